@@ -1,0 +1,29 @@
+"""Sizes past which input is refused, so that no file can exhaust memory or time."""
+
+from euler_cli.errors import EulerError
+
+MIB = 1 << 20
+
+LINE_BYTES = 16 * MIB
+HEADER_LINES = 10_000
+COLUMNS = 50_000
+JSON_DEPTH = 64
+BVH_DEPTH = 1_000
+JSON_DOCUMENT_BYTES = 256 * MIB
+WORKBOOK_BYTES = 1024 * MIB
+SHEET_CELLS = 30_000_000
+
+
+def check_columns(count: int, place: str) -> None:
+    if count > COLUMNS:
+        raise EulerError(
+            f"{place}: more columns than the limit of {COLUMNS:,}.",
+            "Give each frame a row of its own, or split the file.",
+        )
+
+
+def line_too_long(place: str) -> EulerError:
+    return EulerError(
+        f"{place}: the line is longer than the limit of {LINE_BYTES // MIB} MiB.",
+        "Look there for a missing line break or a quote that is never closed.",
+    )

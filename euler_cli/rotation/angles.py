@@ -1,0 +1,106 @@
+"""From matrices to the Euler angles a user asked for."""
+
+from dataclasses import dataclass
+from math import radians
+
+import numpy as np
+
+from euler_cli.rotation import solutions
+from euler_cli.rotation.canonical import canonical_entries, to_canonical, to_written
+from euler_cli.rotation.chains import Chains, Memory
+from euler_cli.rotation.continuity import Unwinder
+from euler_cli.rotation.lock import EXACT_LOCK_DEG, Steadier, split_twist
+from euler_cli.rotation.orders import Order
+from euler_cli.rotation.rotations import Rotations
+from euler_cli.rotation.types import Extractor, Floats, Ints
+
+_CANONICAL = Order("xyz", intrinsic=False)
+
+
+@dataclass(frozen=True)
+class AngleRules:
+    order: Order
+    extractor: Extractor
+    solution: str
+    smooth: bool
+    reference: tuple[float, ...] | None
+    lock_tolerance: float
+    free_angle: int
+    """0 or 2: the outer angle that is set to zero at lock."""
+
+
+def extract(matrix: Floats, rules: AngleRules) -> Floats:
+    """The canonical first solution of each matrix. Rows are independent of each other."""
+    entries = canonical_entries(matrix, rules.order)
+    angles = np.stack(rules.extractor(entries))
+    value = 0.0 if rules.reference is None else float(_reference(rules)[rules.free_angle, 0])
+    # With smoothing, the tolerance is the steadier's to spend.
+    tolerance = radians(EXACT_LOCK_DEG) if rules.smooth else rules.lock_tolerance
+    split_twist(angles, entries, tolerance, rules.free_angle, value)
+    return angles
+
+
+class AngleStream:
+    """Settles solution and winding for the batches of one stream, which must come in order."""
+
+    def __init__(self, rules: AngleRules) -> None:
+        self._rules = rules
+        self._steadier = Steadier(rules.lock_tolerance, rules.free_angle)
+        self._unwinder = Unwinder()
+        self._second_windings = Memory(3)
+
+    def settle(self, canonical: Floats, chains: Chains) -> Floats:
+        """(3, cells) canonical angles to written ones; (6, cells) with both solutions."""
+        rules = self._rules
+        if rules.smooth:
+            self._begin_new_chains(canonical, chains)
+            steady = self._steadier(canonical, chains)
+            angles = to_written(self._unwinder(steady, chains), rules.order)
+        else:
+            angles = self._chosen(canonical)
+        if rules.solution != "both":
+            return angles
+        return np.concatenate([angles, self._second(angles, chains)])
+
+    def _chosen(self, canonical: Floats) -> Floats:
+        order, solution = self._rules.order, self._rules.solution
+        angles = to_written(canonical, order)
+        if self._rules.reference is not None:
+            return solutions.nearest(angles, np.array(self._rules.reference)[:, None], order)
+        if solution == "smallest":
+            return solutions.smallest(angles, order)
+        if solution == "second":
+            angles = solutions.other_solution(angles, order)
+        return solutions.signed(angles)
+
+    def _begin_new_chains(self, canonical: Floats, chains: Chains) -> None:
+        """A chain starts as if after the reference, or after its own first row unsmoothed."""
+        rules = self._rules
+        new = self._unwinder.unseen(chains.slots)
+        if not new.any():
+            return
+        slots: Ints = chains.slots[new]
+        first = canonical[:, chains.starts[new]]
+        if rules.reference is None:
+            entries = Rotations.from_euler(first, _CANONICAL).matrix()
+            split_twist(first, list(entries), rules.lock_tolerance, rules.free_angle, 0.0)
+            start = to_canonical(self._chosen(first), rules.order)
+        else:
+            start = np.broadcast_to(_reference(rules), first.shape)
+        self._steadier.begin(slots, start)
+        self._unwinder.begin(slots, start)
+
+    def _second(self, angles: Floats, chains: Chains) -> Floats:
+        second = solutions.other_solution(angles, self._rules.order)
+        if not self._rules.smooth:
+            return solutions.signed(second)
+        # As continuous as the first already; it need only start within ±180°.
+        first_rows = second[:, chains.starts]
+        windings = self._second_windings.recall(chains.slots)
+        windings = np.where(np.isnan(windings), solutions.signed(first_rows) - first_rows, windings)
+        self._second_windings.store(chains.slots, windings)
+        return second + np.repeat(windings, chains.lengths, axis=1)
+
+
+def _reference(rules: AngleRules) -> Floats:
+    return to_canonical(np.array(rules.reference, np.float64)[:, None], rules.order)

@@ -1,0 +1,117 @@
+"""Algebra of unit quaternions, shaped (4, ...) as wxyz."""
+
+import numpy as np
+
+from euler_cli.rotation.types import Floats
+
+
+def dot(p: Floats, q: Floats) -> Floats:
+    # Term by term: a reduction may add in another order for another batch size.
+    total: Floats = p[0] * q[0]
+    for left, right in zip(p[1:], q[1:], strict=True):
+        total += left * right
+    return total
+
+
+def length(q: Floats) -> Floats:
+    return np.sqrt(dot(q, q))
+
+
+def normalized(q: Floats) -> Floats:
+    return q / length(q)
+
+
+def multiply(p: Floats, q: Floats) -> Floats:
+    pw, px, py, pz = p
+    qw, qx, qy, qz = q
+    return np.stack(
+        [
+            pw * qw - px * qx - py * qy - pz * qz,
+            pw * qx + px * qw + py * qz - pz * qy,
+            pw * qy - px * qz + py * qw + pz * qx,
+            pw * qz + px * qy - py * qx + pz * qw,
+        ]
+    )
+
+
+def inverse(q: Floats) -> Floats:
+    return np.concatenate([q[:1], -q[1:]])
+
+
+def positive(q: Floats) -> Floats:
+    """Of q and -q, the one whose first non-zero component is positive."""
+    lead = q[3]
+    for component in q[2::-1]:
+        lead = np.where(component == 0, lead, component)
+    return np.where(lead < 0, -q, q) + 0.0
+
+
+def distance(p: Floats, q: Floats) -> Floats:
+    """The angle between two rotations; exact for tiny angles, where acos is not."""
+    apart, together = length(p - q), length(p + q)
+    return 4 * np.arctan2(np.minimum(apart, together), np.maximum(apart, together))
+
+
+def from_rotvec(vector: Floats) -> Floats:
+    half = length(vector) / 2
+    return np.concatenate([np.cos(half)[None], vector * (np.sinc(half / np.pi) / 2)])
+
+
+def to_rotvec(q: Floats) -> Floats:
+    """Up to 180° long where w is positive, else up to 360°."""
+    sine = length(q[1:])
+    vector: Floats = q[1:] * (2 * np.arctan2(sine, q[0]) / np.where(sine == 0, 1, sine))
+    return vector
+
+
+def slerp(p: Floats, q: Floats, fraction: Floats) -> Floats:
+    """The pose `fraction` of the shorter way from p to q."""
+    turn = to_rotvec(positive(multiply(inverse(p), q)))
+    return multiply(p, from_rotvec(turn * fraction))
+
+
+def mean(q: Floats) -> Floats:
+    """The mean of (4, n) rotations, blind to their signs (Markley et al., 2007)."""
+    scatter = (q[:, None] * q[None]).sum(axis=-1)
+    return positive(np.asarray(np.linalg.eigh(scatter)[1][:, -1], np.float64))
+
+
+def to_matrix(q: Floats) -> Floats:
+    w, x, y, z = q
+    ww, xx, yy, zz = q * q
+    m = np.empty((3, 3, *w.shape))
+    # Unlike 1 - 2(y² + z²), these pairings cancel to exactly 0 at gimbal lock.
+    m[0, 0] = (ww - yy) + (xx - zz)
+    m[1, 1] = (ww - zz) + (yy - xx)
+    m[2, 2] = (ww - xx) + (zz - yy)
+    w2, x2 = w + w, x + x
+    for (row, column), symmetric, skew in (
+        ((1, 0), x2 * y, w2 * z),
+        ((0, 2), x2 * z, w2 * y),
+        ((2, 1), (y + y) * z, w2 * x),
+    ):
+        np.add(symmetric, skew, out=m[row, column])
+        np.subtract(symmetric, skew, out=m[column, row])
+    return m
+
+
+def from_matrix(m: Floats) -> Floats:
+    """The rotation nearest to a matrix that is already close to one.
+
+    That is the leading eigenvector of k, which is 4·q·qᵀ for an exact rotation (Bar-Itzhack,
+    2000). Its largest column is a good start, and each product gains the digits the input has.
+    """
+    (a, b, c), (d, e, f), (g, h, i) = m
+    k = np.array(
+        [
+            [1 + a + e + i, h - f, c - g, d - b],
+            [h - f, 1 + a - e - i, b + d, c + g],
+            [c - g, b + d, 1 - a + e - i, f + h],
+            [d - b, c + g, f + h, 1 - a - e + i],
+        ]
+    )
+    largest = np.argmax([k[n, n] for n in range(4)], axis=0)
+    q = np.take_along_axis(k, largest[None, None], axis=0)[0]
+    for _ in range(3):
+        q = np.stack([dot(row, q) for row in k])
+    return normalized(q)

@@ -1,0 +1,40 @@
+"""Count what makes curves look broken, so that the summary can name the cure."""
+
+import numpy as np
+
+from euler_cli.rotation.canonical import lock_margin
+from euler_cli.rotation.chains import Chains, Memory
+from euler_cli.rotation.orders import Order
+from euler_cli.rotation.types import Floats
+
+JUMP_DEG = 90
+SWING_DEG = 10
+NEAR_LOCK_DEG = 10
+
+
+class Roughness:
+    """Watches written angles go by.
+
+    A jump is a large step in any angle. A swing is a step of both outer angles near lock that
+    mostly cancels, so that the body itself hardly turned.
+    """
+
+    def __init__(self, order: Order) -> None:
+        self._order = order
+        self._memory = Memory(3)
+        self.jumps = 0
+        self.swings = 0
+
+    def watch(self, angles: Floats, chains: Chains) -> None:
+        steps = chains.steps(angles, self._memory.recall(chains.slots))
+        self._memory.store(chains.slots, angles[:, chains.ends])
+        largest = np.abs(steps, out=steps).max(axis=0)
+        self.jumps += int(np.count_nonzero(largest > np.radians(JUMP_DEG)))
+        rough = np.flatnonzero(largest > np.radians(SWING_DEG))
+        margins = lock_margin(angles.take(rough, axis=1), self._order)
+        near = steps.take(rough[margins < np.radians(NEAR_LOCK_DEG)], axis=1)
+        # A clean flip to the other solution is a half turn, and no swing.
+        first, middle, third = np.abs(near - np.pi * np.rint(near / np.pi))
+        least = np.minimum(first, third)
+        own_motion = np.abs(first - third) + middle
+        self.swings += int(np.count_nonzero((least > np.radians(SWING_DEG)) & (least > own_motion)))

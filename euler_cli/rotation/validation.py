@@ -1,0 +1,101 @@
+"""Sort raw numbers into rotations, gaps and invalid values. Repair only on request."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from euler_cli.rotation import quaternions
+from euler_cli.rotation.quaternions import dot, length
+from euler_cli.rotation.types import Bools, Floats
+
+# Two-decimal data drifts by up to 0.02, and must pass.
+MAX_DRIFT = 0.03
+# A matrix this flat, relative to its row lengths, has no nearest rotation worth the name.
+_FLAT = 1e-9
+
+
+class Fault(IntEnum):
+    NONE = 0
+    INFINITE = 1
+    LENGTH = 2
+    MIRROR = 3
+    SKEWED = 4
+    FLAT = 5
+
+
+class Checked(NamedTuple):
+    values: Floats
+    """NaN at gaps and faults."""
+    faults: NDArray[np.int8]
+    drift: Floats
+    """How far each was from unit length or from orthonormal."""
+
+
+def check_quaternions(raw: Floats, normalize: bool) -> Checked:
+    with np.errstate(all="ignore"):
+        lengths = length(raw)
+        drift = np.abs(lengths - 1)
+        values = quaternions.normalized(_tamed(raw)) if normalize else raw / lengths
+    suspect = np.isnan(values[0]) if normalize else ~(drift <= MAX_DRIFT)
+    return _sorted_out(raw, values, drift, suspect, Fault.LENGTH)
+
+
+def check_matrices(raw: Floats, normalize: bool) -> Checked:
+    entries = raw.reshape(9, *raw.shape[2:])
+    with np.errstate(all="ignore"):
+        drift = matrix_drift(raw)
+        m = _tamed(entries).reshape(raw.shape) if normalize else raw.copy()
+        volume = dot(m[0], _cross(m[1], m[2])) / (length(m[0]) * length(m[1]) * length(m[2]))
+    suspect = ~(volume > _FLAT) if normalize else ~((volume > 0) & (drift <= MAX_DRIFT))
+    if normalize:
+        m[:, :, ~suspect] = _nearest_rotations(m[:, :, ~suspect])
+    kinds = np.select(
+        [volume[suspect] < -_FLAT, volume[suspect] > _FLAT],
+        [Fault.MIRROR, Fault.SKEWED],
+        Fault.FLAT,
+    )
+    return _sorted_out(entries, m, drift, suspect, kinds)
+
+
+def check_angles(raw: Floats) -> Checked:
+    """For Euler angles and rotation vectors, where three zeros are a pose and no gap."""
+    with np.errstate(over="ignore"):
+        suspect = ~np.isfinite(dot(raw, raw))
+    return _sorted_out(raw, raw.copy(), np.zeros(suspect.shape), suspect, Fault.INFINITE)
+
+
+def matrix_drift(m: Floats) -> Floats:
+    """The worst error in the length of a row or in the dot product of two."""
+    errors = [length(row) - 1 for row in m] + [dot(m[n], m[n - 1]) for n in range(3)]
+    worst: Floats = np.abs(errors).max(axis=0)
+    return worst
+
+
+def _sorted_out(
+    raw: Floats, values: Floats, drift: Floats, suspect: Bools, kind: Fault | NDArray[np.int64]
+) -> Checked:
+    faults = np.zeros(suspect.shape, np.int8)
+    if suspect.any():
+        cells = raw[:, suspect]
+        is_gap = np.isnan(cells).any(axis=0) | ~cells.any(axis=0)
+        is_infinite = np.isinf(cells).any(axis=0)
+        faults[suspect] = np.select([is_infinite, is_gap], [Fault.INFINITE, Fault.NONE], kind)
+        values[..., suspect] = np.nan
+    return Checked(values, faults, drift)
+
+
+def _tamed(raw: Floats) -> Floats:
+    """Scaled so that squares can neither overflow nor vanish."""
+    scaled: Floats = raw / np.abs(raw).max(axis=0)
+    return scaled
+
+
+def _cross(u: Floats, v: Floats) -> Floats:
+    return np.stack([u[n - 2] * v[n - 1] - u[n - 1] * v[n - 2] for n in range(3)])
+
+
+def _nearest_rotations(m: Floats) -> Floats:
+    u, _, vt = np.linalg.svd(np.moveaxis(m, -1, 0))
+    return np.moveaxis(u @ vt, 0, -1)
