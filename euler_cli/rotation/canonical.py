@@ -37,7 +37,8 @@ def to_canonical(angles: Floats, order: Order) -> Floats:
 def lock_margin(angles: Floats, order: Order) -> Floats:
     """How far written angles, of either solution and any winding, are from gimbal lock."""
     beyond = angles[1] if order.repeats else angles[1] - np.pi / 2
-    return np.abs(beyond - np.pi * np.rint(beyond / np.pi))
+    margin: Floats = np.abs(beyond - np.pi * np.rint(beyond / np.pi))
+    return margin
 
 
 def least_lock_margins(m: Floats, orders: tuple[Order, ...]) -> Floats:

@@ -98,4 +98,5 @@ def _cross(u: Floats, v: Floats) -> Floats:
 
 def _nearest_rotations(m: Floats) -> Floats:
     u, _, vt = np.linalg.svd(np.moveaxis(m, -1, 0))
-    return np.moveaxis(u @ vt, 0, -1)
+    nearest: Floats = np.moveaxis(u @ vt, 0, -1)
+    return nearest

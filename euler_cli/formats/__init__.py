@@ -1,0 +1,1 @@
+"""Bytes to batches of Arrow arrays, and back."""

@@ -1,0 +1,1 @@
+"""Biovision Hierarchy files: a skeleton, then one line of channels per frame."""

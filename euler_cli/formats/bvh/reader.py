@@ -1,0 +1,99 @@
+"""Read BVH as a table: a time column, then every channel of every joint."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from euler_cli.errors import EulerError
+from euler_cli.formats.bvh.skeleton import Skeleton, parse_skeleton
+from euler_cli.formats.decimals import print_numbers
+from euler_cli.formats.lines import Block
+from euler_cli.formats.source import Source
+from euler_cli.formats.table import (
+    Batch,
+    Cells,
+    Chunk,
+    Column,
+    ReadOptions,
+    Request,
+    Stated,
+    unique_names,
+)
+from euler_cli.formats.text.dialect import RUNS, Dialect
+from euler_cli.formats.text.head import Layout, NeedMore
+from euler_cli.formats.text.reader import DelimitedTable, peek_lines
+from euler_cli.phrases import counted, listed
+
+_FRAME = re.compile(rb"(?m)^[ \t]*[^\s#/%]")
+_TIME_DECIMALS = 6
+
+
+class BvhTable(DelimitedTable):
+    def __init__(self, source: Source, options: ReadOptions) -> None:
+        self.skeleton = skeleton = _read_skeleton(source, options)
+        names = unique_names(joint.name for joint in skeleton.joints)
+        labels: list[str | None] = []
+        stated, partial_joints = [], []
+        for name, joint in zip(names, skeleton.joints, strict=True):
+            if joint.order:
+                columns = tuple(1 + len(labels) + n for n in joint.rotations)
+                stated.append(Stated(name, "euler", columns, joint.order, "deg"))
+            elif joint.rotations:
+                partial_joints.append(name)
+            labels += [f"{name}_{channel}" for channel in joint.channels]
+        layout = Layout(
+            Dialect(RUNS, options.decimal), labels, len(skeleton.lines) + 1, stated=stated
+        )
+        super().__init__(source, options, layout)
+        self.columns.insert(0, Column("time", Cells.TEXT, ("time",), "time", "s"))
+        self.format, self.dialect = "bvh", ""
+        self.rate = 1 / skeleton.frame_time if skeleton.frame_time else None
+        if partial_joints:
+            self.notes.append(
+                "Joints without all three rotation channels pass through: "
+                f"{listed(partial_joints)}."
+            )
+
+    def _cut(self) -> Iterator[Chunk]:
+        frames, line = 0, len(self.skeleton.lines)
+        for block in self.blocks():
+            yield partial(self._parse, block, frames)
+            frames += len(_FRAME.findall(block.data))
+            line = block.line + block.data.rstrip().count(b"\n")
+        stated = self.skeleton.frames
+        if frames < stated:
+            raise EulerError(
+                f"{self.source.name} line {line}: the file is cut short after "
+                f"{counted(frames, 'frame')} of the {stated:,} it declares.",
+                f"Export it again, or change its `Frames:` line to {frames} to accept what is "
+                "there.",
+            )
+        if frames > stated:
+            self.notes.append(
+                f"It declares {counted(stated, 'frame')} but holds {frames:,}; all were read."
+            )
+
+    def _parse(self, block: Block, first: int, request: Request) -> Batch:
+        wanted = request.wanted and frozenset(n - 1 for n in request.wanted if n)
+        batch = self.parser.parse(
+            block, Request(wanted, frozenset(n - 1 for n in request.numeric if n))
+        )
+        frames = np.arange(first, first + batch.rows, dtype=np.float64)
+        times = print_numbers(frames * self.skeleton.frame_time, _TIME_DECIMALS)
+        batch.arrays = {0: times, **{index + 1: cells for index, cells in batch.arrays.items()}}
+        return batch
+
+
+def _read_skeleton(source: Source, options: ReadOptions) -> Skeleton:
+    count = 256
+    while True:
+        lines, final = peek_lines(source, options, count)
+        try:
+            return parse_skeleton(lines, final, source.name)
+        except NeedMore:
+            if len(lines) < count:
+                source.peek(len(source.head) + source.block_bytes)
+            else:
+                count *= 4

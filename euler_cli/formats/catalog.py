@@ -1,0 +1,60 @@
+"""Every format, and where its reader and writer live. Neither is imported until needed."""
+
+import importlib
+from pathlib import PurePath
+from typing import Any, NamedTuple
+
+STDIN = STDOUT = "-"
+
+
+class Format(NamedTuple):
+    extensions: tuple[str, ...]
+    about: str
+    reader: str
+    writer: str | None
+    binary: bool = False
+
+
+_TEXT = ("text.reader:open_delimited", "text.writer:DelimitedWriter")
+_JSON = ("json.reader:open_json", "json.writer:JsonWriter")
+_PARQUET = ("columnar.reader:open_parquet", "columnar.writer:ParquetWriter")
+_ARROW = ("columnar.reader:open_arrow", "columnar.writer:ArrowWriter")
+_BVH = ("bvh.reader:BvhTable", "bvh.writer:BvhWriter")
+
+FORMATS = {
+    "csv": Format((".csv", ".txt"), "Delimited text, with vendors' headers", *_TEXT),
+    "tsv": Format((".tsv", ".tab"), "The same, written with tabs", *_TEXT),
+    "json": Format((".json",), "Records in a list, wrapped or keyed", *_JSON),
+    "jsonl": Format((".jsonl", ".ndjson"), "JSON Lines: a record a line", *_JSON),
+    "parquet": Format((".parquet", ".pq"), "Flat, struct or list columns", *_PARQUET, True),
+    "feather": Format((".feather",), "The same as arrow", *_ARROW, True),
+    "arrow": Format((".arrow", ".ipc"), "Arrow IPC; streams are read too", *_ARROW, True),
+    "bvh": Format((".bvh",), "Written only from BVH", *_BVH),
+    "xlsx": Format((".xlsx",), "Needs python-calamine", "workbook:open_workbook", None, True),
+}
+WRITABLE = tuple(name for name, entry in FORMATS.items() if entry.writer)
+COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".zst": "zstd", ".zstd": "zstd"}
+# What a search through folders takes for a data file.
+DATA_EXTENSIONS = {".sto", *(end for entry in FORMATS.values() for end in entry.extensions)}
+
+
+def split_name(path: str) -> tuple[str, str, str]:
+    """A file name as stem, extension and compression extension: take, .csv, .gz."""
+    name = PurePath(PurePath(path).name)
+    packing = name.suffix if name.suffix.lower() in COMPRESSIONS else ""
+    inner = PurePath(name.stem) if packing else name
+    return inner.stem, inner.suffix, packing
+
+
+def format_by_extension(path: str) -> str | None:
+    extension = split_name(path)[1].lower()
+    return next((name for name, entry in FORMATS.items() if extension in entry.extensions), None)
+
+
+def compression_by_extension(path: str) -> str | None:
+    return COMPRESSIONS.get(split_name(path)[2].lower())
+
+
+def load(reference: str) -> Any:
+    module, _, name = reference.partition(":")
+    return getattr(importlib.import_module(f"{__package__}.{module}"), name)

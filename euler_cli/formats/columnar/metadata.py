@@ -1,0 +1,47 @@
+"""The record of a file's rotations that Parquet and Arrow output carries in its schema."""
+
+import json
+from collections.abc import Sequence
+
+from euler_cli.formats.table import Column, Stated
+
+KEY = b"euler"
+VERSION = 1
+_SIZES = {"quat": 4, "matrix": 9, "rotvec": 3, "euler": 3}
+
+
+def dump(stated: Sequence[Stated], columns: Sequence[Column], rate: float | None) -> bytes:
+    tracks = [
+        {
+            "name": track.name,
+            "kind": track.kind,
+            "columns": [columns[index].name for index in track.columns],
+            "order": track.order,
+            "units": track.units,
+        }
+        for track in stated
+    ]
+    return json.dumps({"version": VERSION, "rate_hz": rate, "tracks": tracks}).encode()
+
+
+def load(text: bytes, columns: Sequence[Column]) -> tuple[list[Stated], float | None] | None:
+    """The tracks whose columns are still there, and the rate; None if this is not understood."""
+    positions = {column.name: index for index, column in enumerate(columns)}
+    try:
+        record = json.loads(text)
+        if record["version"] != VERSION:
+            return None
+        stated = [
+            Stated(
+                str(track["name"]),
+                track["kind"],
+                tuple(positions[name] for name in track["columns"]),
+                track["order"] and str(track["order"]),
+                {None: None, "deg": "deg", "rad": "rad"}[track["units"]],
+            )
+            for track in record["tracks"]
+            if len(positions.keys() & track["columns"]) == _SIZES[track["kind"]]
+        ]
+        return stated, record["rate_hz"] and float(record["rate_hz"])
+    except (ValueError, LookupError, TypeError, RecursionError):
+        return None

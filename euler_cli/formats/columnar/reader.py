@@ -1,0 +1,173 @@
+"""Read typed tables. Structs are flattened into their leaves; lists stay whole."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from euler_cli import limits
+from euler_cli.errors import EulerError, reason
+from euler_cli.formats import arrays
+from euler_cli.formats.columnar import metadata
+from euler_cli.formats.source import Source
+from euler_cli.formats.table import (
+    Batch,
+    Cells,
+    Chunk,
+    Column,
+    Path,
+    ReadOptions,
+    Request,
+    Table,
+    dotted,
+    unique_names,
+)
+
+_FEWEST_ROWS = 256
+_READ_BUFFER = 1 << 16
+
+
+def open_parquet(source: Source, _: ReadOptions) -> Table:
+    # The public module imports every file system, cloud ones too, which doubles start-up.
+    from pyarrow._parquet import ParquetReader
+
+    with _reading(source, "parquet"):
+        reader = ParquetReader()
+        reader.open(_native(source), buffer_size=_READ_BUFFER, pre_buffer=False)
+        about = reader.metadata
+        groups = range(about.num_row_groups)
+        stored = sum(about.row_group(n).total_byte_size for n in groups) // max(about.num_rows, 1)
+        rows = _batch_rows(source, max(stored, 8 * about.num_columns))
+        batches = reader.iter_batches(rows, row_groups=groups, use_threads=False)
+        return TypedTable(source, "parquet", reader.schema_arrow, batches, about.num_rows)
+
+
+def open_arrow(source: Source, _: ReadOptions) -> Table:
+    with _reading(source, "arrow"):
+        opening, file = source.head[:4], _native(source)
+        if opening == b"FEA1":
+            from pyarrow import feather
+
+            reader = feather.read_table(file).to_reader()
+        else:
+            reader = pa.ipc.open_file(file) if opening == b"ARRO" else pa.ipc.open_stream(file)
+        batches = reader
+        if opening == b"ARRO":
+            batches = map(reader.get_batch, range(reader.num_record_batches))
+        return TypedTable(source, "arrow", reader.schema, map(_validated, batches), None)
+
+
+class TypedTable(Table):
+    def __init__(
+        self,
+        source: Source,
+        format_name: str,
+        schema: pa.Schema,
+        batches: Iterable[pa.RecordBatch],
+        rows: int | None,
+    ) -> None:
+        tops = unique_names(schema.names)
+        leaves = [
+            leaf for top, field in zip(tops, schema, strict=True) for leaf in _leaves((top,), field)
+        ]
+        limits.check_columns(len(leaves), source.name)
+        names = unique_names(dotted(path) for path, _ in leaves)
+        columns = [
+            Column(
+                name,
+                Cells.TYPED,
+                path,
+                dotted((*path[:-1], field.name)),
+                "",
+                _is_struct(field.type),
+                field,
+            )
+            for name, (path, field) in zip(names, leaves, strict=True)
+        ]
+        super().__init__(source, format_name, columns)
+        self.metadata = dict(schema.metadata or {})
+        self._batches = batches
+        self._rows = rows
+        if recorded := self.metadata.pop(metadata.KEY, None):
+            self._take_metadata(recorded)
+
+    def fraction_done(self, rows: int) -> float | None:
+        return rows / self._rows if self._rows else super().fraction_done(rows)
+
+    def is_small(self) -> bool:
+        cells = (self._rows or 0) * len(self.columns)
+        return super().is_small() and 8 * cells <= self.source.block_bytes
+
+    def _take_metadata(self, recorded: bytes) -> None:
+        found = metadata.load(recorded, self.columns)
+        if found is None:
+            self.notes.append(
+                "Its euler metadata is damaged or from a newer release, and was ignored."
+            )
+        else:
+            self.stated, self.rate = found[0] or None, found[1]
+
+    def _cut(self) -> Iterator[Chunk]:
+        size, first = _batch_rows(self.source, 8 * len(self.columns)), 1
+        with _reading(self.source, self.format):
+            for batch in self._batches:
+                for start in range(0, batch.num_rows, size):
+                    yield partial(_flattened, batch.slice(start, size), first + start)
+                first += batch.num_rows
+
+
+def _native(source: Source) -> pa.NativeFile:
+    file = source.spool()
+    file.seek(0)
+    return pa.PythonFile(file, "r")
+
+
+def _validated(batch: pa.RecordBatch) -> pa.RecordBatch:
+    """Arrow trusts the offsets in an IPC file, and damaged ones would crash it."""
+    batch.validate(full=True)
+    return batch
+
+
+def _batch_rows(source: Source, row_bytes: int) -> int:
+    fewest = min(_FEWEST_ROWS, source.block_bytes // 8)
+    return max(2 * source.block_bytes // max(row_bytes, 1), fewest, 1)
+
+
+@contextmanager
+def _reading(source: Source, format_name: str) -> Iterator[None]:
+    try:
+        yield
+    except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
+        raise EulerError(
+            f"{source.name} is truncated, damaged or no {format_name.title()} file: "
+            f"{reason(error)}.",
+            "Copy or export the file again.",
+        ) from error
+
+
+def _is_struct(kind: pa.DataType) -> bool:
+    return bool(pa.types.is_struct(kind) and kind.num_fields)
+
+
+def _leaves(path: Path, field: pa.Field) -> Iterator[tuple[Path, pa.Field]]:
+    yield path, field
+    if _is_struct(field.type):
+        names = unique_names(child.name for child in field.type)
+        for name, child in zip(names, field.type, strict=True):
+            yield from _leaves((*path, name), child)
+
+
+def _flattened(batch: pa.RecordBatch, first: int, _: Request) -> Batch:
+    cells = (leaf for column in batch.columns for leaf in _leaf_cells(column))
+    return Batch(batch.num_rows, dict(enumerate(cells)), lambda row: f"row {first + row}")
+
+
+def _leaf_cells(array: pa.Array) -> Iterator[pa.Array]:
+    if not _is_struct(array.type):
+        yield array
+        return
+    yield pc.if_else(array.is_null(), arrays.text("null"), arrays.text(None))
+    for child in array.flatten():
+        yield from _leaf_cells(child)

@@ -1,0 +1,181 @@
+"""Write Parquet and Arrow IPC, in groups of rows that do not depend on how input arrived."""
+
+import tempfile
+from abc import abstractmethod
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from euler_cli.formats import arrays
+from euler_cli.formats.columnar import metadata
+from euler_cli.formats.columnar.reader import TypedTable
+from euler_cli.formats.columnar.text_types import TypeFinder
+from euler_cli.formats.nesting import Node, nest
+from euler_cli.formats.table import Cells, Column, Table
+from euler_cli.formats.writer import Writer
+
+_GROUP_CELLS = 1 << 19
+_GROUP_BYTES = 32 << 20
+_FEWEST_ROWS = 4096
+
+
+class TypedWriter(Writer):
+    """Text can be typed only once all of it is seen, so until then it waits in a temporary file."""
+
+    @classmethod
+    def nests(cls, table: Table) -> bool:
+        return isinstance(table, TypedTable)
+
+    def begin(self) -> None:
+        self._finders = {
+            index: TypeFinder(column.cells)
+            for index, column in enumerate(self.columns)
+            if column.cells in (Cells.TEXT, Cells.JSON)
+        }
+        self._resources = ExitStack()
+        self._file: Any = None
+        self._waiting: list[pa.RecordBatch] = []
+        self._group_rows = max(_GROUP_CELLS // len(self.columns), _FEWEST_ROWS)
+        if self._finders:
+            self._spool = self._resources.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            self._spooler = pa.ipc.new_stream(self._spool, self.encode(self._no_rows(), ()).schema)
+
+    def numbers(self, block: NDArray[np.float64], decimals: int | None) -> list[pa.Array]:
+        return [arrays.from_numpy(*pair) for pair in zip(block, np.isnan(block), strict=True)]
+
+    def encode(
+        self, cells: Sequence[pa.Array], late: Sequence[tuple[Column, pa.Array]]
+    ) -> pa.RecordBatch:
+        pairs = list(zip(self.columns, cells, strict=True))
+        if self.nests(self.plan.table):
+            fields, cells = _children(nest(pairs))
+        else:
+            fields = [pa.field(column.name, array.type) for column, array in pairs]
+        return pa.RecordBatch.from_arrays(cells, schema=pa.schema(fields))
+
+    def write(self, encoded: pa.RecordBatch) -> None:
+        if not self._finders:
+            self._add(encoded)
+            return
+        for index, finder in self._finders.items():
+            finder.watch(encoded.column(index))
+        self._spooler.write_batch(encoded)
+
+    def end(self) -> None:
+        if self._finders:
+            self._spooler.close()
+            self._spool.seek(0)
+            for batch in pa.ipc.open_stream(self._spool):
+                self._add(self._typed(batch.columns))
+        if not (self._file or self._waiting):
+            self._add(self._typed(self._no_rows()))
+        if self._waiting:
+            self._write_group(pa.Table.from_batches(self._waiting))
+        self._file.close()
+
+    def close(self) -> None:
+        self._resources.close()
+
+    @abstractmethod
+    def _open(self, schema: pa.Schema) -> Any:
+        """An object with `write_table` and `close`."""
+
+    def _add(self, batch: pa.RecordBatch) -> None:
+        self._waiting.append(batch)
+        table = pa.Table.from_batches(self._waiting)
+        while table.num_rows >= self._group_rows or table.nbytes > _GROUP_BYTES:
+            self._write_group(table.slice(0, self._group_rows))
+            table = table.slice(min(self._group_rows, table.num_rows))
+            self._waiting = table.to_batches() if table.num_rows else []
+            if not self._waiting:
+                break
+
+    def _write_group(self, table: pa.Table) -> None:
+        if self._file is None:
+            self._file = self._open(table.schema.with_metadata(self._metadata()))
+            self._resources.callback(_abandon, self._file)
+        self._file.write_table(table.combine_chunks())
+
+    def _metadata(self) -> dict[bytes, bytes]:
+        table = self.plan.table
+        kept = dict(table.metadata) if isinstance(table, TypedTable) else {}
+        # These describe the old columns, and would mislead their readers.
+        for stale in (b"pandas", b"huggingface", b"org.apache.spark.sql.parquet.row.metadata"):
+            kept.pop(stale, None)
+        return {**kept, metadata.KEY: metadata.dump(self.plan.stated, self.columns, table.rate)}
+
+    def _typed(self, cells: Sequence[pa.Array]) -> pa.RecordBatch:
+        finders = self._finders
+        return self.encode(
+            [finders[n].convert(a) if n in finders else a for n, a in enumerate(cells)], ()
+        )
+
+    def _no_rows(self) -> list[pa.Array]:
+        return [pa.nulls(0, _type_of(column)) for column in self.columns]
+
+
+class ParquetWriter(TypedWriter):
+    def _open(self, schema: pa.Schema) -> Any:
+        from pyarrow import parquet
+
+        # Measured values seldom repeat and hardly compress; trying doubles the time to write.
+        others = [field.name for field in schema if not pa.types.is_floating(field.type)]
+        return parquet.ParquetWriter(pa.PythonFile(self.out, "w"), schema, use_dictionary=others)
+
+
+class ArrowWriter(TypedWriter):
+    def _open(self, schema: pa.Schema) -> Any:
+        options = pa.ipc.IpcWriteOptions(emit_dictionary_deltas=True)
+        return pa.ipc.new_file(pa.PythonFile(self.out, "w"), schema, options=options)
+
+    def begin(self) -> None:
+        super().begin()
+        self._dictionaries: dict[int, pa.Array] = {}
+
+    def _write_group(self, table: pa.Table) -> None:
+        table = table.combine_chunks()
+        for index, field in enumerate(table.schema):
+            if pa.types.is_dictionary(field.type) and table.num_rows:
+                table = table.set_column(index, field, self._recoded(index, table[index].chunk(0)))
+        super()._write_group(table)
+
+    def _recoded(self, index: int, cells: pa.DictionaryArray) -> pa.DictionaryArray:
+        """An IPC file lets a column's dictionary grow, but not change."""
+        known = self._dictionaries.get(index, cells.dictionary)
+        new = cells.dictionary.filter(pc.invert(pc.is_in(cells.dictionary, value_set=known)))
+        known = self._dictionaries[index] = pa.concat_arrays([known, new])
+        codes = pc.index_in(cells.dictionary, value_set=known).take(cells.indices)
+        return pa.DictionaryArray.from_arrays(
+            codes.cast(cells.type.index_type), known, ordered=cells.type.ordered
+        )
+
+
+def _abandon(file: Any) -> None:
+    with suppress(Exception):
+        file.close()
+
+
+def _type_of(column: Column) -> pa.DataType:
+    if column.cells is Cells.TYPED and not column.hidden:
+        return column.arrow_field.type
+    return pa.float64() if column.cells is Cells.COMPUTED else pa.string()
+
+
+def _children(node: Node) -> tuple[list[pa.Field], list[pa.Array]]:
+    fields, cells = [], []
+    for key, child in node.children.items():
+        array = child.cells
+        if child.children:
+            inner_fields, inner = _children(child)
+            mask = None if array is None else array.is_valid()
+            array = pa.StructArray.from_arrays(inner, fields=inner_fields, mask=mask)
+        old = child.column.arrow_field if child.column else None
+        new = pa.field(str(key), array.type)
+        fields.append(new if old is None else old.with_name(new.name).with_type(array.type))
+        cells.append(array)
+    return fields, cells

@@ -1,0 +1,78 @@
+"""Tell a header from the titles, comments, units and data around it."""
+
+import re
+from collections.abc import Sequence
+
+from euler_cli.formats.text.dialect import RUNS, split_records
+from euler_cli.formats.text.head import TEXT, Row, spread
+
+_UNIT_WORDS = (
+    "s|sec|secs|seconds?|ms|us|µs|μs|ns|min|hz|m|mm|cm|km|met(?:er|re)s?|in|ft|g|kg|n|nm|v|mv|"
+    "ut|µt|mt|gauss|pa|kpa|hpa|bar|deg|degs|degrees?|°|°?c|rad|rads|radians?|dps|rpm|%|#|a\\.?u\\.?|"
+    "units?|unitless|dimensionless|counts?|frames?|samples?|ticks?|quat|quaternion|"
+    "float\\d*|double|u?int\\d*|integer|number|real|bool|boolean|string|text"
+)
+_UNIT = re.compile(
+    rf"(?i)\[.*\]|\(.*\)|[-=_]+|(?:{_UNIT_WORDS})(?:[/ *·^²³\d-]+(?:{_UNIT_WORDS})?)*+"
+)
+_COMPONENT = re.compile(r"(?i)[a-z][\w./]*[wxyz\d]\]?(?: ?[\[(].*)?|[wxyz]|\w+\[\d+\]")
+_MARKS = re.compile(r"^\s*(?:#+|//+|%+)\s*")
+
+
+def is_units(row: Row) -> bool:
+    words = [cell for cell, kind in zip(row.cells, row.kinds, strict=True) if kind == TEXT]
+    ones = row.cells.count("1")
+    units = sum(len(word) < 40 and bool(_UNIT.fullmatch(word)) for word in words)
+    return row.numbers == ones and units > 0 and units >= len(words) / 2
+
+
+def is_header(row: Row, numeric: Sequence[int], widths: range) -> bool:
+    """Whether `row` has names over the `numeric` columns of a table that is one of `widths`."""
+    if _counts_columns(row):
+        return len(row.cells) in widths
+    over = [row.kinds[index] for index in numeric if index < len(row.kinds)]
+    if over.count(TEXT) <= sum(kind > 0 for kind in over):
+        return False
+    fits = row.width in widths or len(row.cells) in widths
+    return (fits and over.count(TEXT) * 2 >= len(numeric)) or _names_components(row.cells)
+
+
+def comment_names(line: str, delimiter: str, width: int) -> list[str] | None:
+    """The column names in a comment, which may list more than there are."""
+    text = _MARKS.sub("", line) + "\n"
+    text = re.sub(r"(?i)^(?:columns?|format|fields)\s*:\s*", "", text)
+    for separator in (delimiter, ",", RUNS):
+        names = [cell.strip() for cell in next(split_records(text, separator)).cells]
+        if len(names) >= width and _names_components(names[:width]):
+            return names[:width]
+    return None
+
+
+def stacked_names(header: Row, above: Sequence[Row], width: int) -> list[str]:
+    """Put the rows above a header in front of its names, if that tells repeated names apart."""
+    names = plain = [header.cell(index) for index in range(width)]
+    line = header.line
+    for row in reversed(above[-4:]):
+        if _distinct(names) or row.comment or row.line != line - 1 or not row.width:
+            break
+        line = row.line
+        names = [
+            f"{top}_{name}" if top and name else name or row.cell(index)
+            for index, (top, name) in enumerate(zip(spread(row.cells, width), names, strict=True))
+        ]
+    return names if _distinct(names) else plain
+
+
+def _distinct(names: Sequence[str]) -> bool:
+    given = [name for name in names if name]
+    return len(set(given)) == len(given)
+
+
+def _names_components(names: Sequence[str]) -> bool:
+    return sum(len(name) < 200 and bool(_COMPONENT.fullmatch(name)) for name in names) >= 3
+
+
+def _counts_columns(row: Row) -> bool:
+    """0,1,2,3 is what pandas writes over unnamed columns; it is no rotation."""
+    digits = [cell for cell, kind in zip(row.cells, row.kinds, strict=True) if kind > 0]
+    return len(digits) >= 4 and digits == [str(count) for count in range(len(digits))]

@@ -1,0 +1,63 @@
+"""Write CSV and TSV: UTF-8, line feeds, and quotes only where a cell needs them."""
+
+import codecs
+import re
+from collections.abc import Sequence
+
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv
+
+from euler_cli.formats import arrays
+from euler_cli.formats.numbers import DECIMAL
+from euler_cli.formats.printing import as_text
+from euler_cli.formats.table import Cells, Column
+from euler_cli.formats.writer import TextWriter
+
+
+class DelimitedWriter(TextWriter):
+    def begin(self) -> None:
+        self._delimiter = "\t" if self.plan.format == "tsv" else ","
+        names = arrays.from_strings([column.name for column in self.columns])
+        names = self._quoted(_defused(names) if self.plan.excel else names)
+        header = self._delimiter.join(names.to_pylist()).encode() + b"\n"
+        self._header = codecs.BOM_UTF8 + header if self.plan.excel else header
+
+    def encode(
+        self, cells: Sequence[pa.Array], late: Sequence[tuple[Column, pa.Array]]
+    ) -> pa.Buffer:
+        texts = [self._text(*pair) for pair in zip(self.columns, cells, strict=True)]
+        try:
+            return unquoted_lines(texts, self._delimiter)
+        except pa.ArrowInvalid:
+            quoted = map(self._quoted, texts)
+            rows = pc.binary_join_element_wise(*quoted, arrays.text(self._delimiter))
+            return pa.py_buffer(arrays.characters(arrays.joined(rows, "\n")))
+
+    def _text(self, column: Column, cells: pa.Array) -> pa.Array:
+        text = as_text(cells, column.cells)
+        return _defused(text) if self.plan.excel and column.cells is not Cells.COMPUTED else text
+
+    def _quoted(self, cells: pa.Array) -> pa.Array:
+        special = f'{self._delimiter}"\r\n'
+        characters = arrays.characters(cells)
+        if not any(byte in characters for byte in special.encode()):
+            return cells
+        quoted = arrays.joined('"', pc.replace_substring(cells, '"', '""'), '"')
+        return pc.if_else(arrays.matches(cells, f"[{re.escape(special)}]"), quoted, cells)
+
+
+def unquoted_lines(columns: Sequence[pa.Array], delimiter: str) -> pa.Buffer:
+    """Raises ArrowInvalid if a cell would need quotes."""
+    out = pa.BufferOutputStream()
+    options = csv.WriteOptions(include_header=False, delimiter=delimiter, quoting_style="none")
+    csv.write_csv(pa.RecordBatch.from_arrays(columns, [""] * len(columns)), out, options)
+    return out.getvalue()
+
+
+def _defused(cells: pa.Array) -> pa.Array:
+    """An apostrophe makes a spreadsheet show, not run, what looks like a formula."""
+    runs = pc.and_not(
+        arrays.matches(cells, r"^(?:\s*[=+\-@]|[\t\r])"), arrays.matches(cells, f"^{DECIMAL}$")
+    )
+    return pc.if_else(runs, arrays.joined("'", cells), cells)

@@ -1,0 +1,16 @@
+"""Headers that general rules cannot read, because they state what the columns mean.
+
+Each rule takes the head of a text and returns its layout, or None for another producer's file.
+"""
+
+from collections.abc import Callable
+
+from euler_cli.formats.text.head import Head, Layout
+from euler_cli.formats.vendors import motive, opensim, qualisys, vicon
+
+VENDORS: tuple[Callable[[Head], Layout | None], ...] = (
+    motive.recognise,
+    vicon.recognise,
+    qualisys.recognise,
+    opensim.recognise,
+)

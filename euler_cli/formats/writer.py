@@ -1,0 +1,85 @@
+"""What every writer does: encode batches on any thread, and write them in order."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from euler_cli.formats.decimals import print_numbers
+from euler_cli.formats.table import Column, Stated, Table
+
+
+class ByteSink(Protocol):
+    def write(self, data: Any, /) -> Any: ...
+
+
+@dataclass(frozen=True)
+class OutputPlan:
+    format: str
+    table: Table
+    columns: Sequence[Column]
+    stated: Sequence[Stated] = ()
+    """The rotations among `columns`, for formats that can record them."""
+    whole: bool = True
+    """Everything that is no rotation passes through, nesting included."""
+    excel: bool = False
+
+
+class Writer(ABC):
+    prints: ClassVar[bool] = False
+    """Whether numbers become text, to which a precision applies."""
+    takes_late_columns: ClassVar[bool] = False
+
+    def __init__(self, plan: OutputPlan, out: ByteSink) -> None:
+        self.plan = plan
+        self.columns = plan.columns
+        self.out = out
+        self.begin()
+
+    @classmethod
+    def nests(cls, table: Table) -> bool:
+        """Whether the nested records of this input stay nested."""
+        return False
+
+    @abstractmethod
+    def begin(self) -> None: ...
+
+    @abstractmethod
+    def numbers(self, block: NDArray[np.float64], decimals: int | None) -> list[pa.Array]:
+        """Each row of a (columns, rows) block as the cells of a computed column."""
+
+    @abstractmethod
+    def encode(self, cells: Sequence[pa.Array], late: Sequence[tuple[Column, pa.Array]]) -> Any: ...
+
+    @abstractmethod
+    def write(self, encoded: Any) -> None: ...
+
+    @abstractmethod
+    def end(self) -> None:
+        """Finish the output, after the last batch."""
+
+    def close(self) -> None:  # noqa: B027
+        """Free what is held, whether or not the output was finished."""
+
+
+class TextWriter(Writer):
+    prints = True
+    _header = b""
+
+    def numbers(self, block: NDArray[np.float64], decimals: int | None) -> list[pa.Array]:
+        rows = block.shape[1]
+        printed = print_numbers(block.ravel(), decimals)
+        return [printed.slice(column * rows, rows) for column in range(len(block))]
+
+    def write(self, encoded: Any) -> None:
+        # The header waits for the first rows, so that a refusal prints no data at all.
+        self.end()
+        self.out.write(encoded)
+
+    def end(self) -> None:
+        header, self._header = self._header, b""
+        self.out.write(header)
