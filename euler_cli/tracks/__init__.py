@@ -1,0 +1,1 @@
+"""Which columns are which rotation: found by name, confirmed by value, never guessed."""

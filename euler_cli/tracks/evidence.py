@@ -1,0 +1,69 @@
+"""The first values of a table, read only as far as a question needs."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from euler_cli.formats.numbers import packed_size
+from euler_cli.formats.table import Batch, Table
+from euler_cli.rotation.types import Floats
+from euler_cli.tracks.decoding import Cache
+from euler_cli.tracks.track import Ref
+
+_MOST_BLOCKS = 32
+_MOST_LIVE_ROWS = 10_000
+_ROWS_FOR_A_SIZE = 50
+
+
+class Evidence:
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.undecided = False
+        """Something went unjudged because it was all gaps."""
+        self._caches: dict[int, Cache] = {}
+
+    def samples(self) -> Iterator[Cache]:
+        """Batch after batch, for as long as that is cheap and keeps no live pipe waiting."""
+        table, index = self.table, 0
+        while index < len(table.samples) or (self._may_read_on() and table.look_ahead()):
+            batch = table.samples[index]
+            if index not in self._caches or self._caches[index].batch is not batch:
+                self._caches[index] = Cache(batch)
+            yield self._caches[index]
+            index += 1
+
+    def wait_for_more(self) -> bool:
+        """Read on in a live pipe that has shown nothing useful yet; False if that cannot help."""
+        table = self.table
+        may_change = self.undecided or table.format == "jsonl"
+        rows = sum(batch.rows for batch in table.samples)
+        if not (may_change and table.source.live and rows < _MOST_LIVE_ROWS):
+            return False
+        return table.look_ahead()
+
+    def numbers(self, refs: Sequence[Ref]) -> Floats:
+        """(refs, rows) from the first batch in which they are not all gaps."""
+        for cache in self.samples():
+            values = np.array([cache.values(ref) for ref in refs])
+            if (np.isfinite(values).all(axis=0) & values.any(axis=0)).any():
+                return values
+        self.undecided = True
+        return np.zeros((len(refs), 1))
+
+    def size_of(self, column: int) -> int | None:
+        """How many numbers each cell of a column holds; None if all are empty."""
+        for cache in self.samples():
+            if (size := _size_in(cache.batch, column)) is not None:
+                return size
+        self.undecided = True
+        return None
+
+    def _may_read_on(self) -> bool:
+        count = len(self.table.samples)
+        return not count or (count < _MOST_BLOCKS and self.table.source.ready())
+
+
+def _size_in(batch: Batch, column: int) -> int | None:
+    cells = batch.arrays[column]
+    size = packed_size(cells.slice(0, _ROWS_FOR_A_SIZE))
+    return packed_size(cells) if size is None else size

@@ -1,0 +1,97 @@
+"""A track, the candidates that may become one, and the options that decide it."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+from euler_cli.errors import EulerError
+from euler_cli.rotation.orders import Order
+
+MATRIX_SIZES = (9, 12, 16)
+KIND_NAMES = {
+    "quat": "quaternion",
+    "matrix": "matrix",
+    "rotvec": "rotation vector",
+    "euler": "Euler angles",
+}
+
+
+class Ref(NamedTuple):
+    """A column, or one of the `size` numbers packed in each of its cells."""
+
+    column: int
+    element: int = 0
+    size: int = 1
+
+
+@dataclass(frozen=True)
+class TrackOptions:
+    kind: str | None = None
+    columns: tuple[str, ...] = ()
+    quat_order: str | None = None
+    matrix_layout: str | None = None
+    from_order: Order | None = None
+    from_units: str | None = None
+    normalize: bool = False
+
+
+class Naming(IntEnum):
+    """How plainly the names say that columns are a rotation."""
+
+    ANONYMOUS = 0
+    """Taken on its values, and only if the file has nothing better."""
+    LIKELY = 1
+    """Taken on its values."""
+    PLAIN = 2
+    """Taken regardless; bad values are then an error."""
+
+
+@dataclass(frozen=True)
+class Candidate:
+    kind: str
+    refs: tuple[Ref, ...]
+    naming: Naming = Naming.PLAIN
+    stem: str = ""
+    """What the names share."""
+    labels: str = ""
+    """What the names say of `refs`; empty if nothing.
+
+    Quaternions: "wxyz", "xyzw", "tum", or "q0" for numbered from 0. Matrices: "rows", or
+    "stated" by the format. Triples: their axes, as "xyz" or "zxz", or "rpy" for roll, pitch, yaw.
+    """
+    unit: str | None = None
+    remark: str = ""
+
+    @property
+    def columns(self) -> frozenset[int]:
+        return frozenset(ref.column for ref in self.refs)
+
+
+@dataclass(frozen=True)
+class Track:
+    name: str
+    kind: str
+    refs: tuple[Ref, ...]
+    """As wxyz, as a 3x3 row by row, as xyz, or as `order` has them."""
+    reading: str
+    """How it was understood, for the summary."""
+    order: Order | None = None
+    units: str | None = None
+    translation: tuple[Ref, ...] = ()
+    border: tuple[Ref, ...] = ()
+    """The 0, 0, 0, 1 of a 4x4."""
+    remark: str = ""
+    """An assumption that the user should see."""
+    doubt: EulerError | None = None
+    """What must be settled before it may be converted."""
+    lacks: str = ""
+    """The option that would settle the doubt, if one would."""
+
+    @property
+    def columns(self) -> list[int]:
+        """The columns that its output replaces, in the order of the file."""
+        return sorted({ref.column for ref in (*self.refs, *self.border)})
+
+
+def packed_refs(column: int, size: int) -> tuple[Ref, ...]:
+    return tuple(Ref(column, element, size) for element in range(size))
