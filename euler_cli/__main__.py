@@ -1,0 +1,4 @@
+from euler_cli.cli.entry import run
+
+if __name__ == "__main__":
+    run()

@@ -1,0 +1,80 @@
+"""`euler convert --out-dir`: one progress bar, and one closing table."""
+
+import os
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import closing
+
+from euler_cli.cli.terminal import ProgressBar, say
+from euler_cli.extractors.registry import BUILT_IN, find_extractor
+from euler_cli.phrases import counted
+from euler_cli.pipeline.archive import run_jobs
+from euler_cli.pipeline.jobs import Result, plan_jobs
+from euler_cli.pipeline.options import Options
+from euler_cli.pipeline.targets import named_format
+
+_MOST_NOTES = 10
+
+
+def convert_archive(
+    inputs: Sequence[str],
+    out_dir: str,
+    options: Options,
+    processes: int | None,
+    skip_existing: bool,
+    scheduler: str | None,
+    quiet: bool,
+) -> int:
+    # What is wrong with the options is said once, and not for every take.
+    named_format("", options)
+    if options.method not in BUILT_IN:
+        find_extractor(options.method)
+    planned = plan_jobs(inputs, out_dir, options)
+    jobs = [job for job in planned if not (skip_existing and os.path.isfile(job.output))]
+    results: list[Result] = []
+    running = closing(run_jobs(jobs, processes, scheduler))
+    with ProgressBar(out_dir, "files", wanted=not quiet) as progress, running as finishing:
+        for result in finishing:
+            results.append(result)
+            progress(len(results), len(results) / len(jobs))
+    results.sort(key=lambda result: result.source)
+    failed = [result for result in results if result.outcome is None]
+    for result in failed:
+        named = result.source in result.error
+        say(f"Error: {result.error}" if named else f"Error: {result.source}: {result.error}")
+    if not quiet:
+        _print_table(results, len(planned) - len(jobs), out_dir)
+    return 1 if failed else 0
+
+
+def _print_table(results: list[Result], skipped: int, out_dir: str) -> None:
+    from euler_cli.report.tables import console, table
+
+    outcomes = [result.outcome for result in results if result.outcome]
+    rows = []
+    for how in dict.fromkeys((outcome.read_as, outcome.written_as) for outcome in outcomes):
+        alike = [outcome for outcome in outcomes if (outcome.read_as, outcome.written_as) == how]
+        sums = len(alike), sum(o.rows for o in alike), sum(o.gaps for o in alike)
+        rows.append(["converted", *(f"{total:,}" for total in sums), " -> ".join(how)])
+    rows += [["skipped", f"{skipped:,}", "", "", "the output exists"]] * bool(skipped)
+    failures = len(results) - len(outcomes)
+    rows += [["failed", f"{failures:,}", "", "", "see the errors above"]] * bool(failures)
+    console(stderr=True).print(
+        table(f"Written to {out_dir}", ["", ">files", ">rows", ">gaps", "how"], rows)
+    )
+    notes = Counter(note for outcome in outcomes for note in outcome.notes)
+    remarks = [f"{counted(count, 'file')}: {note}" for note, count in notes.most_common()]
+    remarks += [
+        f"{o.source}: {counted(o.invalid, 'invalid rotation')} blanked."
+        for o in outcomes
+        if o.invalid
+    ]
+    findings = [f"{o.source}: {finding}" for o in outcomes for finding in o.findings]
+    remarks += sorted(findings, key=lambda finding: "Warning:" not in finding)
+    for remark in remarks[:_MOST_NOTES]:
+        say(remark)
+    if len(remarks) > _MOST_NOTES:
+        say(
+            f"And {counted(len(remarks) - _MOST_NOTES, 'more remark')}; a file converted alone "
+            "shows its own."
+        )

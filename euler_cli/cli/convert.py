@@ -1,0 +1,120 @@
+"""`euler convert`."""
+
+import os
+import sys
+from functools import partial
+from typing import Any
+
+import click
+
+from euler_cli.cli.command import command
+from euler_cli.cli.options import ANGLES, MOTION, PATH, QUIET, READING, option
+from euler_cli.cli.terminal import ProgressBar, say
+from euler_cli.errors import UsageError
+from euler_cli.formats.catalog import STDIN, STDOUT
+from euler_cli.pipeline.options import Options
+
+_writing = partial(option, "Writing")
+_many = partial(option, "Many files")
+_PARAMS = [
+    click.Argument(["inputs"], nargs=-1, type=PATH, metavar="[INPUT]..."),
+    *READING,
+    *ANGLES,
+    *MOTION,
+    _writing(
+        "output",
+        "Its extension gives the format; .gz, .bz2 and .zst compress.",
+        "-o",
+        metavar="FILE",
+        type=PATH,
+    ),
+    _writing(
+        "output_format", "Default: by extension, else csv; JSON stays JSON.", metavar="FORMAT"
+    ),
+    _writing(
+        "keep",
+        "Which input columns pass through: all but the rotations, all, only time, frame and "
+        "group, or none. Default: others.",
+    ),
+    _writing("names", "Instead of rx_deg,ry_deg,rz_deg.", metavar="A,B,C"),
+    _writing("precision", "Decimals in text. Default: 6 for degrees, else 9.", metavar="N|full"),
+    _writing("diagnostics", "Add lock_margin_deg and error_deg for each track."),
+    _writing("excel", "CSV for a spreadsheet: a byte-order mark, and no text runs as a formula."),
+    _many(
+        "out_dir",
+        "Convert files, folders and globs into a mirror of their tree.",
+        metavar="DIR",
+        type=PATH,
+    ),
+    _many("jobs", "Files at a time. Default: the cores.", metavar="N", type=click.IntRange(1)),
+    _many("skip_existing", "Leave outputs that exist, to resume a run."),
+    _many(
+        "scheduler", "Run on this Dask cluster, which must see the same files.", metavar="ADDRESS"
+    ),
+    QUIET,
+]
+
+
+@command("convert", _PARAMS)
+def convert(
+    inputs: tuple[str, ...],
+    output: str | None,
+    out_dir: str | None,
+    jobs: int | None,
+    skip_existing: bool,
+    scheduler: str | None,
+    quiet: bool,
+    **given: Any,
+) -> int:
+    """Convert rotations to Euler angles, or to any other form.
+
+    \b
+    euler convert take.csv
+    euler convert take.csv --order ZXY --smooth -o take.parquet
+    euler convert walk.bvh --smooth -o clean.bvh
+    euler convert takes/ --out-dir angles/ --smooth
+    tail -f imu.csv | euler convert --units rad | ./controller
+    echo 0,0,0.7071,0.7071 | euler convert --quat-order xyzw
+
+    With no INPUT, or -, it reads standard input. Data goes to standard output or -o, and a
+    summary to standard error. `euler list formats` shows the formats.
+    """
+    options = Options.of(**given)
+    if out_dir is not None:
+        if output is not None:
+            raise UsageError("-o names one file, and --out-dir a folder.", "Use one of them.")
+        from euler_cli.cli.archive import convert_archive
+
+        return convert_archive(inputs, out_dir, options, jobs, skip_existing, scheduler, quiet)
+    if scheduler:
+        raise UsageError("--scheduler converts many files.", "Add --out-dir DIR.")
+    source, output = _one_input(inputs), output or STDOUT
+    if skip_existing and output != STDOUT and os.path.isfile(output):
+        if not quiet:
+            say(f"{output} exists; skipped.")
+        return 0
+    from euler_cli.pipeline.convert import convert as run
+
+    # Rows that scroll past on the same terminal would tear the bar.
+    shown = not quiet and not (output == STDOUT and os.isatty(1))
+    with ProgressBar(os.path.basename(source), wanted=shown) as progress:
+        outcome = run(source, output, options, progress)
+    if not quiet:
+        say(str(outcome))
+    return 0
+
+
+def _one_input(inputs: tuple[str, ...]) -> str:
+    from euler_cli.pipeline.jobs import expand
+
+    files = [file for pattern in inputs for file in expand(pattern)]
+    if len(files) > 1 or (files and os.path.isdir(files[0])):
+        raise UsageError(
+            "Several inputs, or a folder, need a folder to go to.", "Add --out-dir DIR."
+        )
+    if not files and sys.stdin is not None and sys.stdin.isatty():
+        say(
+            "Reading standard input from the keyboard; `euler convert --help` shows how to "
+            "name a file."
+        )
+    return files[0] if files else STDIN

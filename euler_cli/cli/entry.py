@@ -1,0 +1,90 @@
+"""The process: its settings, its signals, and the one place where errors become exit codes."""
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NoReturn
+
+import click
+
+from euler_cli.cli.group import euler
+from euler_cli.cli.terminal import say
+from euler_cli.errors import EulerError, reason
+
+_INTERRUPTED = 130
+
+
+class _Signalled(BaseException):
+    """Unwinds the stack, so that temporary files go. Click would rewrite a KeyboardInterrupt."""
+
+
+def run() -> NoReturn:
+    _tune_libraries()
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
+        number = getattr(signal, name, None)
+        # A hang-up that nohup ignores stays ignored.
+        if number and (name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN):
+            signal.signal(number, _on_signal)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        code = main(sys.argv[1:])
+    except _Signalled as signalled:
+        code = 128 + signalled.args[0]
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, AttributeError):
+            stream.flush()
+    # A thread may still be blocked on a silent pipe, and everything is written: leave at once.
+    os._exit(code)
+
+
+def main(arguments: Sequence[str]) -> int:
+    command = arguments[0] if arguments else ""
+    # As with diff, 1 is the answer "they differ", so trouble must be 2.
+    failure = 2 if command == "compare" else 1
+    try:
+        code = euler.main(arguments, "euler", standalone_mode=False, windows_expand_args=False)
+        return int(code or 0)
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except click.Abort:
+        return _INTERRUPTED
+    except SystemExit as leaving:  # Shell completion ends this way.
+        return int(leaving.code or 0)
+    except Exception as error:
+        if "--debug" in arguments:
+            import traceback
+
+            traceback.print_exc()
+        known = error if isinstance(error, EulerError) else _explained(error)
+        say(f"Error: {known}")
+        return max(known.exit_code, failure)
+
+
+def _explained(error: Exception) -> EulerError:
+    if isinstance(error, MemoryError):
+        return EulerError(
+            "Out of memory.", "Split the input; docs/limits.md says what is held whole."
+        )
+    if isinstance(error, OSError):
+        return EulerError(f"{error.filename or 'Input or output'}: {reason(error)}.")
+    return EulerError(
+        f"Unexpected {type(error).__name__}: {reason(error)}.",
+        "This is a fault in euler. Please report it, with what --debug prints.",
+    )
+
+
+def _on_signal(number: int, _: object) -> None:
+    # A second signal must not cut the clean-up short.
+    signal.signal(number, signal.SIG_IGN)
+    raise _Signalled(number)
+
+
+def _tune_libraries() -> None:
+    """Set before NumPy and Arrow load, and only in our own process, never for the API."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")

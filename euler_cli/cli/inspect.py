@@ -1,0 +1,44 @@
+"""`euler inspect`."""
+
+import os
+from typing import Any
+
+import click
+
+from euler_cli.cli.command import command
+from euler_cli.cli.options import ANGLES, MOTION, PATH, READING, only, option
+from euler_cli.cli.terminal import ProgressBar
+
+_PARAMS = [
+    click.Argument(["file"], type=PATH, default="-"),
+    *READING,
+    *only(ANGLES, "group_by"),
+    *MOTION,
+    option("Writing", "json", "Print the figures as JSON, for scripts."),
+]
+
+
+@command("inspect", _PARAMS)
+def inspect(file: str, json: bool, **given: Any) -> int:
+    """Say what is in a file, and how to convert it.
+
+    \b
+    euler inspect take.csv
+    euler inspect take.csv --json | jq -r .best_order
+
+    It reports even on a file that convert would refuse, and says why. It ends with a convert
+    command to paste.
+    """
+    from euler_cli.report.inspection import inspect_file
+
+    with ProgressBar(os.path.basename(file)) as progress:
+        report = inspect_file(file, given, progress)
+    if json:
+        from json import dumps
+
+        click.echo(dumps(report, indent=2))
+    else:
+        from euler_cli.report.inspection_text import print_inspection
+
+        print_inspection(report)
+    return 0

@@ -1,0 +1,148 @@
+"""The options that commands share, each declared once."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+import click
+
+from euler_cli.cli.command import Option
+from euler_cli.pipeline.options import CHOICES, flag
+from euler_cli.rotation.orders import LABELLED_PRESETS, ORDERS, PRESETS, THREE_AXIS_ORDERS
+
+
+def option(group: str, name: str, help: str, *aliases: str, **settings: Any) -> Option:
+    """A flag, unless it has a metavar or choices. Defaults live in `Options`."""
+    if name in CHOICES:
+        settings["type"] = click.Choice(CHOICES[name])
+    settings["is_flag"] = not settings.keys() & {"type", "metavar"}
+    return Option(flag(name), *aliases, name, group=group, help=help, **settings)
+
+
+def without(options: Iterable[Option], *names: str) -> list[Option]:
+    return [option for option in options if option.name not in names]
+
+
+def only(options: Iterable[Option], *names: str) -> list[Option]:
+    return [option for option in options if option.name in names]
+
+
+def _completer(words: Callable[[], Iterable[str]]) -> Callable[[Any, Any, str], list[str]]:
+    return lambda _context, _param, typed: [word for word in words() if word.startswith(typed)]
+
+
+def _orders() -> list[str]:
+    in_words = (order.words.replace("-", "").replace(" ", "-") for order in ORDERS)
+    labelled = (f"{app}:{o.axes.upper()}" for app in LABELLED_PRESETS for o in THREE_AXIS_ORDERS)
+    return [*map(str, ORDERS), *PRESETS, *in_words, *labelled]
+
+
+def _methods() -> list[str]:
+    from euler_cli.extractors.registry import method_names
+
+    return method_names()
+
+
+PATH = click.Path(readable=False, allow_dash=True)
+_ORDER = {"metavar": "ORDER", "shell_complete": _completer(_orders)}
+
+_reading = partial(option, "Reading")
+READING = [
+    _reading("input_format", "Default: judged from the content.", metavar="FORMAT"),
+    _reading("from_", "What the input holds. Default: detected."),
+    _reading(
+        "columns",
+        "One track, by names or by positions from 1 (8-11); repeatable. 4 are a quaternion; "
+        "9, 12 or 16 a matrix. One column of lists is enough.",
+        metavar="[NAME=]A,B,...",
+        multiple=True,
+    ),
+    _reading("track", "Only the tracks that match; repeatable.", metavar="GLOB", multiple=True),
+    _reading("quat_order", "Needed where the names do not tell."),
+    _reading(
+        "matrix_layout",
+        "For unlabelled matrices. Default: row-major. Maya's and DirectX's are column-major.",
+    ),
+    _reading("from_order", "The order of Euler angles in the input.", **_ORDER),
+    _reading(
+        "from_units", "Of input angles. Default: as the file states, else deg for Euler angles."
+    ),
+    _reading("normalize", "Accept scaled quaternions and matrices; use the nearest rotation."),
+    _reading("on_invalid", "Stop at a bad row, or blank it. Default: error."),
+    _reading("section", "Which table of a file that has several.", "--sheet", metavar="NAME"),
+    _reading("delimiter", "A character, tab or space. Default: detected.", metavar="CHAR"),
+    _reading("decimal", "The decimal mark. Default: detected."),
+    _reading("encoding", "Such as cp1251. Default: detected.", metavar="NAME"),
+    _reading("skip_rows", "Ignore the first N lines.", metavar="N", type=int),
+    _reading("no_header", "The first row is data."),
+]
+
+_angles = partial(option, "Angles")
+ANGLES = [
+    _angles(
+        "order",
+        "xyz is about fixed axes, XYZ about the body's. Also intrinsic-zxy, rzyx, unity, "
+        "blender:ZXY; see `euler list orders`. Default: xyz (roll, pitch, yaw).",
+        **_ORDER,
+    ),
+    _angles("units", "Default: deg."),
+    _angles(
+        "method",
+        "day, shoemake, slabaugh or a plug-in. Default: day.",
+        metavar="NAME",
+        shell_complete=_completer(_methods),
+    ),
+    _angles(
+        "solution",
+        "Default: first, whose middle angle is within ±90° (0° to 180° if an axis repeats).",
+    ),
+    _angles(
+        "range",
+        "(-180°, 180°] or [0°, 360°). Default: signed; unbounded with --smooth or --reference.",
+    ),
+    _angles("lock_zero", "Which angle is 0 at gimbal lock. Default: third."),
+    _angles("smooth", "Continuous angles: no wraps, no flips, no spikes at lock."),
+    _angles(
+        "reference",
+        "Start nearest to these angles; without --smooth, stay nearest.",
+        metavar="A,B,C",
+    ),
+    _angles(
+        "lock_tolerance",
+        "The most a pose may be changed to keep angles steady near lock. Try 5 times the "
+        "sensor's noise. Default: 0.001 with --smooth, else 1e-12.",
+        metavar="DEG",
+        type=float,
+    ),
+    _angles("group_by", "Each value of this column has its own history.", metavar="COLUMN"),
+    _angles("to", "What to write. Default: euler."),
+    _angles("to_quat_order", "For --to quat. Default: wxyz."),
+]
+
+_motion = partial(option, "Changing the motion (applied in this order)")
+MOTION = [
+    _motion("invert", "Use the inverse rotation (passive, JPL, world-to-sensor data)."),
+    _motion("axes", "The new x, y, z in old axes, for world and body: z,-x,y.", metavar="X,Y,Z"),
+    _motion("world_axes", "The same for the world alone.", metavar="X,Y,Z"),
+    _motion("body_axes", "The same for the body alone.", metavar="X,Y,Z"),
+    _motion(
+        "joint",
+        "Add a track, inverse(parent)·child; repeatable.",
+        metavar="NAME PARENT CHILD",
+        nargs=3,
+        multiple=True,
+    ),
+    _motion(
+        "zero", "Relative to the mean of each track's first N tracked rows.", metavar="N", type=int
+    ),
+    _motion("fill_gaps", "Slerp across gaps of up to N rows.", metavar="N", type=int),
+    _motion("lowpass", "Filter the rotations, without lag. Needs SciPy.", metavar="HZ", type=float),
+    _motion(
+        "rate",
+        "The frame rate. Default: from the header or the time column.",
+        metavar="HZ",
+        type=float,
+    ),
+]
+
+QUIET = option("Other", "quiet", "Print errors only.", "-q")

@@ -1,0 +1,79 @@
+"""`euler plot`."""
+
+import os
+from typing import Any
+
+import click
+
+from euler_cli.cli.command import command
+from euler_cli.cli.options import ANGLES, MOTION, PATH, QUIET, READING, option, without
+from euler_cli.cli.terminal import ProgressBar, say
+from euler_cli.errors import UsageError
+from euler_cli.formats.destination import Destination, refuse_overwriting
+from euler_cli.phrases import counted
+from euler_cli.pipeline.options import Options
+
+_IMAGE_FORMATS = ("png", "svg", "pdf")
+_PARAMS = [
+    click.Argument(["file"], type=PATH, default="-"),
+    *READING,
+    *without(ANGLES, "to", "to_quat_order"),
+    *MOTION,
+    option(
+        "Writing",
+        "output",
+        "A .png, .svg or .pdf; needs matplotlib. Default: the terminal.",
+        "-o",
+        metavar="FILE",
+        type=PATH,
+    ),
+    QUIET,
+]
+
+
+@command("plot", _PARAMS)
+def plot(file: str, output: str | None, quiet: bool, **given: Any) -> int:
+    """Draw the three angles over time.
+
+    \b
+    euler plot take.csv
+    euler plot take.csv --smooth -o take.png
+    euler plot walk.bvh --track '*Leg' --order ZXY -o legs.svg
+
+    Gaps stay gaps, and stretches near gimbal lock are marked. With --smooth, the raw curves
+    stand faintly behind.
+    """
+    options = Options.of(**given)
+    if options.solution == "both":
+        raise UsageError("A plot shows one solution.", "Use --solution first or second.")
+    image_format = _image_format(file, output) if output else ""
+    from euler_cli.report.curves import gather_curves
+
+    with ProgressBar(os.path.basename(file), wanted=not quiet) as progress:
+        curves = gather_curves(file, options, progress)
+    if output:
+        from euler_cli.report.figure import draw
+
+        with Destination(output) as destination:
+            destination.write(draw(curves, image_format))
+        curves.notes.insert(
+            0, f"{output}: {counted(len(curves.panels), 'track')}, {curves.convention}"
+        )
+    else:
+        from euler_cli.report.sketch import print_sketch
+
+        print_sketch(curves)
+    for note in () if quiet else curves.notes:
+        say(note)
+    return 0
+
+
+def _image_format(file: str, output: str) -> str:
+    image_format = os.path.splitext(output)[1][1:].lower()
+    if image_format not in _IMAGE_FORMATS:
+        raise UsageError(f"Cannot draw to {output}.", "End its name in .png, .svg or .pdf.")
+    refuse_overwriting(file, output)
+    from euler_cli.report.figure import check_available
+
+    check_available()
+    return image_format

@@ -1,0 +1,83 @@
+"""Standard error: messages, and a progress bar for a person watching."""
+
+import sys
+import threading
+import time
+from contextlib import suppress
+from typing import Any, Self
+
+from euler_cli.phrases import printable
+
+_DELAY_S = 1.0
+
+
+def say(message: str) -> None:
+    """Write lines in which a user's file cannot hide terminal escapes."""
+    with suppress(OSError, AttributeError):
+        sys.stderr.write("".join(printable(line) + "\n" for line in message.split("\n")))
+        sys.stderr.flush()
+
+
+class ProgressBar:
+    """Appears on a terminal once the work has taken a second, and leaves no trace."""
+
+    def __init__(self, title: str, noun: str = "rows", wanted: bool = True) -> None:
+        self._title = title
+        self._noun = noun
+        self._state: tuple[int, float | None] = (0, None)
+        self._finished = threading.Event()
+        self._thread = threading.Thread(target=self._show, daemon=True)
+        self._wanted = wanted and sys.stderr is not None and sys.stderr.isatty()
+        self._began = time.monotonic()
+
+    def __enter__(self) -> Self:
+        if self._wanted:
+            self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._finished.set()
+        if self._wanted:
+            self._thread.join()
+
+    def __call__(self, done: int, fraction: float | None) -> None:
+        self._state = done, fraction
+
+    def _show(self) -> None:
+        if self._finished.wait(_DELAY_S):
+            return
+        with self._bar() as bar:
+            task = bar.add_task(printable(self._title), total=None, status="")
+            while not self._finished.is_set():
+                fraction = self._state[1]
+                total = None if fraction is None else 1
+                bar.update(
+                    task, total=total, completed=fraction or 0, status=self._status(), refresh=True
+                )
+                self._finished.wait(0.1)
+
+    def _status(self) -> str:
+        (done, fraction), seconds = self._state, time.monotonic() - self._began
+        status = f"{done:,} {self._noun}, {done / seconds:,.0f}/s"
+        if not fraction:
+            return status
+        minutes, left = divmod(round(seconds * max(1 - fraction, 0) / fraction), 60)
+        return f"{status}, {minutes}:{left:02} left"
+
+    def _bar(self) -> Any:
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, TextColumn
+        from rich.table import Column
+
+        return Progress(
+            TextColumn(
+                "{task.description}", markup=False, table_column=Column(no_wrap=True, max_width=20)
+            ),
+            BarColumn(bar_width=16),
+            TextColumn("{task.fields[status]}"),
+            console=Console(stderr=True),
+            transient=True,
+            auto_refresh=False,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        )

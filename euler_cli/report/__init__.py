@@ -1,0 +1,1 @@
+"""Inspect, plot and compare: the figures first, and their drawing apart."""
