@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
+
+from euler_cli.formats.compute import pc
 
 Bools = NDArray[np.bool_]
 
@@ -37,8 +38,8 @@ def from_bounds(data: Any, bounds: NDArray[Any], validity: pa.Buffer = None) -> 
 
 def from_spans(data: Any, starts: NDArray[Any], stops: NDArray[Any]) -> pa.Array:
     """The strings data[start:stop], for spans that are in order and do not overlap."""
-    bounds = np.zeros(2 * len(starts) + 1, np.int32)
-    bounds[1::2], bounds[2::2] = starts, stops
+    bounds = np.empty(2 * len(starts) + 1, np.int32)
+    bounds[0], bounds[1::2], bounds[2::2] = 0, starts, stops
     wanted = from_numpy(np.arange(1, len(bounds) - 1, 2, dtype=np.int32))
     return pc.take(from_bounds(data, bounds), wanted, boundscheck=False)
 

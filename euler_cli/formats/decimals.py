@@ -1,19 +1,27 @@
 """Print numbers as text: never an exponent, never a minus before zero, and gaps empty."""
 
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from euler_cli.formats import arrays
+from euler_cli.formats.compute import pc
 
 # Below this, a float64 holds every whole number with room to round.
 _EXACT = 1e15
-_DIGITS = (np.arange(10_000)[:, None] // [1000, 100, 10, 1] % 10 + ord("0")).astype(np.uint8)
-_FOUR_DIGITS = _DIGITS.view(np.uint32).ravel()
-_POINT_AND_THREE = np.insert(_DIGITS[:1000, 1:], 0, ord("."), axis=1).view(np.uint32).ravel()
+
+
+def _words(characters: NDArray[Any]) -> NDArray[np.uint32]:
+    return np.ascontiguousarray(characters, np.uint8).view(np.uint32).ravel()
+
+
+_DIGITS = np.indices((10, 10, 10, 10), np.uint8).reshape(4, -1).T + ord("0")
+_FOUR_DIGITS = _words(_DIGITS)
+# Three digits and a point, by how many of them follow it.
+_WITH_POINT = [_words(np.insert(_DIGITS[:1000, 1:], 3 - n, ord("."), axis=1)) for n in range(4)]
 
 
 def print_numbers(values: NDArray[np.float64], decimals: int | None) -> pa.Array:
@@ -21,13 +29,14 @@ def print_numbers(values: NDArray[np.float64], decimals: int | None) -> pa.Array
     if decimals is None:
         printed = arrays.from_numpy(values + 0.0, np.isnan(values)).cast(pa.string())
         return arrays.filled(without_exponents(printed, "e"), "")
-    scaled = np.rint(values * 10.0**decimals)
-    magnitudes = np.abs(scaled)
-    if magnitudes.max(initial=0) < _EXACT:
-        return _fixed(magnitudes.astype(np.int64), scaled < 0, decimals, None)
+    scaled = values * 10.0**decimals
+    negative = scaled < -0.5
+    magnitudes = np.rint(np.abs(scaled, out=scaled), out=scaled)
+    if (largest := magnitudes.max(initial=0)) < _EXACT:
+        return _fixed(magnitudes, int(largest), negative, decimals, None)
     printable = magnitudes < _EXACT
-    units = np.where(printable, magnitudes, 0).astype(np.int64)
-    printed = _fixed(units, scaled < 0, decimals, ~printable)
+    units = np.where(printable, magnitudes, 0)
+    printed = _fixed(units, int(units.max()), negative, decimals, ~printable)
     large = magnitudes >= _EXACT
     if not large.any():
         return printed
@@ -42,44 +51,41 @@ def without_exponents(numbers: pa.Array, marker: str) -> pa.Array:
 
 
 def _fixed(
-    units: NDArray[np.int64],
+    magnitudes: NDArray[np.float64],
+    largest: int,
     negative: NDArray[np.bool_],
     decimals: int,
     blank: NDArray[np.bool_] | None,
 ) -> pa.Array:
     """Lay digits out four at a time in cells of one width, then cut each number from its cell.
 
-    This is over twice as fast as Arrow's own printing of decimals.
+    This is nearly twice as fast as Arrow's own printing of decimals. `magnitudes` is used up.
     """
-    whole = units // 10**decimals
-    most_digits = len(str(whole.max(initial=0)))
-    whole_groups = most_digits // 4 + 1
-    fraction_groups = decimals // 4 + 1 if decimals else 0
-    cells = np.empty((len(units), whole_groups + fraction_groups), np.uint32)
-    _fill(cells[:, :whole_groups], whole, _FOUR_DIGITS)
+    count, most_digits = len(magnitudes), max(len(str(largest)), decimals + 1)
+    tables = [_FOUR_DIGITS] * ((most_digits + bool(decimals)) // 4 + 1)
     if decimals:
-        fraction = (units - whole * 10**decimals) * 10 ** (4 * fraction_groups - 1 - decimals)
-        _fill(cells[:, whole_groups:], fraction, _POINT_AND_THREE)
+        tables[-1 - decimals // 4] = _WITH_POINT[decimals % 4]
+    lengths = negative.view(np.uint8) + (decimals + 1 + bool(decimals))
+    for power in range(decimals + 1, most_digits):
+        lengths += (magnitudes >= 10.0**power).view(np.uint8)
 
-    lead = np.full(len(units), 2, np.int8)
-    for power in range(1, most_digits):
-        lead += whole >= 10**power
-    data = cells.view(np.uint8).ravel()
-    points = np.arange(4 * whole_groups, len(data) + 1, 4 * cells.shape[1])[: len(units)]
-    starts = points - lead
-    data[starts] = ord("-")
-    starts += ~negative
-    stops = points + (decimals + 1 if decimals else 0)
-    return arrays.from_spans(
-        data, starts, stops if blank is None else np.where(blank, starts, stops)
+    cells = np.empty((count, len(tables)), np.uint32)
+    digits, higher, spare = (
+        magnitudes.astype(np.int64),
+        np.empty(count, np.int64),
+        magnitudes.view(np.int64),
     )
+    for column in range(len(tables) - 1, 0, -1):
+        np.floor_divide(digits, len(tables[column]), out=higher)
+        digits -= np.multiply(higher, len(tables[column]), out=spare)
+        cells[:, column] = tables[column].take(digits, mode="wrap")
+        digits, higher = higher, digits
+    cells[:, 0] = tables[0].take(digits, mode="wrap")
 
-
-def _fill(
-    groups: NDArray[np.uint32], numbers: NDArray[np.int64], first: NDArray[np.uint32]
-) -> None:
-    for column in range(groups.shape[1] - 1, 0, -1):
-        higher = numbers // 10_000
-        groups[:, column] = _FOUR_DIGITS.take(numbers - higher * 10_000, mode="wrap")
-        numbers = higher
-    groups[:, 0] = first.take(numbers, mode="wrap")
+    data, width = cells.view(np.uint8).ravel(), 4 * len(tables)
+    stops = np.arange(width, (count + 1) * width, width, dtype=np.int32)
+    starts = stops - lengths
+    data[starts.compress(negative)] = ord("-")
+    return arrays.from_spans(
+        data, starts if blank is None else np.where(blank, stops, starts), stops
+    )

@@ -58,18 +58,18 @@ def line_blocks(source: Source, encoding: str | None) -> Iterator[Block]:
     """Blocks that end in a line feed, and whose lines end in LF or CRLF."""
     line, rest = 1, b""
     for piece in utf8_pieces(source, encoding or detect_encoding(source.head)):
-        data = rest + piece
+        if line == 1 or b"\r" in piece or b"\r" in rest:
+            piece, rest = _without_lone_returns(rest + piece), b""
         if line == 1:
-            data = data.removeprefix(codecs.BOM_UTF8)
-        if b"\r" in data:
-            data = _without_lone_returns(data)
-        end = data.rfind(b"\n") + 1
-        if len(data) - end > limits.LINE_BYTES:
-            raise limits.line_too_long(f"{source.name} line {line + count_lines(data)}")
-        rest = data[end:]
+            piece = piece.removeprefix(codecs.BOM_UTF8)
+        end = piece.rfind(b"\n") + 1
         if end:
-            yield Block(line, as_utf8(data[:end], source.notes))
+            data, rest = b"".join([rest, memoryview(piece)[:end]]), b""
+            yield Block(line, as_utf8(data, source.notes))
             line += count_lines(data)
+        rest += piece[end:]
+        if len(rest) > limits.LINE_BYTES:
+            raise limits.line_too_long(f"{source.name} line {line}")
     if rest := rest.removesuffix(_END_OF_FILE_MARK):
         yield Block(line, as_utf8(rest, source.notes) + b"\n")
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from euler_cli.formats import arrays
+from euler_cli.formats.compute import pc
 
 MISSING = frozenset(
     {"", "-", "--", "---", "?", ".", "\\n", "\N{EN DASH}", "\N{EM DASH}"}

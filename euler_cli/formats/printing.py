@@ -5,9 +5,9 @@ import math
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from euler_cli.formats import arrays
+from euler_cli.formats.compute import pc
 from euler_cli.formats.decimals import without_exponents
 from euler_cli.formats.numbers import JSON_NUMBER
 from euler_cli.formats.table import Cells

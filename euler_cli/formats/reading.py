@@ -27,6 +27,10 @@ _OPENINGS = {
 
 
 def open_table(source: Source, options: ReadOptions) -> Table:
+    if source.live:
+        # Loaded while the pipe is still silent, so that its first row is answered promptly.
+        for entry in (FORMATS["csv"], FORMATS["jsonl"]):
+            load(entry.reader), load(str(entry.writer))
     source.unpack()
     name = options.input_format or _by_magic(source.head)
     if not source.head or not (name and FORMATS[name].binary):

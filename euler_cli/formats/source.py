@@ -14,7 +14,9 @@ import pyarrow as pa
 from euler_cli.errors import EulerError, reason
 from euler_cli.formats.catalog import STDIN
 
-BLOCK_BYTES = 1 << 20
+# Large enough that threads spend their time inside NumPy and Arrow, not passing the GIL about.
+BLOCK_BYTES = 3 << 20
+_PIPE_BYTES = 1 << 20
 _COMPRESSIONS = {
     "gzip": rb"\x1f\x8b",
     "bz2": rb"BZh[1-9](?:1AY|\x17rE)",
@@ -63,7 +65,7 @@ class Source:
             import fcntl
 
             with suppress(OSError):
-                fcntl.fcntl(raw, fcntl.F_SETPIPE_SZ, BLOCK_BYTES)
+                fcntl.fcntl(raw, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
         return source
 
     @classmethod

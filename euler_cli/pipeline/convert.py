@@ -1,6 +1,5 @@
 """Convert one input to one output."""
 
-from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
@@ -70,12 +69,10 @@ class Conversion:
         self._late: dict[str, None] = {}
 
     def run(self, progress: Progress | None = None, threads: int | None = None) -> Outcome:
-        recording, form, done = self._recording, self._form, 0
+        recording, done = self._recording, 0
+        stages = self._prepare, self._settle, self._encode
         with closing(self.writer), recording.workers(threads) as workers:
-            prepared = recording.stream(
-                workers, lambda m: (m, form.prepare(m)), self.arrangement.kept
-            )
-            for rows, encoded in workers.map(self._encode, self._settled(prepared)):
+            for rows, encoded in recording.stream(workers, *stages, kept=self.arrangement.kept):
                 self.writer.write(encoded)
                 done += rows
                 if progress:
@@ -83,15 +80,15 @@ class Conversion:
             self.writer.end()
         return self._outcome()
 
-    def _settled(
-        self, prepared: Iterator[tuple[Motion, Floats]]
-    ) -> Iterator[tuple[Motion, Floats]]:
-        for motion, values in prepared:
-            if motion.rows:
-                self._rows += motion.rows
-                self._gaps += int(np.count_nonzero(motion.rotations.gaps()))
-                self._invalid += int(np.count_nonzero(motion.decoded.invalid))
-                yield motion, self._form.settle(motion, values)
+    def _prepare(self, motion: Motion) -> tuple[Motion, Floats]:
+        return motion, self._form.prepare(motion)
+
+    def _settle(self, prepared: tuple[Motion, Floats]) -> tuple[Motion, Floats]:
+        motion = prepared[0]
+        self._rows += motion.rows
+        self._gaps += int(np.count_nonzero(motion.rotations.gaps()))
+        self._invalid += int(np.count_nonzero(motion.decoded.invalid))
+        return motion, self._form.settle(*prepared)
 
     def _encode(self, settled: tuple[Motion, Floats]) -> tuple[int, Any]:
         motion, writer = settled[0], self.writer

@@ -113,9 +113,7 @@ class EulerForm(Form):
         ]
 
     def in_units(self, settled: Floats) -> Floats:
-        angles = self._in_range(settled) * self._per_radian
-        angles += 0.0  # No negative zeros.
-        return angles
+        return self._in_range(settled) * self._per_radian
 
     def findings(self) -> list[str]:
         options, found = self.options, []
@@ -213,4 +211,5 @@ class EulerForm(Form):
             return f"{advice}, or another --order (`euler inspect` ranks them)"
         order = THREE_AXIS_ORDERS[best]
         order = order.twin if self._orders[0].intrinsic else order
-        return f"{advice}, or --order {order}, which stays about {degrees(self._margins[best]):.0f}° from lock"
+        margin = degrees(self._margins[best])
+        return f"{advice}, or --order {order}, which stays about {margin:.0f}° from lock"

@@ -101,4 +101,4 @@ class QuaternionForm(Form):
             values = quaternions.to_matrix(values).reshape(9, *values.shape[1:])
         else:
             values = quaternions.to_rotvec(values) * (180 / np.pi if options.units == "deg" else 1)
-        return [(values + 0.0, self.decimals)]
+        return [(values, self.decimals)]

@@ -33,7 +33,7 @@ class Motion:
 
 
 def rows_by_group(groups: Ints | None, rows: int) -> list[tuple[int, Ints]]:
-    if groups is None or not rows:
+    if groups is None:
         return [(0, np.arange(rows))]
     order = np.argsort(groups, kind="stable")
     starts = np.flatnonzero(np.diff(groups[order], prepend=-1))

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import fields
-from typing import TypeVar
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -17,13 +18,12 @@ from euler_cli.pipeline.options import Options
 from euler_cli.pipeline.selection import select
 from euler_cli.pipeline.steps import held_steps
 from euler_cli.rotation.axes import UNCHANGED
-from euler_cli.threads import Workers, usable_cores
+from euler_cli.threads import Stage, Workers, unchanged, usable_cores
 from euler_cli.tracks import clock
 from euler_cli.tracks.decoding import Cache, decode, explain
 from euler_cli.tracks.detection import find_tracks
 from euler_cli.tracks.track import Track, TrackOptions
 
-Out = TypeVar("Out")
 _MOST_SECTIONS_TRIED = 30
 
 
@@ -55,25 +55,33 @@ class Recording:
     def stream(
         self,
         workers: Workers,
-        then: Callable[[Motion], Out],
+        first: Callable[[Motion], Any],
+        in_order: Stage = unchanged,
+        last: Stage = unchanged,
+        *,
         kept: Iterable[int] = (),
         timed: bool = False,
-    ) -> Iterator[Out]:
-        """`then` of each batch, in order. `kept` columns come along as they are."""
+    ) -> Iterator[Any]:
+        """Each batch that has rows, through the stages of `Workers.map`.
+
+        The `kept` columns come along as they are.
+        """
         options = self.options
         timed = self.time_column is not None and bool(timed or options.fill_gaps or options.lowpass)
         request = self._request({*kept, self.group_column, self.time_column if timed else None})
-        steps = held_steps(options, self.table, self.time_column, self.remarks)
-        if not steps:
-            return workers.map(
-                lambda chunk: then(self._read(chunk, request, timed)), self.table.chunks()
-            )
-        motions: Iterator[Motion] = workers.map(
-            lambda chunk: self._read(chunk, request, timed), self.table.chunks()
+        items: Iterator[Any] = self.table.chunks()
+        read: Stage = partial(self._read, request=request, timed=timed)
+        if steps := held_steps(options, self.table, self.time_column, self.remarks):
+            items, read = filter(None, workers.map(items, read)), unchanged
+            for step in steps:
+                items = step(items)
+        results = workers.map(
+            items,
+            lambda item: _if_any(first, read(item)),
+            partial(_if_any, in_order),
+            partial(_if_any, last),
         )
-        for step in steps:
-            motions = step(motions)
-        return workers.map(then, motions)
+        return (result for result in results if result is not None)
 
     def readings(self) -> str:
         return listed(dict.fromkeys(track.reading for track in self.selection.read), 3, "; ")
@@ -130,8 +138,10 @@ class Recording:
         )
         return Request(kept | {ref.column for ref in refs}, numeric, keep_empty_rows=not has_key)
 
-    def _read(self, chunk: Chunk, request: Request, timed: bool) -> Motion:
+    def _read(self, chunk: Chunk, request: Request, timed: bool) -> Motion | None:
         options, cache = self.options, Cache(chunk(request))
+        if not cache.batch.rows:
+            return None
         decoded = decode(cache, self.selection.read, options.normalize)
         motion = Motion(cache, decoded, decoded.rotations, None, None)
         if self._strict and decoded.invalid.any():
@@ -149,6 +159,10 @@ class Recording:
                 cells[self.time_column], self.table.columns[self.time_column]
             )
         return motion
+
+
+def _if_any(stage: Stage, value: Any) -> Any:
+    return None if value is None else stage(value)
 
 
 @contextmanager

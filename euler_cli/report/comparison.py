@@ -158,7 +158,6 @@ def _side_by_side(
 ) -> Iterator[tuple[Floats, Floats]]:
     """Equal runs of rows from two streams; once one ends, the other's beside nothing."""
     nothing = np.empty((4, 0, 0))
-    left, right = ((block for block in stream if block.size) for stream in (left, right))
     a = b = nothing
     while True:
         a = a if a.size else next(left, nothing)

@@ -45,7 +45,8 @@ def _verdict(result: Comparison) -> Iterator[str]:
         yield f"Different: {counted(gaps, 'gap')} in one file only."
     if beyond := result.beyond:
         worst = max(pair.largest_deg for pair in beyond)
-        yield f"Different: {counted(len(beyond), 'track')} beyond {result.tolerance_deg:g}°, by up to {worst:.6g}°."
+        tracks_beyond = f"{counted(len(beyond), 'track')} beyond {result.tolerance_deg:g}°"
+        yield f"Different: {tracks_beyond}, by up to {worst:.6g}°."
     # A track that is within the same slack as it stands is rounded, not mixed up.
     mixed = [pair for pair in beyond if pair.mix_up and pair.largest_deg > 1]
     for mix_up in dict.fromkeys(pair.mix_up for pair in mixed):

@@ -99,10 +99,8 @@ class _Gatherer:
         return motion, self._forms[0].prepare(motion)
 
     def add(self, motion: Motion, prepared: Floats) -> None:
-        if not motion.rows:
-            return
         self.rows += motion.rows
-        settled = [form.settle(motion, prepared)[:3] for form in self._forms]
+        settled = [form.settle(motion, prepared.copy())[:3] for form in self._forms]
         curves = [form.in_units(angles) for form, angles in zip(self._forms, settled, strict=True)]
         margins = lock_margin(settled[0], self._recording.options.angle_order)
         times = np.broadcast_to(np.nan if motion.times is None else motion.times, margins.shape)

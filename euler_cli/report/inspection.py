@@ -77,12 +77,11 @@ class _Inspection:
         recording, health = self._recording, self._health
         with recording.workers() as workers:
             stream = recording.stream(
-                workers, lambda m: (m, lock_margins(m)), self._own.columns, timed=True
+                workers, lambda m: (m, lock_margins(m)), kept=self._own.columns, timed=True
             )
             try:
                 for motion, margins in stream:
-                    if motion.rows:
-                        self._add(motion, margins)
+                    self._add(motion, margins)
                     if progress:
                         progress(health.rows, recording.table.fraction_done(health.rows))
             except UsageError:

@@ -50,7 +50,10 @@ class AngleStream:
         self._second_windings = Memory(3)
 
     def settle(self, canonical: Floats, chains: Chains) -> Floats:
-        """(3, cells) canonical angles to written ones; (6, cells) with both solutions."""
+        """(3, cells) canonical angles to written ones; (6, cells) with both solutions.
+
+        `canonical` is used up.
+        """
         rules = self._rules
         if rules.smooth:
             self._begin_new_chains(canonical, chains)

@@ -56,9 +56,8 @@ def _parity(order: Order) -> int:
 
 
 def _shifted(angles: Floats, order: Order, middle_offset: float) -> Floats:
-    result = angles.copy()
+    """May give back `angles` itself."""
+    a, b, c = angles
     if order.repeats:
-        result[1] += middle_offset
-    elif (_parity(order) > 0) == order.intrinsic:
-        np.negative(angles[2], out=result[2])
-    return result
+        return np.stack([a, b + middle_offset, c])
+    return np.stack([a, b, -c]) if (_parity(order) > 0) == order.intrinsic else angles

@@ -57,6 +57,15 @@ class Chains:
         steps[..., self.starts] = values[..., self.starts] - carried
         return steps
 
+    def steps_at(self, cells: Ints, values: Floats, carried: Floats) -> Floats:
+        """`steps`, for some `cells` only, which must be in order."""
+        before = np.stack([row.take(cells - 1) for row in values])
+        places = np.searchsorted(cells, self.starts)
+        opening = np.append(cells, -1)[places] == self.starts
+        before[:, places[opening]] = carried[:, opening]
+        steps: Floats = np.stack([row.take(cells) for row in values]) - before
+        return steps
+
     def before(self, values: Floats, carried: Floats) -> Floats:
         """The cell before each, which for a chain's first is in `carried`."""
         shifted = np.roll(values, 1, axis=-1)

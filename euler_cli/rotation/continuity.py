@@ -15,7 +15,7 @@ from euler_cli.rotation.types import Bools, Floats, Ints
 
 
 class Unwinder:
-    """Makes canonical first solutions continuous."""
+    """Makes canonical first solutions continuous, in place."""
 
     def __init__(self) -> None:
         self._memory = Memory(6)
@@ -32,7 +32,8 @@ class Unwinder:
         last, carried = np.split(self._memory.recall(chains.slots), 2)
         outer_steps = chains.steps(angles[::2], last[::2])
         # Neither a wrap nor a switch can be nearer unless the outer angles moved this much.
-        eventful = np.abs(outer_steps[0]) + np.abs(outer_steps[1]) > np.pi
+        moves = np.abs(outer_steps)
+        eventful = np.add(moves[0], moves[1], out=moves[0]) > np.pi
         eventful[chains.starts] = True
         events = np.flatnonzero(eventful)
         starts = np.searchsorted(events, chains.starts)
@@ -45,10 +46,12 @@ class Unwinder:
         self._memory.store(chains.slots, np.concatenate([angles[:, chains.ends], finals]))
 
         spans = np.diff(events, append=angles.shape[1])
-        result = np.repeat(half_turns * np.pi, spans, axis=1)
-        result[::2] += angles[::2]
-        result[1] += angles[1] * np.repeat(_alternating(half_turns[1]), spans)
-        return result
+        if half_turns[1].any():
+            angles[1] *= np.repeat(_alternating(half_turns[1]), spans)
+        for angle, turns in zip(angles, half_turns, strict=True):
+            if turns.any():
+                angle += np.repeat(turns * np.pi, spans)
+        return angles
 
 
 def _half_turns(

@@ -24,9 +24,10 @@ def split_twist(angles: Floats, m: Entries, tolerance: float, free: int, value: 
 
     There the pose fixes only a - c (at b = 90°) or a + c (at b = -90°).
     """
-    locked = m[0][0] * m[0][0] + m[1][0] * m[1][0] <= np.sin(tolerance) ** 2
-    if not locked.any():
+    reach = np.sin(tolerance)
+    if not (np.abs(m[0][0]) <= reach).any():
         return
+    locked = m[0][0] * m[0][0] + m[1][0] * m[1][0] <= reach * reach
     pole = np.where(m[2][0][locked] < 0, 1.0, -1.0)
     twist = np.arctan2(
         pole * m[0][1][locked] - m[1][2][locked], m[1][1][locked] + pole * m[0][2][locked]
@@ -37,7 +38,7 @@ def split_twist(angles: Floats, m: Entries, tolerance: float, free: int, value: 
 
 
 class Steadier:
-    """Keeps one outer angle as near its previous value as the tolerance allows.
+    """Keeps one outer angle as near its previous value as the tolerance allows, in place.
 
     The `free` one is held, unless the other was plainly the calmer on the way in.
     """
@@ -55,40 +56,41 @@ class Steadier:
         self._memory.store(slots, np.concatenate([angles[::2], rest]))
 
     def __call__(self, angles: Floats, chains: Chains) -> Floats:
-        past = self._memory.recall(chains.slots)
-        steps = chains.steps(angles[::2], past[:2])
-        ends = chains.ends
-        state = np.vstack([angles[::2, ends], np.zeros(len(ends)), self._calmer(steps[:, ends])])
+        past, ends = self._memory.recall(chains.slots), chains.ends
+        last_steps = chains.steps_at(ends, angles[::2], past[:2])
+        state = np.vstack([angles[::2, ends], np.zeros(len(ends)), self._calmer(last_steps)])
         inside = np.abs(angles[1]) > pi / 2 - self._zone
         if inside.any():
             rows = np.flatnonzero(inside)
             near = angles.take(rows, axis=1)
-            held, shifts = self._hold(near[1], rows, steps, chains, past)
+            held, shifts = self._hold(angles, rows, chains, past)
             ending = np.searchsorted(rows, ends[inside[ends]])
             state[2:, inside[ends]] = shifts[ending], held[ending]
-            angles = angles.copy()
             for target, moved in zip(angles, _moved(near, shifts, held == 0), strict=True):
                 target[rows] = moved
         self._memory.store(chains.slots, state)
         return angles
 
     def _hold(
-        self, middle: Floats, rows: Ints, steps: Floats, chains: Chains, past: Floats
+        self, angles: Floats, rows: Ints, chains: Chains, past: Floats
     ) -> tuple[Floats, Floats]:
         """For the `rows` inside the zone: which angle is held, and by how much it is moved."""
-        opens_chain = np.zeros(steps.shape[1], bool)
+        opens_chain = np.zeros(angles.shape[1], bool)
         opens_chain[chains.starts] = True
         visits = np.flatnonzero((np.diff(rows, prepend=-2) > 1) | opens_chain[rows])
-        entries = rows[visits]
-        resumed = opens_chain[entries]
-        chain = np.searchsorted(chains.starts, entries[resumed])
-        choices = self._calmer(steps[:, entries - 1])
+        resumed = opens_chain[rows[visits]]
+        chain = np.searchsorted(chains.starts, rows[visits[resumed]])
+        choices = np.empty(len(visits))
         choices[resumed] = past[3, chain]
+        choices[~resumed] = self._calmer(
+            chains.steps_at(rows[visits[~resumed]] - 1, angles[::2], past[:2])
+        )
         held = np.repeat(choices, np.diff(visits, append=len(rows)))
-        pulls = -np.where(held == 0, steps[0, rows], steps[1, rows])
+        steps = chains.steps_at(rows, angles[::2], past[:2])
+        pulls = -np.where(held == 0, steps[0], steps[1])
         pulls[visits[resumed]] += past[2, chain]
         # A row with no room before each visit resets δ, so that one flat loop serves them all.
-        rooms = np.insert(self._room(middle), visits, 0)
+        rooms = np.insert(self._room(angles[1].take(rows)), visits, 0)
         shifts = np.fromiter(_follow(np.insert(pulls, visits, 0), rooms), np.float64, len(rooms))
         return held, np.delete(shifts, visits + np.arange(len(visits)))
 

@@ -81,17 +81,22 @@ def to_matrix(q: Floats) -> Floats:
     ww, xx, yy, zz = q * q
     m = np.empty((3, 3, *w.shape))
     # Unlike 1 - 2(y² + z²), these pairings cancel to exactly 0 at gimbal lock.
-    m[0, 0] = (ww - yy) + (xx - zz)
-    m[1, 1] = (ww - zz) + (yy - xx)
-    m[2, 2] = (ww - xx) + (zz - yy)
-    w2, x2 = w + w, x + x
+    outer, inner = ww - xx, yy - zz
+    np.add(outer, inner, out=m[1, 1])
+    np.subtract(outer, inner, out=m[2, 2])
+    ww += xx
+    yy += zz
+    np.subtract(ww, yy, out=m[0, 0])
+    w2, x2, y2 = np.add(w, w, out=ww), np.add(x, x, out=xx), np.add(y, y, out=yy)
     for (row, column), symmetric, skew in (
-        ((1, 0), x2 * y, w2 * z),
-        ((0, 2), x2 * z, w2 * y),
-        ((2, 1), (y + y) * z, w2 * x),
+        ((1, 0), (x2, y), (w2, z)),
+        ((0, 2), (x2, z), (w2, y)),
+        ((2, 1), (y2, z), (w2, x)),
     ):
-        np.add(symmetric, skew, out=m[row, column])
-        np.subtract(symmetric, skew, out=m[column, row])
+        np.multiply(*symmetric, out=outer)
+        np.multiply(*skew, out=inner)
+        np.add(outer, inner, out=m[row, column])
+        np.subtract(outer, inner, out=m[column, row])
     return m
 
 

@@ -28,9 +28,12 @@ class Roughness:
     def watch(self, angles: Floats, chains: Chains) -> None:
         steps = chains.steps(angles, self._memory.recall(chains.slots))
         self._memory.store(chains.slots, angles[:, chains.ends])
+        calm = np.radians(SWING_DEG)
+        if -calm <= steps.min() and steps.max() <= calm:
+            return
         largest = np.abs(steps, out=steps).max(axis=0)
         self.jumps += int(np.count_nonzero(largest > np.radians(JUMP_DEG)))
-        rough = np.flatnonzero(largest > np.radians(SWING_DEG))
+        rough = np.flatnonzero(largest > calm)
         margins = lock_margin(angles.take(rough, axis=1), self._order)
         near = steps.take(rough[margins < np.radians(NEAR_LOCK_DEG)], axis=1)
         # A clean flip to the other solution is a half turn, and no swing.

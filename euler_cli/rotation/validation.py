@@ -36,8 +36,8 @@ class Checked(NamedTuple):
 def check_quaternions(raw: Floats, normalize: bool) -> Checked:
     with np.errstate(all="ignore"):
         lengths = length(raw)
-        drift = np.abs(lengths - 1)
-        values = quaternions.normalized(_tamed(raw)) if normalize else raw / lengths
+        values = quaternions.normalized(_tamed(raw)) if normalize else raw * (1 / lengths)
+        drift = np.abs(np.subtract(lengths, 1, out=lengths), out=lengths)
     suspect = np.isnan(values[0]) if normalize else ~(drift <= MAX_DRIFT)
     return _sorted_out(raw, values, drift, suspect, Fault.LENGTH)
 

@@ -93,11 +93,14 @@ class _Search:
         remedy = "Say where they are with --columns, for example --columns 2-5 --quat-order wxyz."
         if kind in _TRIPLES:
             remedy = "Say where they are with --columns, for example --columns 2-4."
-        if self._rejected:
-            miss = self._rejected[0][1]
-            finding += f"\nThe nearest was {miss.finding}"
-            remedy = f"If those are rotations, name them with --columns. {miss.remedy}"
-        return NoTrackError(finding, remedy)
+        if not self._rejected:
+            return NoTrackError(finding, remedy)
+        miss = self._rejected[0][1]
+        return NoTrackError(
+            miss.finding,
+            f"{miss.remedy}\nNo other rotations were found, so use --columns to choose from: "
+            f"{seen}.",
+        )
 
     def _fall_back(
         self, flat: list[Candidate], triples: list[Candidate], packed: list[Candidate]

@@ -98,7 +98,7 @@ def _shorter_names(stem: str, kind: str) -> tuple[str, str, str]:
     shortest = _trimmed(whole[: tokens[stop][1]])
     # ROS wraps every orientation in the same few words.
     shortest = re.sub(r"^field(?:\.|$)|(?<=\w)(?:[./]pose)+$", "", shortest)
-    return shortest, _trimmed(whole[: tokens[-1][1]]), whole
+    return shortest, _trimmed(whole[: tokens[-1][1]]) or whole, whole
 
 
 def _trimmed(text: str) -> str:

@@ -72,7 +72,8 @@ def _quaternion(candidate: Candidate, options: TrackOptions, table: Table) -> Tr
     as_listed = "".join(letter for _, letter in sorted(zip(refs, "wxyz", strict=True)))
     if options.quat_order not in (None, order, as_listed) and labels:
         remark = f"The file labels its components {as_listed}, so --quat-order was not used."
-    reading = "quaternion, order unknown" if doubt else f"quaternion {as_listed}"
+    how = as_listed if as_listed in ("wxyz", "xyzw") else "by its names"
+    reading = "quaternion, order unknown" if doubt else f"quaternion {how}"
     return Track(
         "", "quat", refs, reading, remark=remark, doubt=doubt, lacks="quat_order" if doubt else ""
     )

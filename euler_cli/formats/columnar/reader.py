@@ -1,16 +1,18 @@
 """Read typed tables. Structs are flattened into their leaves; lists stay whole."""
 
+import io
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from euler_cli import limits
 from euler_cli.errors import EulerError, reason
 from euler_cli.formats import arrays
 from euler_cli.formats.columnar import metadata
+from euler_cli.formats.compute import pc
 from euler_cli.formats.source import Source
 from euler_cli.formats.table import (
     Batch,
@@ -30,17 +32,15 @@ _READ_BUFFER = 1 << 16
 
 
 def open_parquet(source: Source, _: ReadOptions) -> Table:
-    # The public module imports every file system, cloud ones too, which doubles start-up.
-    from pyarrow._parquet import ParquetReader
+    from pyarrow import parquet
 
     with _reading(source, "parquet"):
-        reader = ParquetReader()
-        reader.open(_native(source), buffer_size=_READ_BUFFER, pre_buffer=False)
+        reader = parquet.ParquetFile(_native(source), buffer_size=_READ_BUFFER, pre_buffer=False)
         about = reader.metadata
         groups = range(about.num_row_groups)
         stored = sum(about.row_group(n).total_byte_size for n in groups) // max(about.num_rows, 1)
         rows = _batch_rows(source, max(stored, 8 * about.num_columns))
-        batches = reader.iter_batches(rows, row_groups=groups, use_threads=False)
+        batches = reader.iter_batches(rows, use_threads=False)
         return TypedTable(source, "parquet", reader.schema_arrow, batches, about.num_rows)
 
 
@@ -120,6 +120,9 @@ class TypedTable(Table):
 
 def _native(source: Source) -> pa.NativeFile:
     file = source.spool()
+    # Arrow reads a file of its own without calling back into Python.
+    if isinstance(file, io.FileIO) and isinstance(file.name, str):
+        return pa.OSFile(os.fsencode(file.name) if os.name == "posix" else file.name)
     file.seek(0)
     return pa.PythonFile(file, "r")
 
@@ -132,7 +135,7 @@ def _validated(batch: pa.RecordBatch) -> pa.RecordBatch:
 
 def _batch_rows(source: Source, row_bytes: int) -> int:
     fewest = min(_FEWEST_ROWS, source.block_bytes // 8)
-    return max(2 * source.block_bytes // max(row_bytes, 1), fewest, 1)
+    return max(source.block_bytes // max(row_bytes, 1), fewest, 1)
 
 
 @contextmanager

@@ -4,9 +4,9 @@ import io
 from decimal import Decimal, InvalidOperation
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from euler_cli.formats import arrays
+from euler_cli.formats.compute import pc
 from euler_cli.formats.printing import unquoted
 from euler_cli.formats.table import Cells
 

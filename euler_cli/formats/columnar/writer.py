@@ -2,19 +2,19 @@
 
 import tempfile
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, suppress
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from euler_cli.formats import arrays
 from euler_cli.formats.columnar import metadata
 from euler_cli.formats.columnar.reader import TypedTable
 from euler_cli.formats.columnar.text_types import TypeFinder
+from euler_cli.formats.compute import pc
 from euler_cli.formats.nesting import Node, nest
 from euler_cli.formats.table import Cells, Column, Table
 from euler_cli.formats.writer import Writer
@@ -46,6 +46,8 @@ class TypedWriter(Writer):
             self._spooler = pa.ipc.new_stream(self._spool, self.encode(self._no_rows(), ()).schema)
 
     def numbers(self, block: NDArray[np.float64], decimals: int | None) -> list[pa.Array]:
+        if not block.all():
+            block = block + 0.0  # No negative zeros.
         return [arrays.from_numpy(*pair) for pair in zip(block, np.isnan(block), strict=True)]
 
     def encode(
@@ -124,8 +126,17 @@ class ParquetWriter(TypedWriter):
         from pyarrow import parquet
 
         # Measured values seldom repeat and hardly compress; trying doubles the time to write.
-        others = [field.name for field in schema if not pa.types.is_floating(field.type)]
-        return parquet.ParquetWriter(pa.PythonFile(self.out, "w"), schema, use_dictionary=others)
+        leaves = dict(leaf for field in schema for leaf in _leaf_types(field.name, field.type))
+        plain = {path for path, kind in leaves.items() if pa.types.is_floating(kind)}
+        computed = {column.name for column in self.columns if column.cells is Cells.COMPUTED}
+        return parquet.ParquetWriter(
+            pa.PythonFile(self.out, "w"),
+            schema,
+            use_dictionary=[path for path in leaves if path not in plain],
+            compression={path: "none" if path in plain else "snappy" for path in leaves},
+            write_statistics=[path for path in leaves if path not in computed],
+            write_batch_size=_GROUP_CELLS // 32,
+        )
 
 
 class ArrowWriter(TypedWriter):
@@ -153,6 +164,17 @@ class ArrowWriter(TypedWriter):
         return pa.DictionaryArray.from_arrays(
             codes.cast(cells.type.index_type), known, ordered=cells.type.ordered
         )
+
+
+def _leaf_types(path: str, kind: pa.DataType) -> Iterator[tuple[str, pa.DataType]]:
+    """By the paths that Parquet gives them."""
+    if pa.types.is_struct(kind):
+        for field in kind:
+            yield from _leaf_types(f"{path}.{field.name}", field.type)
+    elif arrays.is_list(kind):
+        yield from _leaf_types(f"{path}.list.element", kind.value_type)
+    else:
+        yield path, kind
 
 
 def _abandon(file: Any) -> None:

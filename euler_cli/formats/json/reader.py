@@ -109,7 +109,7 @@ class LinesTable(_LeafTable):
         self._settled = not source.live
         if self._settled:
             with Workers(1 if source.is_small() else usable_cores()) as workers:
-                for examples in workers.map(self._examples, line_blocks(source, encoding)):
+                for examples in workers.map(line_blocks(source, encoding), self._examples):
                     self._learn(examples)
             self._settle_columns()
             source.restart()

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from euler_cli.formats import arrays
+from euler_cli.formats.compute import pc
 from euler_cli.formats.json.reader import DocumentTable
 from euler_cli.formats.json.values import dumps
 from euler_cli.formats.nesting import Node, nest

@@ -6,10 +6,10 @@ from functools import cache
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from pyarrow import csv
 
 from euler_cli.formats import arrays
+from euler_cli.formats.compute import pc
 from euler_cli.formats.lines import Block
 from euler_cli.formats.numbers import MINUS
 from euler_cli.formats.table import Batch, Request
@@ -33,7 +33,7 @@ class Parser:
 
     def parse(self, block: Block, request: Request) -> Batch:
         batch = self._parse_regular(block, request) or self._parse_irregular(block, request)
-        tidy_all = self._dialect.padded or not block.data.isascii()
+        tidy_all = self._dialect.padded or MINUS.encode()[:1] in block.data
         if tidy_all or self._dialect.decimal != ".":
             batch.arrays = {
                 index: self._tidied(array) if array.type == pa.string() else array

@@ -22,9 +22,6 @@ from euler_cli.formats.text.sniff import sniff
 from euler_cli.formats.vendors import VENDORS
 
 _FIRST_LINES = 24
-# Each column of a block costs a little by itself, so wide files want more rows to a block.
-_COLUMNS_PER_BLOCK = 150
-_MOST_BLOCKS = 2
 
 
 def open_delimited(source: Source, options: ReadOptions) -> "DelimitedTable":
@@ -51,7 +48,6 @@ class DelimitedTable(Table):
         self.has_header, self.rate, self.stated = layout.has_header, layout.rate, layout.stated
         self.section, self.sections, self.notes = layout.section, layout.sections, layout.notes
         self.open_section = partial(self._reopen, options)
-        source.block_bytes *= min(1 + len(columns) // _COLUMNS_PER_BLOCK, _MOST_BLOCKS)
 
     def _reopen(self, options: ReadOptions, section: str) -> Table:
         self.source.restart()

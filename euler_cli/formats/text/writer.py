@@ -49,10 +49,12 @@ class DelimitedWriter(TextWriter):
 
 def unquoted_lines(columns: Sequence[pa.Array], delimiter: str) -> pa.Buffer:
     """Raises ArrowInvalid if a cell would need quotes."""
-    out = pa.BufferOutputStream()
+    spans = (arrays.bounds_of(column) for column in columns)
+    lines = pa.allocate_buffer(sum(int(span[-1] - span[0]) + len(span) - 1 for span in spans))
     options = csv.WriteOptions(include_header=False, delimiter=delimiter, quoting_style="none")
-    csv.write_csv(pa.RecordBatch.from_arrays(columns, [""] * len(columns)), out, options)
-    return out.getvalue()
+    batch = pa.RecordBatch.from_arrays(columns, [""] * len(columns))
+    csv.write_csv(batch, pa.FixedSizeBufferWriter(lines), options)
+    return lines
 
 
 def _defused(cells: pa.Array) -> pa.Array:
