@@ -14,7 +14,7 @@ _MATCH_DEG = 1.0
 # A rival within this factor of the best error is as good an explanation.
 _CLEAR_LEAD = 3
 _SCREENING_ROWS = 24
-_FINALISTS = 12
+_FINALISTS = 48
 # Every intrinsic order is an extrinsic one with its columns reversed, and inverting a rotation
 # reverses and negates its angles: so these cover all orders and both directions, once each.
 _GUESSES = list(product(permutations(range(3)), product((1, -1), repeat=3), ("deg", "rad")))
@@ -50,15 +50,17 @@ def find_convention(quat: Floats, angles: Floats) -> Convention | None:
     ]
     errors = np.concatenate([_errors(quat, angles, _ORDERS[o], [guess]) for o, guess in finalists])
     rms = _rms(errors)
-    best, second = np.argsort(rms, kind="stable")[:2]
-    verdict = "found" if rms[second] > _CLEAR_LEAD * rms[best] + 1e-6 else "too small"
+    fitting = np.flatnonzero(rms <= _CLEAR_LEAD * rms.min() + 1e-6)
+    verdict = "found" if len(fitting) == 1 else "too small"
+    # Of several that fit, the plainest: fewest minus signs, and columns as they stand.
+    best = min(fitting, key=lambda n: (_GUESSES[finalists[n][1]][1].count(-1), *finalists[n][::-1]))
     order, (columns, signs, units) = _ORDERS[finalists[best][0]], _GUESSES[finalists[best][1]]
     inverse = signs == (-1, -1, -1)
     if inverse:
         order, signs = Order(order.axes, intrinsic=True), (1, 1, 1)
     if columns[0] > columns[2]:
         order, columns, signs = order.twin, columns[::-1], signs[::-1]
-    verdict = verdict if rms[best] < _MATCH_DEG else "none"
+    verdict = verdict if rms.min() < _MATCH_DEG else "none"
     return Convention(
         verdict, order, columns, signs, units, inverse, float(rms[best]), float(errors[best].max())
     )

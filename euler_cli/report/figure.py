@@ -73,7 +73,7 @@ def _many_tracks(figure: Any, curves: Curves) -> None:
     for index, (axes, panel) in enumerate(zip(grid, curves.panels, strict=False)):
         _draw_panel(axes, panel, [0, 1, 2])
         axes.set_title(printable(shortened(panel.title, 40)), loc="left", fontsize=9, pad=2, y=1)
-        axes.locator_params(nbins=4)
+        axes.locator_params(nbins=4 if columns > 1 else 8)
         axes.tick_params(labelsize=7)
         axes.set_ylabel(curves.units if index % columns == 0 else "")
         axes.set_xlabel(printable(curves.x_label) if index >= count - columns else "")

@@ -1,6 +1,9 @@
 """What is in a file, and how to convert it: the figures of `euler inspect`, as JSON has them."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -20,7 +23,8 @@ from euler_cli.rotation.orders import THREE_AXIS_ORDERS
 from euler_cli.rotation.roughness import NEAR_LOCK_DEG
 from euler_cli.rotation.types import Floats
 from euler_cli.tracks import clock
-from euler_cli.tracks.decoding import decode
+from euler_cli.tracks.decoding import decode, explain
+from euler_cli.tracks.evidence import Evidence
 
 Report = dict[str, Any]
 VERSION = 1
@@ -32,11 +36,34 @@ def inspect_file(path: str, given: Mapping[str, Any], progress: Progress | None 
     with Source.open(path) as source:
         table = table_of(source, options)
         try:
-            recording = recording_of(table, options, lenient=True)
+            recording, problems = _opened(table, options)
         except NoTrackError as error:
             rows = sum(chunk(Request(frozenset())).rows for chunk in table.chunks())
             return _report(table, rows, table.rate, problems=[str(error)])
-        return _Inspection(path, given, recording).run(progress)
+        given = {**given, "normalize": recording.options.normalize}
+        return _Inspection(path, given, recording, problems).run(progress)
+
+
+def _opened(table: Table, options: Options) -> tuple[Recording, list[str]]:
+    """Data that is scaled throughout is read with --normalize, and the refusal is noted."""
+    normalized = replace(options, normalize=True)
+    try:
+        recording = recording_of(table, options, lenient=True)
+    except NoTrackError as error:
+        if "--normalize" in error.remedy:
+            with suppress(NoTrackError):
+                return recording_of(table, normalized, lenient=True), [str(error)]
+        raise
+    table, tracks = recording.table, recording.selection.read
+    for cache in islice(Evidence(table).samples(), 1):
+        strict, repaired = (decode(cache, tracks, repair) for repair in (options.normalize, True))
+        mendable = strict.invalid & ~repaired.invalid
+        scaled = mendable.sum(axis=1) > (~strict.rotations.gaps()).sum(axis=1)
+        if scaled.any():
+            track = int(scaled.argmax())
+            why = explain(cache, table, tracks[track], int(mendable[track].argmax()), False)
+            return Recording(table, normalized, lenient=True), [str(why)]
+    return recording, []
 
 
 def _report(table: Table, rows: int, rate: float | None, **found: Any) -> Report:
@@ -59,11 +86,13 @@ def _report(table: Table, rows: int, rate: float | None, **found: Any) -> Report
 
 
 class _Inspection:
-    def __init__(self, path: str, given: Mapping[str, Any], recording: Recording) -> None:
+    def __init__(
+        self, path: str, given: Mapping[str, Any], recording: Recording, problems: list[str]
+    ) -> None:
         self._path = path
         self._given = given
         self._recording = recording
-        self._problems = [str(t.doubt) for t in recording.selection.read if t.doubt][:1]
+        self._problems = [str(t.doubt) for t in recording.selection.read if t.doubt][:1] + problems
         self._readings = Readings(recording)
         selection = recording.selection
         self._health = Health(len(selection.read), len(selection.names))
@@ -71,7 +100,6 @@ class _Inspection:
             recording.table, list(map(selection.source_of, range(len(selection.names))))
         )
         self._times: list[Floats] = []
-        self._normalizing_helps: bool | None = None
 
     def run(self, progress: Progress | None) -> Report:
         recording, health = self._recording, self._health
@@ -101,11 +129,9 @@ class _Inspection:
         )
 
     def _add(self, motion: Motion, margins: Floats) -> None:
-        if self._normalizing_helps is not False and motion.decoded.invalid.any():
-            if self._normalizing_helps is None and self._recording.options.on_invalid == "error":
-                self._problems.append(str(self._recording.first_fault(motion)))
-            lenient = decode(motion.cache, self._recording.selection.read, normalize=True)
-            self._normalizing_helps = not lenient.invalid.any()
+        is_first_fault = motion.decoded.invalid.any() and not self._health.invalid.any()
+        if is_first_fault and self._recording.options.on_invalid == "error":
+            self._problems.append(str(self._recording.first_fault(motion)))
         if motion.times is not None and self._health.rows < _ROWS_FOR_A_RATE:
             self._times.append(
                 motion.times
@@ -169,9 +195,7 @@ class _Inspection:
         """The figures that depend on how a doubt is settled."""
         ranking = self._ranking(tracks)
         advised: dict[str, Any] = dict(settles)
-        if self._normalizing_helps and self._is_mostly_invalid():
-            advised["normalize"] = True
-        elif self._normalizing_helps is not None:
+        if self._health.invalid.any():
             advised["on_invalid"] = "gap"
         advised |= {"order": ranking[0]["order"] if ranking else None, "smooth": True}
         if ranking and ranking[0]["lock_margin_deg"] < NEAR_LOCK_DEG:
@@ -191,11 +215,6 @@ class _Inspection:
             "first_angles_deg": self._readings.angles(self._health.first[:, tracks[0]]),
             **report,
         }
-
-    def _is_mostly_invalid(self) -> bool:
-        """Scaled data is invalid throughout; a few bad lengths are glitches, and better blanked."""
-        health = self._health
-        return bool((2 * health.invalid > health.rows - health.gaps).any())
 
     def _own_angles(self, tracks: range) -> list[Report]:
         if self._readings.lacks == "from_order":

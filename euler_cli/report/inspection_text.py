@@ -54,7 +54,7 @@ def _file(report: Report) -> RenderableType:
     rows = [
         [
             "format",
-            ", ".join(filter(None, [report["format"], report["dialect"], report["compression"]])),
+            "; ".join(filter(None, [report["format"], report["dialect"], report["compression"]])),
         ],
         ["rows", f"{report['rows']:,} of {counted(len(report['columns']), 'column')}"],
         ["rate", f"{rate:.6g} Hz" if rate else "not known"],
@@ -132,8 +132,8 @@ def _own_angles(own: Report, lead: str = "") -> RenderableType:
         )
     if own["verdict"] == "too small":
         return plain(
-            f"{lead}The motion is too small to tell the convention of {columns}: several fit "
-            "it equally well."
+            f"{lead}The motion is too small to tell the convention of {columns}, or turns about "
+            f"too few axes. Several fit equally well; one is order {own['order']}."
         )
     negated = [name for name, sign in zip(own["columns"], own["signs"], strict=True) if sign < 0]
     options = (
@@ -141,13 +141,19 @@ def _own_angles(own: Report, lead: str = "") -> RenderableType:
         + " --units rad" * (own["units"] == "rad")
         + " --invert" * own["inverse"]
     )
-    return plain(
-        f"{lead}The file's own angles {columns} are order {own['order']}{of_track} "
-        f"({own['same_as']} backwards), in {_UNITS[own['units']]}, "
-        f"of the {'inverse rotation' if own['inverse'] else 'rotation as it stands'}, "
-        f"with {listed(negated) or 'none'} negated. {options} reproduces them "
-        f"within {own['max_error_deg']:.2g}°{', but for those signs' * bool(negated)}."
-    )
+    rows = [
+        ["columns", columns],
+        ["order", f"{own['order']} ({own['same_as']} if listed backwards)"],
+        ["units", _UNITS[own["units"]]],
+        ["signs", f"negated: {listed(negated)}" if negated else "as they stand"],
+        ["direction", "the inverse rotation" if own["inverse"] else "the rotation as it stands"],
+        [
+            "match",
+            f"within {own['max_error_deg']:.2g}°, with "
+            f"{options}{', but for those signs' * bool(negated)}",
+        ],
+    ]
+    return table(f"{lead}The producer's own angles{of_track}", ["", ""], rows)
 
 
 def _readings(readings: list[Report]) -> RenderableType:

@@ -25,7 +25,7 @@ class Dialect:
         return " " if self.delimiter == RUNS else self.delimiter
 
     def __str__(self) -> str:
-        name = _NAMES.get(self.delimiter, repr(self.delimiter))
+        name = f"separated by {_NAMES.get(self.delimiter, repr(self.delimiter))}"
         return f"{name}, decimal commas" if self.decimal == "," else name
 
 

@@ -1,0 +1,121 @@
+"""Write the sample files. Needs SciPy, so that they owe nothing to the code they demonstrate."""
+
+import csv
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+import pyarrow.csv
+import pyarrow.parquet
+from numpy.typing import NDArray
+from scipy.spatial.transform import Rotation
+
+FOLDER = Path(__file__).parent
+RATE_HZ = 60
+Floats = NDArray[np.float64]
+
+
+def noisy(motion: Rotation, seed: int, degrees: float = 0.05) -> Rotation:
+    noise = np.random.default_rng(seed).normal(0, degrees, (len(motion), 3))
+    return motion * Rotation.from_rotvec(noise, degrees=True)
+
+
+def cells(values: Iterable[float]) -> list[str]:
+    return ["" if np.isnan(value) else f"{value:z.6f}" for value in values]
+
+
+def write_csv(name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    with open(FOLDER / name, "w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([header, *rows])
+
+
+def tumble() -> None:
+    """A body that somersaults twice while it turns, so that plain angles flip and wrap."""
+    time = np.arange(4 * RATE_HZ) / RATE_HZ
+    angles = np.c_[20 * np.sin(1.5 * time), 4 + 174 * time, 150 + 20 * time]
+    quats = Rotation.from_euler("xyz", angles, degrees=True).as_quat(canonical=True)
+    rows = (cells([t, q[3], *q[:3]]) for t, q in zip(time, quats, strict=True))
+    write_csv("tumble.csv", ["time", "qw", "qx", "qy", "qz"], rows)
+    table = pyarrow.csv.read_csv(FOLDER / "tumble.csv")
+    pyarrow.parquet.write_table(table, FOLDER / "tumble.parquet")
+
+
+def gait(time: Floats) -> tuple[Floats, Floats]:
+    """Hip and knee flexion: half a second of standing, then strides with a knee up to 60°."""
+    phase = 2 * np.pi * np.maximum(time - 0.5, 0)
+    return -25 * np.sin(phase), 30 * (1 - np.cos(phase))
+
+
+def leg() -> None:
+    """Three sensors, each strapped on a little askew, with noise and two occlusions."""
+    time = np.arange(4 * RATE_HZ) / RATE_HZ
+    hip, knee = gait(time)
+    pelvis = Rotation.from_euler("z", 160 + 10 * time[:, None], degrees=True)
+    thigh = pelvis * Rotation.from_euler("y", hip[:, None], degrees=True)
+    shank = thigh * Rotation.from_euler("y", knee[:, None], degrees=True)
+    straps = Rotation.from_euler("y", [[3], [-8], [6]], degrees=True)
+    quats = [noisy(body * straps[n], n).as_quat() for n, body in enumerate((pelvis, thigh, shank))]
+    quats[1][100:104] = quats[2][170:200] = np.nan
+    header = [f"{body}_q{axis}" for body in ("Pelvis", "Thigh", "Shank") for axis in "xyzw"]
+    rows = ([n, *cells(row)] for n, row in enumerate(np.c_[time, *quats]))
+    write_csv("leg.csv", ["frame", "time", *header], rows)
+
+
+def near_lock() -> None:
+    """A camera that tilts to look straight down and stays there, with sensor noise."""
+    time = np.arange(3 * RATE_HZ) / RATE_HZ
+    tilt = 90 - 50 * np.maximum(1 - time, 0) ** 2
+    motion = Rotation.from_euler("xyz", np.c_[0 * time + 10, tilt, 0 * time + 30], degrees=True)
+    matrices = noisy(motion, 3).as_matrix().round(6)
+    lines = (
+        json.dumps({"time": round(t, 4), "rotation": m.tolist()})
+        for t, m in zip(time.tolist(), matrices, strict=True)
+    )
+    text = '{"camera": "crane", "frames": [\n' + ",\n".join(lines) + "\n]}\n"
+    (FOLDER / "near_lock.json").write_text(text, newline="\n")
+
+
+def cartwheel() -> None:
+    """A small skeleton whose root turns over, exported with flips in its channels."""
+    time = np.arange(2 * RATE_HZ) / RATE_HZ
+    root = Rotation.from_euler(
+        "ZXY", np.c_[10 + 0 * time, 2.5 + 178 * time, 15 * time], degrees=True
+    )
+    hip, knee = gait(time)
+    zero = 0 * time
+    channels = np.c_[zero, 90 + zero, 80 * time, root.as_euler("ZXY", degrees=True)]
+    channels = np.c_[channels, zero + 5, hip, zero, knee, zero, zero]
+    frames = "\n".join(" ".join(f"{value:z.4f}" for value in row) for row in channels)
+    text = SKELETON.format(count=len(time), step=1 / RATE_HZ) + frames + "\n"
+    (FOLDER / "cartwheel.bvh").write_text(text, newline="\n")
+
+
+SKELETON = """HIERARCHY
+ROOT Hips
+{{
+  OFFSET 0 0 0
+  CHANNELS 6 Xposition Yposition Zposition Zrotation Xrotation Yrotation
+  JOINT Thigh
+  {{
+    OFFSET 9 -5 0
+    CHANNELS 3 Zrotation Xrotation Yrotation
+    JOINT Shank
+    {{
+      OFFSET 0 -42 0
+      CHANNELS 3 Xrotation Yrotation Zrotation
+      End Site
+      {{
+        OFFSET 0 -41 0
+      }}
+    }}
+  }}
+}}
+MOTION
+Frames: {count}
+Frame Time: {step:.7f}
+"""
+
+if __name__ == "__main__":
+    for make in (tumble, leg, near_lock, cartwheel):
+        make()
