@@ -3,7 +3,6 @@
 import codecs
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +18,9 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _LONE_CR = re.compile(rb"\r(?!\r?\n)")
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
 _END_OF_FILE_MARK = b"\x1a"
 _LEGACY_NOTE = (
     "Text that is not UTF-8 was read as Windows-1252; --encoding names another code page."
@@ -31,8 +33,13 @@ class Block(NamedTuple):
     data: bytes
 
 
+def without_comments(text: str) -> str:
+    """With the lines that start with # or // left blank."""
+    return re.sub(r"(?m)^[ \t]*(?:#|//).*", "", text)
+
+
 def detect_encoding(head: bytes) -> str | None:
-    """None stands for UTF-8, with Windows-1252 for lines that are not."""
+    """None stands for UTF-8, with Windows-1252 for bytes that are not."""
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
@@ -132,19 +139,11 @@ def _without_lone_returns(data: bytes) -> bytes:
 
 
 def as_utf8(data: bytes, notes: list[str]) -> bytes:
-    """Whole lines, with those that are not UTF-8 read as Windows-1252."""
-    if data.isascii() or _is_utf8(data):
-        return data
-    if _LEGACY_NOTE not in notes:
-        notes.append(_LEGACY_NOTE)
-    return b"\n".join(
-        line if _is_utf8(line) else line.decode("cp1252", "replace").encode()
-        for line in data.split(b"\n")
-    )
-
-
-def _is_utf8(data: bytes) -> bool:
-    with suppress(UnicodeDecodeError):
-        data.decode()
-        return True
-    return False
+    """Whole lines, with any bytes that are not UTF-8 read as Windows-1252."""
+    try:
+        if not data.isascii():
+            data.decode()
+    except UnicodeDecodeError:
+        notes[:] = [_LEGACY_NOTE]
+        return data.decode(errors="surrogateescape").translate(_WINDOWS_1252).encode()
+    return data

@@ -4,7 +4,7 @@ import re
 
 from euler_cli.errors import EulerError
 from euler_cli.formats.catalog import FORMATS, load
-from euler_cli.formats.lines import head_text
+from euler_cli.formats.lines import head_text, without_comments
 from euler_cli.formats.source import Source
 from euler_cli.formats.table import ReadOptions, Table
 from euler_cli.limits import LINE_BYTES
@@ -17,6 +17,7 @@ _MAGIC = {
     b"PK\x03\x04": "xlsx",
     b"\xd0\xcf\x11\xe0": "xlsx",
 }
+_CONTROL = re.compile(r"[\0-\x08\x0e-\x1a]")
 _OPENINGS = {
     "bvh": re.compile(r"(?i)HIERARCHY\s"),
     # [1 0 0 0] is NumPy's printing, [t],[qw] a header, and "[1,0,0,0],5" a row of a table.
@@ -48,16 +49,17 @@ def _by_magic(head: bytes) -> str | None:
 def _opening(source: Source, options: ReadOptions) -> str:
     """The first characters that are not white space: enough of them to tell the format."""
     while True:
-        text = head_text(source, options.encoding).lstrip()
+        whole = head_text(source, options.encoding).lstrip()
+        text = without_comments(whole).lstrip()
         telling = len(text) > 256 or ("\n" in text and len(text.split("\n")[0].strip()) > 1)
         if telling or source.ended or len(source.head) > LINE_BYTES:
             break
-        source.peek(2 * len(source.head))
-    if not text and source.ended:
+        source.peek_more()
+    if not whole and source.ended:
         raise EulerError(
             f"{source.name} is empty.", "Give a file, or pipe in a table of rotations."
         )
-    if "\0" in text[:256]:
+    if len(_CONTROL.findall(whole[:512])) > 1 + len(whole[:512]) / 20:
         raise EulerError(
             f"{source.name} is neither text nor a binary format that can be read.",
             "Export it as CSV; `euler list formats` shows the rest. For text, try --encoding.",

@@ -78,16 +78,14 @@ class Source:
     def __exit__(self, *_: object) -> None:
         self._resources.close()
 
-    def peek(self, size: int) -> bytes:
-        """Grow `head` to `size` bytes, or from a pipe by at least one."""
-        if len(self.head) < size and not self.ended:
-            self.head += self._fetch(size - len(self.head))
-        return self.head
+    def peek_more(self) -> None:
+        """Grow `head`: fourfold, or from a pipe by at least a byte."""
+        self.head += self._fetch(max(3 * len(self.head), _BULK_BYTES))
 
     def read(self) -> bytes:
         """The next block; empty at the end."""
         if not (self.live and self.head):
-            self.peek(self.block_bytes)
+            self.head += self._fetch(self.block_bytes - len(self.head))
         block, self.head = self.head[: self.block_bytes], self.head[self.block_bytes :]
         return block
 
@@ -103,14 +101,14 @@ class Source:
     def unpack(self) -> None:
         """From here on, give the contents of compressed input."""
         while len(self.head) < 8 and b"\n" not in self.head and not self.ended:
-            self.peek(4096)
+            self.peek_more()
         found = (name for name, magic in _COMPRESSIONS.items() if re.match(magic, self.head))
         self.compression = next(found, None)
         if self.compression:
             packed = pa.PythonFile(io.BufferedReader(_Replay(self.head, self._raw)), "r")
             self._stream = pa.CompressedInputStream(packed, self.compression)
             self.head, self.ended = b"", False
-            self.peek(4096)
+            self.peek_more()
 
     def restart(self) -> None:
         """Go back to the beginning, which a pipe can do only after `spool`."""

@@ -37,7 +37,7 @@ def convert(
     with Destination(output, tag) as destination:
         targets.refuse_binary_on_terminal(name or "csv", destination.is_terminal())
         with open_recording(source, options) as recording:
-            name = name or targets.default_format(recording.table.format, options)
+            name = targets.final_format(name, recording.table.format, recording.name, options)
             conversion = Conversion(recording, name, load(str(FORMATS[name].writer)), destination)
             try:
                 return conversion.run(progress, threads)

@@ -1,6 +1,6 @@
 """Choose the output's format, and refuse what it cannot hold."""
 
-from euler_cli.errors import UsageError
+from euler_cli.errors import EulerError, UsageError
 from euler_cli.formats.catalog import FORMATS, WRITABLE, format_by_extension, split_name
 from euler_cli.pipeline.options import Options
 from euler_cli.rotation.axes import UNCHANGED
@@ -23,8 +23,15 @@ def named_format(output: str, options: Options) -> str | None:
     return name
 
 
-def default_format(input_format: str, options: Options) -> str:
-    return input_format if input_format in ("json", "jsonl") and not options.excel else "csv"
+def final_format(named: str | None, input_format: str, file: str, options: Options) -> str:
+    if named == "bvh" and input_format != "bvh":
+        raise EulerError(
+            f"{file} has no skeleton, so it cannot be written as BVH.",
+            "Write CSV or Parquet instead; only BVH input can become BVH.",
+        )
+    return named or (
+        input_format if input_format in ("json", "jsonl") and not options.excel else "csv"
+    )
 
 
 def refuse_binary_on_terminal(name: str, is_terminal: bool) -> None:

@@ -54,6 +54,14 @@ def triple_candidates(labels: tuple[str, ...]) -> list[Candidate]:
     return found
 
 
+def incomplete_quaternions(labels: Sequence[str]) -> Iterator[list[int]]:
+    """Columns that are plainly a quaternion's, but for one that is missing."""
+    for group in components.groups(labels, components.letters):
+        found = {member.label for member in group.members}
+        if found < set("wxyz") and words(group.stem) & (names.QUATERNION | {"q"}):
+            yield [member.column for member in group.members]
+
+
 def quaternion_naming(stem: str, lettered: bool) -> Naming:
     said = words(stem)
     if said & names.INCREMENT:

@@ -9,7 +9,7 @@ from euler_cli.errors import EulerError, NoTrackError, UsageError
 from euler_cli.formats.table import Table, unique_names
 from euler_cli.phrases import listed
 from euler_cli.tracks import by_shape, names
-from euler_cli.tracks.by_name import rotation_candidates, triple_candidates
+from euler_cli.tracks.by_name import incomplete_quaternions, rotation_candidates, triple_candidates
 from euler_cli.tracks.clock import is_time_or_frame
 from euler_cli.tracks.decoding import column_list, decode, explain
 from euler_cli.tracks.evidence import Evidence
@@ -209,18 +209,17 @@ class _Search:
         )
 
     def _note_what_was_left(self) -> None:
-        increments = [
-            c for c in rotation_candidates(self._labels) if names.words(c.stem) & names.INCREMENT
-        ]
+        named = rotation_candidates(self._labels)
         left = {
-            "an increment": increments,
-            "not valid rotations": [candidate for candidate, _ in self._rejected],
+            "an increment": [c.columns for c in named if names.words(c.stem) & names.INCREMENT],
+            "not valid rotations": [candidate.columns for candidate, _ in self._rejected],
+            "a component is missing": list(map(frozenset, incomplete_quaternions(self._labels))),
         }
-        for why, candidates in left.items():
-            free = [c for c in candidates if not any(ref[:2] in self._taken for ref in c.refs)]
+        taken = {column for column, _ in self._taken}
+        for why, sets in left.items():
+            free = [column_list(self._table, sorted(each)) for each in sets if not each & taken]
             if free:
-                what = listed((column_list(self._table, sorted(c.columns)) for c in free), 3, "; ")
-                self._table.notes.append(f"Not converted ({why}): {what}. --columns takes them.")
+                self._table.notes.append(f"Not converted ({why}): {listed(free, 3, '; ')}.")
 
     def _name_columns(self, candidate: Candidate, track: Track) -> None:
         """Give the columns of a headerless file the names that its layout implies."""

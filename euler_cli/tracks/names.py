@@ -46,7 +46,7 @@ _GENERIC |= {"mat", "matrix", "transform", "element", "vector", "value", "col"}
 _INITIALS = {"quat": "q", "matrix": "mr", "rotvec": "vr", "euler": "r"}
 _BRACKETED_UNIT = re.compile(r"(?i)\s*[\[(](?![wxyzijk0-9][\])]|[0-9]+\W)([^\[\]()]*)[\])]\s*$")
 _TRAILING_UNIT = re.compile(r"(?i)[ _.](deg|degs|degrees?|rad|rads|radians?)$")
-_SEPARATORS = " _-./:|[](),;#"
+_SEPARATORS = frozenset("_-./:|,;")
 
 
 @lru_cache(maxsize=4096)
@@ -102,13 +102,7 @@ def _shorter_names(stem: str, kind: str) -> tuple[str, str, str]:
 
 
 def _trimmed(text: str) -> str:
-    """Without separators at its ends, but with the brackets that close inside it."""
-    start = len(text) - len(text.lstrip(_SEPARATORS.replace("[", "").replace("(", "")))
-    stop = len(text.rstrip(_SEPARATORS))
-    while text[stop : stop + 1] in ("]", ")") and _is_open(text[start:stop]):
-        stop += 1
-    return text[start:stop]
-
-
-def _is_open(text: str) -> bool:
-    return text.count("[") + text.count("(") > text.count("]") + text.count(")")
+    """Without the separator that joined it to the rest of a name."""
+    text = text.rstrip("[( ")
+    joint = text[-1:] if text[-1:] in _SEPARATORS else ""
+    return text.rstrip(joint).lstrip("./_ ").rstrip()

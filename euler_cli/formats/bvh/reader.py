@@ -94,6 +94,6 @@ def _read_skeleton(source: Source, options: ReadOptions) -> Skeleton:
             return parse_skeleton(lines, final, source.name)
         except NeedMore:
             if len(lines) < count:
-                source.peek(len(source.head) + source.block_bytes)
+                source.peek_more()
             else:
                 count *= 4

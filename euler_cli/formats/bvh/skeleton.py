@@ -97,6 +97,7 @@ class _Hierarchy:
         elif text in ("ROOT", "JOINT") and (named := _JOINT.match(word.string, word.start())):
             self._next = Joint(named[1])
             self._joints.append(self._next)
+            limits.check_columns(len(self._joints), f"{self._file} line {index + 1}")
             return named.end()
         elif text == "{":
             self._open.append(self._next)

@@ -1,6 +1,7 @@
 """Write BVH: the skeleton that was read, with each joint's channels in the order now held."""
 
 from collections.abc import Sequence
+from typing import cast
 
 import pyarrow as pa
 
@@ -16,12 +17,7 @@ class BvhWriter(TextWriter):
     """Needs the columns of a BVH input, each angle in the place of the channel it replaces."""
 
     def begin(self) -> None:
-        table = self.plan.table
-        if not isinstance(table, BvhTable):
-            raise EulerError(
-                f"{table.source.name} has no skeleton, so it cannot be written as BVH.",
-                "Write CSV or Parquet instead; only BVH input can become BVH.",
-            )
+        table = cast(BvhTable, self.plan.table)
         axes = {
             column: axis
             for track in self.plan.stated

@@ -100,14 +100,14 @@ def of_lines(block: Block, file: str) -> tuple[Leaves, Rows]:
 
 
 def _lines(block: Block) -> tuple[pa.Array, Rows]:
-    """The lines that are not blank, each with its line break, and their numbers."""
+    """The lines that are neither blank nor comments, with their breaks, and their numbers."""
     codes = np.frombuffer(block.data, np.uint8)
     bounds = np.concatenate([[0], np.flatnonzero(codes == ord("\n")) + 1])
     lines = arrays.from_bounds(block.data, bounds)
     numbers = np.arange(len(lines)) + block.line
-    if (codes[bounds[:-1]] > ord(" ")).all():
+    if (codes[bounds[:-1]] >= ord("[")).all():
         return lines, numbers
-    filled = arrays.matches(lines, r"\S")
+    filled = arrays.matches(lines, r"^\s*[^\s#/]")
     return lines.filter(filled), numbers[arrays.to_bools(filled)]
 
 

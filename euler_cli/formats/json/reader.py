@@ -24,6 +24,7 @@ from euler_cli.formats.lines import (
     head_text,
     line_blocks,
     utf8_pieces,
+    without_comments,
 )
 from euler_cli.formats.sections import choose_section
 from euler_cli.formats.source import Source
@@ -105,7 +106,7 @@ class LinesTable(_LeafTable):
     def __init__(self, source: Source, encoding: str | None) -> None:
         super().__init__(source, "jsonl")
         self._encoding = encoding
-        self.has_header = not head_text(source, encoding).lstrip().startswith("[")
+        self.has_header = not _opening(source, encoding).startswith("[")
         self._settled = not source.live
         if self._settled:
             with Workers(1 if source.is_small() else usable_cores()) as workers:
@@ -186,10 +187,14 @@ class DocumentTable(_LeafTable):
         return self._batch(leaves, cells, lambda row: f"record {start + row + 1}")
 
 
+def _opening(source: Source, encoding: str | None) -> str:
+    return without_comments(head_text(source, encoding)).lstrip()
+
+
 def _is_lines(source: Source, encoding: str | None) -> bool:
     """Whether the first line is a whole value, and one of several."""
     while True:
-        first, newline, rest = head_text(source, encoding).lstrip().partition("\n")
+        first, newline, rest = _opening(source, encoding).partition("\n")
         if newline or source.ended:
             try:
                 value = DECODER.decode(first)
@@ -202,7 +207,7 @@ def _is_lines(source: Source, encoding: str | None) -> bool:
                 return True
         if len(source.head) > limits.LINE_BYTES:
             return False
-        source.peek(4 * len(source.head))
+        source.peek_more()
 
 
 def _read_document(source: Source, encoding: str | None) -> Any:
@@ -215,7 +220,8 @@ def _read_document(source: Source, encoding: str | None) -> Any:
                 f"the limit of {limits.JSON_DOCUMENT_BYTES // limits.MIB} MiB.",
                 "Write it as JSON Lines, which may have any size.",
             )
-    text, values, position = as_utf8(bytes(data), source.notes).decode("utf-8-sig").rstrip(), [], 0
+    text = without_comments(as_utf8(bytes(data), source.notes).decode("utf-8-sig")).rstrip()
+    values, position = [], 0
     try:
         # jq and many loggers write indented records one after another.
         while position < len(text):

@@ -41,6 +41,8 @@ class Layout:
     has_header: bool = True
     leading_text: bool = False
     """The first column holds text, so a row that starts with # may be data."""
+    any_text: bool = False
+    """Some column holds text, so a row of empty cells is no lost frame."""
     producer: str = ""
     rate: float | None = None
     stated: list[Stated] | None = None

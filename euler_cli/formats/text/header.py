@@ -21,6 +21,10 @@ _MARKS = re.compile(r"^\s*(?:#+|//+|%+)\s*")
 
 def is_units(row: Row) -> bool:
     words = [cell for cell, kind in zip(row.cells, row.kinds, strict=True) if kind == TEXT]
+    if not words and not row.numbers:
+        # Dashes for "no unit", unless they are all there is to a rotation: then they are a gap.
+        is_all_rotation = "" not in row.cells and len(row.cells) in (3, 4, 9, 12, 16)
+        return "-" in row.cells and not is_all_rotation
     ones = row.cells.count("1")
     units = sum(len(word) < 40 and bool(_UNIT.fullmatch(word)) for word in words)
     return row.numbers == ones and units > 0 and units >= len(words) / 2

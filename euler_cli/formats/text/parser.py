@@ -113,7 +113,8 @@ class Parser:
             is_whole = len(record.cells) >= self._width
             if record.comment and not (self._layout.leading_text and is_whole):
                 continue
-            is_gap = request.keep_empty_rows and is_whole and len(record.cells) > 1
+            may_be_gap = request.keep_empty_rows and not self._layout.any_text
+            is_gap = may_be_gap and is_whole and len(record.cells) > 1
             if is_gap or any(cell.strip() for cell in record.cells):
                 yield record
 

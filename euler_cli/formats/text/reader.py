@@ -86,7 +86,7 @@ def peek_lines(source: Source, options: ReadOptions, count: int) -> tuple[list[s
             raise limits.line_too_long(f"{source.name} line {len(lines) + 1}")
         if lines and (not source.ready() or len(source.head) > limits.LINE_BYTES):
             return lines, len(source.head) > limits.LINE_BYTES
-        source.peek(4 * len(source.head))
+        source.peek_more()
 
 
 def _find_layout(source: Source, options: ReadOptions) -> Layout:
@@ -102,7 +102,7 @@ def _find_layout(source: Source, options: ReadOptions) -> Layout:
             return next(filter(None, layouts), None) or sniff(head)
         except NeedMore:
             if hurried:
-                source.peek(len(source.head) + source.block_bytes)
+                source.peek_more()
             else:
                 count = min(4 * count, limits.HEADER_LINES)
 
