@@ -5,6 +5,7 @@ import queue
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import cache
 from typing import Any, Self, TypeVar
 
 Out = TypeVar("Out")
@@ -21,6 +22,7 @@ def unchanged(value: Out) -> Out:
     return value
 
 
+@cache
 def usable_cores() -> int:
     """The cores this process may use, by its affinity and its container's quota."""
     affinity = getattr(os, "sched_getaffinity", None)
@@ -72,7 +74,7 @@ class _Run:
         self._items = iter(items)
         self._stages = stages
         self._drawing = threading.Lock()
-        self._room = threading.Semaphore(count + 1)
+        self._room = threading.Semaphore(count + 2)
         self._tickets: queue.SimpleQueue[_Ticket] = queue.SimpleQueue()
         self._last_ticket: _Ticket | None = None
         self._stopped = False

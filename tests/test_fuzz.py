@@ -29,9 +29,8 @@ SEEDS = {
 }
 SPLINTERS = [
     *(bytes([byte]) for byte in b"\n\r\t ,;|\"'#%/[]{}():.-+e0159xyzwq\\\0\xff\xe2"),
-    *"nan inf null 1e999 \r\n \n\n Frame MOTION JOINT CHANNELS sep= ² ٣ İ \u2028 \x85 \ufeff".encode().split(
-        b" "
-    ),
+    *b"nan inf null 1e999 \r\n \n\n Frame MOTION JOINT CHANNELS sep=".split(b" "),
+    *"² ٣ İ \u2028 \x85 \ufeff".encode().split(b" "),
 ]
 WORDS = [
     "q",

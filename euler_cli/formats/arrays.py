@@ -26,13 +26,14 @@ def from_numpy(values: NDArray[Any], missing: Bools | None = None) -> pa.Array:
 def from_strings(cells: Sequence[str | None]) -> pa.Array:
     encoded = [cell.encode(errors="backslashreplace") if cell else b"" for cell in cells]
     bounds = np.cumsum([0, *map(len, encoded)])
-    validity = _bitmap(np.array([cell is not None for cell in cells], bool))
-    return from_bounds(b"".join(encoded), bounds, validity if None in cells else None)
+    valid = np.array([cell is not None for cell in cells], bool) if None in cells else None
+    return from_bounds(b"".join(encoded), bounds, valid)
 
 
-def from_bounds(data: Any, bounds: NDArray[Any], validity: pa.Buffer = None) -> pa.Array:
+def from_bounds(data: Any, bounds: NDArray[Any], valid: Bools | None = None) -> pa.Array:
     """The strings that lie between neighbouring `bounds` of a buffer, without a copy."""
-    buffers = [validity, pa.py_buffer(bounds.astype(np.int32, copy=False)), pa.py_buffer(data)]
+    offsets = pa.py_buffer(bounds.astype(np.int32, copy=False))
+    buffers = [None if valid is None else _bitmap(valid), offsets, pa.py_buffer(data)]
     return pa.Array.from_buffers(pa.string(), len(bounds) - 1, buffers)
 
 

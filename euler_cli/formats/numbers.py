@@ -18,6 +18,8 @@ MISSING = frozenset(
 MINUS = "\N{MINUS SIGN}"
 DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 JSON_NUMBER = r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?"
+WRAPPERS = r"np\.float[0-9]+|array|tensor|dtype=[\w.]+"
+"""What Python prints round the numbers of a list."""
 _PUNCTUATION = b"[](){},;|\"'\t\r\n"
 
 
@@ -97,6 +99,11 @@ def _any(flags: NDArray[np.bool_]) -> NDArray[np.bool_] | None:
 def _read_untidy(strings: pa.Array) -> Numbers:
     cells = pc.ascii_lower(pc.utf8_trim(strings, " \t\r\n\"'\N{NO-BREAK SPACE}"))
     cells = pc.replace_substring(cells, MINUS, "-")
+    if any(bracket in arrays.characters(cells) for bracket in b"[]()"):
+        # An unquoted (x, y, z, w) falls apart into cells, two of which keep a bracket.
+        cells = pc.replace_substring_regex(
+            cells, rf"^[\[(]({DECIMAL})$|^({DECIMAL})[\])]$", r"\1\2"
+        )
     is_number = arrays.matches(cells, rf"^(?:{DECIMAL}|[+-]?inf(?:inity)?)$")
     values = arrays.to_floats(pc.if_else(is_number, cells, arrays.text(None)))
     is_missing = pc.is_in(cells, value_set=arrays.from_strings(list(MISSING)))
@@ -107,6 +114,8 @@ def _read_untidy(strings: pa.Array) -> Numbers:
 def _unpacked(array: pa.Array) -> tuple[pa.Array, NDArray[np.int64]]:
     """Every element of every cell, and how many each cell has."""
     if array.type == pa.string():
+        if b"(" in arrays.characters(array):
+            array = pc.replace_substring_regex(array, WRAPPERS, "")
         spaced = arrays.translated(array, _PUNCTUATION, b" " * len(_PUNCTUATION))
         array = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(spaced))
     if not arrays.is_list(array.type):

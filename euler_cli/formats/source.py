@@ -13,9 +13,10 @@ import pyarrow as pa
 
 from euler_cli.errors import EulerError, reason
 from euler_cli.formats.catalog import STDIN
+from euler_cli.threads import MOST_THREADS, usable_cores
 
 # Large enough that threads spend their time inside NumPy and Arrow, not passing the GIL about.
-BLOCK_BYTES = 3 << 20
+BLOCK_BYTES = 5 << 19
 _PIPE_BYTES = 1 << 20
 _COMPRESSIONS = {
     "gzip": rb"\x1f\x8b",
@@ -32,7 +33,8 @@ class Source:
 
     def __init__(self, name: str, stream: Any, size: int | None) -> None:
         self.name = name
-        self.block_bytes = BLOCK_BYTES
+        # With more than two threads, blocks shrink so that together they hold no more.
+        self.block_bytes = max(2 * BLOCK_BYTES // max(min(usable_cores(), MOST_THREADS), 2), 1)
         self.live = size is None
         self.compression: str | None = None
         self.head = b""

@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
+import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from euler_cli.formats.source import Source
 
@@ -81,6 +83,8 @@ class Batch:
     """Rows that are malformed as a whole, and how."""
     late: list[tuple[Column, pa.Array]] = field(default_factory=list)
     """Keys of piped JSON that turned up after the columns were settled."""
+    numbers: dict[int, NDArray[np.float64]] = field(default_factory=dict)
+    """Numeric columns that were parsed at once, and are not among `arrays`."""
 
 
 Chunk = Callable[[Request], Batch]

@@ -85,8 +85,9 @@ class AngleStream:
         slots: Ints = chains.slots[new]
         first = canonical[:, chains.starts[new]]
         if rules.reference is None:
-            entries = Rotations.from_euler(first, _CANONICAL).matrix()
-            split_twist(first, list(entries), rules.lock_tolerance, rules.free_angle, 0.0)
+            if (np.abs(first[1]) >= np.pi / 2 - rules.lock_tolerance).any():
+                entries = list(Rotations.from_euler(first, _CANONICAL).matrix())
+                split_twist(first, entries, rules.lock_tolerance, rules.free_angle, 0.0)
             start = to_canonical(self._chosen(first), rules.order)
         else:
             start = np.broadcast_to(_reference(rules), first.shape)

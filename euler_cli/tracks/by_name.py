@@ -54,12 +54,15 @@ def triple_candidates(labels: tuple[str, ...]) -> list[Candidate]:
     return found
 
 
-def incomplete_quaternions(labels: Sequence[str]) -> Iterator[list[int]]:
+@lru_cache(maxsize=8)
+def incomplete_quaternions(labels: tuple[str, ...]) -> list[frozenset[int]]:
     """Columns that are plainly a quaternion's, but for one that is missing."""
-    for group in components.groups(labels, components.letters):
-        found = {member.label for member in group.members}
-        if found < set("wxyz") and words(group.stem) & (names.QUATERNION | {"q"}):
-            yield [member.column for member in group.members]
+    return [
+        frozenset(member.column for member in group.members)
+        for group in components.groups(labels, components.letters)
+        if {member.label for member in group.members} < set("wxyz")
+        and words(group.stem) & (names.QUATERNION | {"q"})
+    ]
 
 
 def quaternion_naming(stem: str, lettered: bool) -> Naming:

@@ -12,9 +12,9 @@ Found = Iterable[tuple[str, int, int]]
 
 _LONGEST_NAME = 500
 _WORDS = {"scalar": "s", "real": "s", "0": "s", "roll": "roll", "pitch": "pitch", "yaw": "yaw"}
-_WORDS |= {"heading": "yaw"}
+_WORDS |= {"heading": "yaw", "cos": "s"}
 _INDEX_PAIR = re.compile(r"(?i)(?<![0-9])([0-4])(?:[^0-9a-z]{0,3}|_?col_?|_?c)([0-4])(?![0-9])")
-_AXIS_PAIR = re.compile(r"(?i)([xyz])([xyz])$")
+_AXIS_PAIR = re.compile(r"(?i)([xyz])([xyz])(?![a-z])")
 _NUMBERED_AXIS = re.compile(r"(?i)(?<=r)([xyz])[12]?$")
 
 

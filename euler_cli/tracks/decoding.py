@@ -23,7 +23,7 @@ class Cache:
 
     def __init__(self, batch: Batch) -> None:
         self.batch = batch
-        self._numbers: dict[tuple[int, int], Numbers] = {}
+        self._numbers = {(column, 1): Numbers(values) for column, values in batch.numbers.items()}
 
     def numbers(self, ref: Ref) -> Numbers:
         key = ref.column, ref.size

@@ -83,10 +83,16 @@ class _Search:
         self._note_what_was_left()
         if not self._table.has_header:
             self._name_columns(candidates[0], tracks[0])
+            if len(tracks) == 1:
+                return list(tracks)
         return _named(tracks, names.track_names([(c.stem, c.kind) for c in candidates]))
 
     def nothing_found(self) -> NoTrackError:
         table, kind = self._table, self._options.kind
+        if not table.columns and table.format in ("json", "jsonl"):
+            return NoTrackError(
+                f"{table.source.name} is empty: it has no records.", "Export it again."
+            )
         seen = listed((column.name for column in table.columns if not column.hidden), 40)
         sought = f"{KIND_NAMES[kind]} found" if kind else "rotations found"
         finding = f"{table.source.name}: no {sought} among the columns {seen or '(none)'}."
@@ -142,7 +148,7 @@ class _Search:
         if table.has_header and not (options.kind or options.quat_order):
             return []
         columns = [n for n, c in enumerate(table.columns) if not (c.hidden or is_time_or_frame(c))]
-        found = by_shape.positional_candidates(columns, options.kind, self._evidence)
+        found = by_shape.positional_candidates(columns, options, self._evidence)
         if table.has_header:
             return [
                 replace(c, naming=min(c.naming, Naming.LIKELY))
@@ -213,7 +219,7 @@ class _Search:
         left = {
             "an increment": [c.columns for c in named if names.words(c.stem) & names.INCREMENT],
             "not valid rotations": [candidate.columns for candidate, _ in self._rejected],
-            "a component is missing": list(map(frozenset, incomplete_quaternions(self._labels))),
+            "a component is missing": incomplete_quaternions(self._labels),
         }
         taken = {column for column, _ in self._taken}
         for why, sets in left.items():

@@ -25,7 +25,7 @@ def resolve(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> 
         return _matrix(candidate, options, evidence)
     if candidate.kind == "rotvec":
         return _rotation_vector(candidate, options, evidence.table)
-    return _euler(candidate, options, evidence.table)
+    return _euler(candidate, options, evidence)
 
 
 def resolve_stated(stated: Stated, options: TrackOptions, evidence: Evidence) -> Track:
@@ -133,11 +133,10 @@ def _rotation_vector(candidate: Candidate, options: TrackOptions, table: Table) 
     return track if units else replace(track, doubt=doubt, lacks="from_units")
 
 
-def _euler(candidate: Candidate, options: TrackOptions, table: Table) -> Track:
-    refs, order = candidate.refs, options.from_order
-    units = options.from_units or _stated_unit(candidate, table) or "deg"
-    axes = candidate.labels.replace("rpy", "xyz")
-    doubt = None
+def _euler(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> Track:
+    table, refs, order = evidence.table, candidate.refs, options.from_order
+    known_units = options.from_units or _stated_unit(candidate, table)
+    units = known_units or "deg"
     if order is None:
         doubt = EulerError(
             f"{_place(candidate, table)}: these look like Euler angles, whose order is never "
@@ -145,7 +144,11 @@ def _euler(candidate: Candidate, options: TrackOptions, table: Table) -> Track:
             "Give --from-order (xyz, ZYX, motive, ...: see `euler list orders`), "
             "or --from rotvec for a rotation vector; or choose other --columns.",
         )
-    elif sorted(axes) == sorted(order.axes) and not order.repeats:
+        any_order, reading = Order("xyz", False), "Euler angles, order unknown"
+        return Track("", "euler", refs, reading, any_order, units, doubt=doubt, lacks="from_order")
+    track = Track("", "euler", refs, f"{order.words}, {_UNITS[units]}", order, units)
+    axes = candidate.labels.replace("rpy", "xyz")
+    if sorted(axes) == sorted(order.axes) and not order.repeats:
         refs = tuple(refs[axes.index(axis)] for axis in order.axes)
     elif axes not in ("", order.axes):
         doubt = EulerError(
@@ -153,19 +156,21 @@ def _euler(candidate: Candidate, options: TrackOptions, table: Table) -> Track:
             f"which --from-order {order} does not have.",
             "Check --from-order. To take the columns as listed, give --columns by position.",
         )
-    remark = ""
-    if (
-        order
-        and not doubt
-        and candidate.labels in ("", "rpy")
-        and table.has_header
-        and refs[0].size == 1
-    ):
+        return replace(track, doubt=doubt)
+    remarks = []
+    if candidate.labels in ("", "rpy") and table.has_header and refs[0].size == 1:
         pairs = zip(refs, order.axes, strict=True)
-        remark = f"Read {listed(f'{table.columns[r.column].name} about {a}' for r, a in pairs)}."
-    reading = f"{order.words if order else 'Euler angles, order unknown'}, {_UNITS[units]}"
-    track = Track("", "euler", refs, reading, order, units, remark=remark, doubt=doubt)
-    return track if order else replace(track, order=Order("xyz", False), lacks="from_order")
+        remarks.append(
+            f"Read {listed(f'{table.columns[r.column].name} about {a}' for r, a in pairs)}."
+        )
+    if (
+        not known_units
+        and 0 < np.fmax.reduce(np.abs(evidence.numbers(refs)), axis=None) <= 2 * np.pi
+    ):
+        remarks.append(
+            "The angles were read as degrees; if they are radians, add --from-units rad."
+        )
+    return replace(track, refs=refs, remark=" ".join(remarks))
 
 
 def _stated_unit(candidate: Candidate, table: Table) -> str | None:

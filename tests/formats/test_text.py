@@ -165,6 +165,8 @@ def test_names_over_several_rows(convert):
     ("row", "finding"),
     [
         ("9,1,abc,0,0", "column qx: 'abc' is not a number"),
+        ("a,b,c,d,e", "column qw: 'b' is not a number"),
+        ("9,(1),0,0,0", "'(1)' is not a number"),
         ("9,1,inf,0,0", "infinite"),
         ("9,16384,0,0,0", "columns qw,qx,qy,qz: quaternion length is 16384, not 1"),
         ("9,1,0.00", "cut short: 3 fields where the header has 5"),
@@ -195,7 +197,9 @@ def test_a_header_alone_gives_a_header_alone(convert):
     assert convert("t,qw,qx,qy,qz", "--output-format", "json").out == "[]\n"
 
 
-@pytest.mark.parametrize("content", [b"", b"\n \n", codecs.BOM_UTF8, gzip.compress(b"")])
+@pytest.mark.parametrize(
+    "content", [b"", b"[]", b'{"frames": []}', b"\n \n", codecs.BOM_UTF8, gzip.compress(b"")]
+)
 def test_empty_input_says_so(convert, content):
     assert convert(content).refused("take.csv is empty")
 

@@ -43,7 +43,7 @@ def vicon(title, name, axes, units, values):
 
 
 def qualisys(header, lead):
-    settings = "NO_OF_FRAMES\t3\nFREQUENCY\t200\nANALOG_FREQUENCY\t0\nDATA_INCLUDED\t6D\nBODY_NAMES\tLeft foot\tB"
+    settings = "NO_OF_FRAMES\t3\nFREQUENCY\t200\nANALOG_FREQUENCY\t0\nBODY_NAMES\tLeft foot\tB"
     body = np.c_[P, ANGLES, 0 * N, BY_COLUMNS, BLANK]
     return lines(f"{settings}\n{header}".rstrip("\n"), np.c_[lead, body, body], "\t")
 
@@ -130,7 +130,8 @@ EXPORTS = {
     "apdm": (
         lines(
             "Test Name:,Walk,,,,\nSample "
-            "Rate:,128,Hz,,,\nTime,Up/Orientation/Scalar,Up/Orientation/X,Up/Orientation/Y,Up/Orientation/Z,Up/Temperature/Scalar\ns,,,,,deg C",
+            "Rate:,128,Hz,,,\nTime,Up/Orientation/Scalar,"
+            "Up/Orientation/X,Up/Orientation/Y,Up/Orientation/Z,Up/Temperature/Scalar\ns,,,,,deg C",
             np.c_[N / 128, W, 20 + N],
         ),
         ["Up"],
@@ -246,6 +247,12 @@ def test_vicon_sections(convert):
     assert convert(NEXUS, "--section", "Nope").refused("Segments, Joints")
     number = NEXUS.split("\n").index("Segments") + 7
     assert convert(NEXUS.replace("\n2,0,", "\n2,0,x")).refused(f"line {number},")
+
+
+def test_vicon_may_leave_out_whole_bodies_at_the_end_of_a_row(convert):
+    text = EXPORTS["tracker"][0].rstrip()
+    assert convert(text + "\n4,0\n").column("wand:wand_rx_deg")[3] == ""
+    assert convert(text + "\n4,0,0.1\n").refused("line 9", "cut short")
 
 
 def test_kitti_keeps_its_translation(convert):

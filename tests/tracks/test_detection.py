@@ -44,6 +44,7 @@ def grid(pattern, rows="012", columns="012"):
         (grid("Element {}{}", "123", "123"), BY_ROWS, ""),
         (grid("cam_R_{1}_{0}"), M.transpose(0, 2, 1).reshape(3, 9), "cam"),
         (grid("R{}{}", "xyz", "xyz"), BY_ROWS, ""),
+        (grid("{}{} Element", "XYZ", "XYZ"), BY_ROWS, ""),
         (spelled("rot{}", range(9)), BY_ROWS, ""),
         (grid("m{}{}", "012", "0123"), HOMOGENEOUS[:, :3].reshape(3, 12), ""),
         (grid("m{}{}", "0123", "0123"), HOMOGENEOUS.reshape(3, 16), ""),
@@ -122,6 +123,34 @@ def test_packed_cells(convert, packing, separator):
         lines("t,quaternion", [[9, ""], *rows, [9, '"[1,,0,0]"']]), "--quat-order", "wxyz"
     )
     assert close(run.angles[1:4], ANGLES) and np.isnan(run.angles[[0, 4]]).all()
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        '"array([{}, {}, {}, {}], dtype=float32)"',
+        '"[np.float64({}), np.float64({}), {}, {}]"',
+        "({}, {}, {}, {})",
+    ],
+)
+def test_lists_as_python_and_unity_print_them(convert, cell):
+    text = lines("t,rotation", [[n, cell.format(*q)] for n, q in enumerate(X)])
+    assert close(convert(text, "--quat-order", "xyzw").angles, ANGLES)
+
+
+def test_a_list_of_quaternions_in_each_cell(convert):
+    text = lines("t,rotations", [[n, f'"{[q.tolist()] * 4}"'] for n, q in enumerate(W)])
+    assert close(convert(text, "--quat-order", "wxyz").angles, np.tile(ANGLES, 4))
+
+
+def test_unnamed_columns_are_searched_for_one_run_of_unit_length(convert):
+    assert close(convert(lines("", np.c_[N, P, W, P, P]), "--quat-order", "wxyz").angles, ANGLES)
+    assert convert("7,0,0,0,1,0,0,0,9,9,9\n", "--quat-order", "wxyz").refused("--columns")
+
+
+def test_angles_that_might_be_radians_are_pointed_out(convert):
+    assert "--from-units rad" in convert(lines("", np.radians(ANGLES)), "--from-order", "xyz").err
+    assert "--from-units rad" not in convert(lines("", ANGLES), "--from-order", "xyz").err
 
 
 def test_matrix_layout(convert):

@@ -83,6 +83,7 @@ class BvhTable(DelimitedTable):
         frames = np.arange(first, first + batch.rows, dtype=np.float64)
         times = print_numbers(frames * self.skeleton.frame_time, _TIME_DECIMALS)
         batch.arrays = {0: times, **{index + 1: cells for index, cells in batch.arrays.items()}}
+        batch.numbers = {index + 1: values for index, values in batch.numbers.items()}
         return batch
 
 

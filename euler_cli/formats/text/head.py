@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from euler_cli.formats.numbers import MINUS, MISSING
+from euler_cli.formats.numbers import MINUS, MISSING, WRAPPERS
 from euler_cli.formats.source import Source
 from euler_cli.formats.table import ReadOptions, Stated
 from euler_cli.formats.text.dialect import Dialect, Record, split_records
@@ -13,9 +13,9 @@ from euler_cli.formats.text.dialect import Dialect, Record, split_records
 DELIMITERS = (",", "\t", ";", "|")
 TEXT = -1
 _NUMBER = rf"[+\-{MINUS}]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE][+\-{MINUS}]?\d++)?"
-_ONE_NUMBER = re.compile(rf"{_NUMBER}|[+-]?(?i:inf(?:inity)?)")
+_ONE_NUMBER = re.compile(rf"{_NUMBER}|\({_NUMBER}|{_NUMBER}\)|[+-]?(?i:inf(?:inity)?)")
 _PACKED = re.compile(rf"[+\-{MINUS}]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?|(?i:nan)")
-_PACKING = re.compile(r"[\s,;|\[\](){}]++")
+_PACKING = re.compile(rf"[\s,;|\[\](){{}}]++|{WRAPPERS}")
 _SURE_COMMA = re.compile(r"(?![+-]?[1-9]\d{0,2},\d{3}$)\W?\d*,\d+(?:[eE]\W?\d+)?")
 _RATE = re.compile(
     r"(?i)(?:(?:sampl[a-z]*|update|output|data|frame)[ _]?(?:rate|freq[a-z]*)"
@@ -43,6 +43,8 @@ class Layout:
     """The first column holds text, so a row that starts with # may be data."""
     any_text: bool = False
     """Some column holds text, so a row of empty cells is no lost frame."""
+    may_end_at: frozenset[int] = frozenset()
+    """Lengths at which the producer ends a row when the rest of it is gaps."""
     producer: str = ""
     rate: float | None = None
     stated: list[Stated] | None = None

@@ -9,7 +9,7 @@ from euler_cli.formats.text.head import TEXT, Row, spread
 _UNIT_WORDS = (
     "s|sec|secs|seconds?|ms|us|µs|μs|ns|min|hz|m|mm|cm|km|met(?:er|re)s?|in|ft|g|kg|n|nm|v|mv|"
     "ut|µt|mt|gauss|pa|kpa|hpa|bar|deg|degs|degrees?|°|°?c|rad|rads|radians?|dps|rpm|%|#|a\\.?u\\.?|"
-    "units?|unitless|dimensionless|counts?|frames?|samples?|ticks?|quat|quaternion|"
+    "(?:no[ _])?units?|unitless|dimensionless|counts?|frames?|samples?|ticks?|quat|quaternion|"
     "float\\d*|double|u?int\\d*|integer|number|real|bool|boolean|string|text"
 )
 _UNIT = re.compile(
@@ -39,6 +39,19 @@ def is_header(row: Row, numeric: Sequence[int], widths: range) -> bool:
         return False
     fits = row.width in widths or len(row.cells) in widths
     return (fits and over.count(TEXT) * 2 >= len(numeric)) or _names_components(row.cells)
+
+
+def is_plain(header: Row) -> bool:
+    """Whether it names a quaternion, beyond doubt."""
+    return {name[-1:].lower() for name in header.cells} >= set("wxyz")
+
+
+def stands_below_header(upper: Row, lower: Row) -> bool:
+    """Whether `lower`, though it is all words too, is units or a first row gone bad."""
+    if is_units(lower) or lower.numbers > upper.numbers:
+        return True
+    is_second_level = not _distinct(lower.cells) or _names_components(lower.cells)
+    return is_plain(upper) and not is_second_level
 
 
 def comment_names(line: str, delimiter: str, width: int) -> list[str] | None:

@@ -21,7 +21,7 @@ from euler_cli.formats.text.parser import Parser
 from euler_cli.formats.text.sniff import sniff
 from euler_cli.formats.vendors import VENDORS
 
-_FIRST_LINES = 24
+_FIRST_LINES = 14
 
 
 def open_delimited(source: Source, options: ReadOptions) -> "DelimitedTable":

@@ -51,10 +51,12 @@ class _Reading:
             for index, row in enumerate(self.rows[: self.start])
             if headers.is_header(row, self.numeric, widths) and not _is_remark(row)
         ]
-        # Units, or a first row gone bad, may stand between the names and the data.
+        # Once plain names have data under them, a later row of words is a fault, not the header.
+        for index in found:
+            if headers.is_plain(self.rows[index]) and self.rows[index + 1] in self.body:
+                return index
         while len(found) > 1 and found[-2] == found[-1] - 1:
-            upper, lower = self.rows[found[-2]], self.rows[found[-1]]
-            if not (headers.is_units(lower) or lower.numbers > upper.numbers):
+            if not headers.stands_below_header(self.rows[found[-2]], self.rows[found[-1]]):
                 break
             found.pop()
         return found[-1] if found else None

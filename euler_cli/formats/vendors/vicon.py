@@ -105,7 +105,8 @@ def recognise(head: Head) -> Layout | None:
 def _layout(head: Head, delimiter: str, section: _Section) -> Layout:
     at = section.axes or 0
     axes, units = section.rows[at], section.units(at)
-    pairs = zip(section.bodies(at), axes.cells, strict=False)
+    bodies = section.bodies(at)
+    pairs = zip(bodies, axes.cells, strict=False)
     last = at + bool(units)
     return Layout(
         head.dialect(delimiter, section.rows[last + 1 :]),
@@ -113,6 +114,7 @@ def _layout(head: Head, delimiter: str, section: _Section) -> Layout:
         section.rows[last].line + 1,
         section.stop,
         units=units,
+        may_end_at=frozenset(n for n in range(1, len(bodies)) if bodies[n] != bodies[n - 1]),
         producer="Vicon",
         rate=number(section.rows[0].cells[0]),
         stated=section.rotations or None,

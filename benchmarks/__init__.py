@@ -1,0 +1,1 @@
+"""Benchmarks: `make bench` for speed and memory, `make quality` for the curves."""

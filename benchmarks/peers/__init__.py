@@ -1,0 +1,1 @@
+"""What users would write instead. Each takes an input and an output path."""

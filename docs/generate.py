@@ -1,0 +1,1 @@
+"""Write the parts of the docs that come from the program."""
