@@ -28,8 +28,8 @@ SMOOTH_TOLERANCE_DEG = 0.001
 _NOISE_TOLERANCE_DEG = 0.25
 _MISS_DEG = 0.01
 _DIAGNOSTICS = ["lock_margin_deg", "error_deg"]
-# Enough rows to see which orders stay clear of lock, at no cost to speak of.
-_SURVEY_STRIDE = 16
+# Enough of a batch to see which orders stay clear of lock, at no cost to speak of.
+_SURVEY_CELLS = 512
 
 
 @dataclass
@@ -198,7 +198,7 @@ class EulerForm(Form):
                 self._worst_miss = float(worst.max()), motion.cache.batch.place(int(worst.argmax()))
 
     def _survey(self, matrix: Floats) -> None:
-        some = matrix[..., ::_SURVEY_STRIDE].reshape(3, 3, 1, -1)
+        some = matrix[..., :: 1 + matrix[0, 0].size // _SURVEY_CELLS].reshape(3, 3, 1, -1)
         margins = least_lock_margins(some, THREE_AXIS_ORDERS)[:, 0]
         with self._lock:
             self._margins = np.fmin(self._margins, margins)

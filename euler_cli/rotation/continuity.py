@@ -30,9 +30,9 @@ class Unwinder:
 
     def __call__(self, angles: Floats, chains: Chains) -> Floats:
         last, carried = np.split(self._memory.recall(chains.slots), 2)
-        outer_steps = chains.steps(angles[::2], last[::2])
         # Neither a wrap nor a switch can be nearer unless the outer angles moved this much.
-        moves = np.abs(outer_steps)
+        moves = chains.steps(angles[::2], last[::2])
+        np.abs(moves, out=moves)
         eventful = np.add(moves[0], moves[1], out=moves[0]) > np.pi
         eventful[chains.starts] = True
         events = np.flatnonzero(eventful)
@@ -40,7 +40,11 @@ class Unwinder:
         middle_before = angles[1, events - 1]
         middle_before[starts] = last[1]
         half_turns = _half_turns(
-            outer_steps.take(events, axis=1), angles[1, events], middle_before, starts, carried
+            chains.steps_at(events, angles[::2], last[::2]),
+            angles[1, events],
+            middle_before,
+            starts,
+            carried,
         )
         finals = half_turns[:, np.append(starts[1:], len(events)) - 1]
         self._memory.store(chains.slots, np.concatenate([angles[:, chains.ends], finals]))

@@ -26,16 +26,20 @@ class Roughness:
         self.swings = 0
 
     def watch(self, angles: Floats, chains: Chains) -> None:
-        steps = chains.steps(angles, self._memory.recall(chains.slots))
+        last = self._memory.recall(chains.slots)
         self._memory.store(chains.slots, angles[:, chains.ends])
-        calm = np.radians(SWING_DEG)
-        if -calm <= steps.min() and steps.max() <= calm:
+        is_rough = np.zeros(angles.shape[1], bool)
+        for angle, before in zip(angles, last, strict=True):
+            step = chains.steps(angle, before)
+            is_rough |= np.abs(step, out=step) > np.radians(SWING_DEG)
+        if not is_rough.any():
             return
-        largest = np.abs(steps, out=steps).max(axis=0)
-        self.jumps += int(np.count_nonzero(largest > np.radians(JUMP_DEG)))
-        rough = np.flatnonzero(largest > calm)
-        margins = lock_margin(angles.take(rough, axis=1), self._order)
-        near = steps.take(rough[margins < np.radians(NEAR_LOCK_DEG)], axis=1)
+        rough = np.flatnonzero(is_rough)
+        steps = np.abs(chains.steps_at(rough, angles, last))
+        self.jumps += int(np.count_nonzero(steps.max(axis=0) > np.radians(JUMP_DEG)))
+        near = steps[
+            :, lock_margin(angles.take(rough, axis=1), self._order) < np.radians(NEAR_LOCK_DEG)
+        ]
         # A clean flip to the other solution is a half turn, and no swing.
         first, middle, third = np.abs(near - np.pi * np.rint(near / np.pi))
         least = np.minimum(first, third)

@@ -46,7 +46,7 @@ class TypedWriter(Writer):
             self._spooler = pa.ipc.new_stream(self._spool, self.encode(self._no_rows(), ()).schema)
 
     def numbers(self, block: NDArray[np.float64], decimals: int | None) -> list[pa.Array]:
-        if not block.all():
+        if (block == 0).any():
             block = block + 0.0  # No negative zeros.
         return [arrays.from_numpy(*pair) for pair in zip(block, np.isnan(block), strict=True)]
 
