@@ -61,7 +61,17 @@ def _formats() -> Listing:
 _LISTINGS = {"methods": _methods, "orders": _orders, "formats": _formats}
 
 
-@command("list", [click.Argument(["what"], type=click.Choice(list(_LISTINGS)), required=False)])
+@command(
+    "list",
+    [
+        click.Argument(
+            ["what"],
+            type=click.Choice(list(_LISTINGS)),
+            required=False,
+            metavar=f"[{'|'.join(_LISTINGS)}]",
+        )
+    ],
+)
 def listing(what: str | None) -> int:
     """List the methods, orders and formats.
 

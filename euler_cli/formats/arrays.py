@@ -46,7 +46,7 @@ def from_spans(data: Any, starts: NDArray[Any], stops: NDArray[Any]) -> pa.Array
 
 
 @lru_cache(maxsize=4096)
-def text(value: str | None) -> pa.Scalar:
+def text(value: str) -> pa.Scalar:
     return from_strings([value])[0]
 
 
@@ -99,6 +99,11 @@ def translated(strings: pa.Array, old: bytes, new: bytes) -> pa.Array:
 
 def filled(strings: pa.Array, value: str) -> pa.Array:
     return pc.coalesce(strings, text(value)) if strings.null_count else strings
+
+
+def nulled(strings: pa.Array, where: pa.Array) -> pa.Array:
+    # Given a null scalar instead, older releases of Arrow garble a sliced array.
+    return pc.if_else(where, pa.nulls(len(strings), pa.string()), strings)
 
 
 def matches(strings: pa.Array, pattern: str) -> pa.Array:

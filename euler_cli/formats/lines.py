@@ -21,6 +21,7 @@ _LONE_CR = re.compile(rb"\r(?!\r?\n)")
 _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
 }
+_BLOCK_ROWS = 65_536
 _END_OF_FILE_MARK = b"\x1a"
 _LEGACY_NOTE = (
     "Text that is not UTF-8 was read as Windows-1252; --encoding names another code page."
@@ -63,7 +64,13 @@ def head_text(source: Source, encoding: str | None) -> str:
 
 def line_blocks(source: Source, encoding: str | None) -> Iterator[Block]:
     """Blocks that end in a line feed, and whose lines end in LF or CRLF."""
-    line, rest = 1, b""
+    line, rest, full_size = 1, b"", source.block_bytes
+
+    def fit_blocks_to(data: bytes, lines: int) -> None:
+        # Memory goes by rows, so a block of very short ones must be smaller.
+        source.block_bytes = max(min(full_size, len(data) * _BLOCK_ROWS // max(lines, 1)), 1)
+
+    fit_blocks_to(source.head, count_lines(source.head))
     for piece in utf8_pieces(source, encoding or detect_encoding(source.head)):
         if line == 1 or b"\r" in piece or b"\r" in rest:
             piece, rest = _without_lone_returns(rest + piece), b""
@@ -73,7 +80,8 @@ def line_blocks(source: Source, encoding: str | None) -> Iterator[Block]:
         if end:
             data, rest = b"".join([rest, memoryview(piece)[:end]]), b""
             yield Block(line, as_utf8(data, source.notes))
-            line += count_lines(data)
+            fit_blocks_to(data, lines := count_lines(data))
+            line += lines
         rest += piece[end:]
         if len(rest) > limits.LINE_BYTES:
             raise limits.line_too_long(f"{source.name} line {line}")

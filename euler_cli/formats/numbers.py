@@ -105,7 +105,7 @@ def _read_untidy(strings: pa.Array) -> Numbers:
             cells, rf"^[\[(]({DECIMAL})$|^({DECIMAL})[\])]$", r"\1\2"
         )
     is_number = arrays.matches(cells, rf"^(?:{DECIMAL}|[+-]?inf(?:inity)?)$")
-    values = arrays.to_floats(pc.if_else(is_number, cells, arrays.text(None)))
+    values = arrays.to_floats(arrays.nulled(cells, pc.invert(is_number)))
     is_missing = pc.is_in(cells, value_set=arrays.from_strings(list(MISSING)))
     known = arrays.to_bools(is_number) | arrays.to_bools(is_missing) | arrays.nulls(strings)
     return Numbers(values, _any(~known))

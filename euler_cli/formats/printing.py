@@ -38,7 +38,7 @@ def unquoted(cells: pa.Array) -> pa.Array:
     """JSON text with its strings decoded, and its nulls null."""
     characters = arrays.characters(cells)
     if b"null" in characters:
-        cells = pc.if_else(pc.equal(cells, arrays.text("null")), arrays.text(None), cells)
+        cells = arrays.nulled(cells, pc.equal(cells, arrays.text("null")))
     if b'"' not in characters:
         return cells
     is_string = pc.starts_with(cells, '"')
@@ -66,7 +66,7 @@ def _printed(cells: pa.Array) -> pa.Array:
 def _typed_json(cells: pa.Array) -> pa.Array:
     printed, types = _printed(cells), pa.types
     if types.is_floating(cells.type):
-        return pc.if_else(arrays.matches(printed, "nan|inf"), arrays.text(None), printed)
+        return arrays.nulled(printed, arrays.matches(printed, "nan|inf"))
     bare = (types.is_integer, types.is_decimal, types.is_boolean, types.is_nested)
     return printed if any(is_a(cells.type) for is_a in bare) else _quoted(printed)
 

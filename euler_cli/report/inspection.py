@@ -219,6 +219,8 @@ class _Inspection:
     def _own_angles(self, tracks: range) -> list[Report]:
         if self._readings.lacks == "from_order":
             return []
+        tried = list(self._own.conventions(tracks))
+        explained = {track for track, _, found in tried if found.verdict != "none"}
         return [
             {
                 "track": self._recording.selection.names[track],
@@ -232,5 +234,6 @@ class _Inspection:
                 "rms_error_deg": found.rms_deg,
                 "max_error_deg": found.max_deg,
             }
-            for track, columns, found in self._own.conventions(tracks)
+            for track, columns, found in tried
+            if found.verdict != "none" or track not in explained
         ]

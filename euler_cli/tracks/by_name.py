@@ -32,17 +32,14 @@ def triple_candidates(labels: tuple[str, ...]) -> list[Candidate]:
     """Euler angles and rotation vectors; an ANONYMOUS one is any x, y, z."""
     found = []
     for group in components.groups(labels, components.letters):
-        if any(member.label == "w" for member in group.members):
-            continue
         for at in occurrences(group.members):
             if at.keys() >= {"roll", "pitch", "yaw"}:
                 naming = Naming.ANONYMOUS if words(group.stem) & names.DERIVED else Naming.LIKELY
                 found.append(
                     _candidate("euler", at, ("roll", "pitch", "yaw"), naming, group, "rpy")
                 )
-            if at.keys() >= set("xyz"):
-                unit = names.angle_unit(names.split_unit(labels[at["x"]])[1])
-                kind, naming = triple_naming(group.stem, unit)
+            if at.keys() >= set("xyz") and all(member.label != "w" for member in group.members):
+                kind, naming = triple_naming(group.stem, names.split_unit(labels[at["x"]])[1])
                 found.append(_candidate(kind, at, "xyz", naming, group, "xyz"))
     for group in components.groups(labels, components.numbered_axes):
         axes = [member.label for member in group.members]

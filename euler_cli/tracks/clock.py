@@ -86,7 +86,7 @@ def _named_unit(column: Column) -> float | None:
 def _dates(text: pa.Array) -> pa.Array | None:
     # ISO 8601, or the 2023/03/06/02:25:06.5 of ROS.
     text = pc.replace_substring_regex(text, r"^(\d{4})/(\d\d)/(\d\d)[/ ]", r"\1-\2-\3 ")
-    text = pc.if_else(arrays.matches(text, r"^\d{4}-"), text, arrays.text(None))
+    text = arrays.nulled(text, pc.invert(arrays.matches(text, r"^\d{4}-")))
     for kind in (pa.timestamp("ns"), pa.timestamp("ns", "UTC")):
         try:
             return text.cast(kind) if text.null_count < len(text) else None

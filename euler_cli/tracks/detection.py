@@ -63,21 +63,22 @@ class _Search:
             "" if column.hidden else column.label for column in self._table.columns
         )
         self._found: list[tuple[Candidate, Track]] = []
-        self._taken: dict[tuple[int, int], int] = {}
+        self._taken: set[tuple[int, int]] = set()
         self._rejected: list[tuple[Candidate, EulerError]] = []
 
     def run(self) -> bool:
         wants_triples = self._options.kind in _TRIPLES
         flat = [] if wants_triples else rotation_candidates(self._labels)
         triples = triple_candidates(self._labels)
-        self._consider(c for c in [*flat, *triples] if self._is_wanted(c, Naming.LIKELY))
+        self._consider(c for c in [*flat, *triples] if self._is_wanted(c))
         packed = list(self._packed(hinted=True))
-        self._consider(c for c in packed if self._is_wanted(c, Naming.LIKELY))
+        self._consider(c for c in packed if self._is_wanted(c))
         if not self._found:
             self._fall_back(flat, triples, packed)
         return bool(self._found)
 
     def tracks(self) -> list[Track]:
+        self._doubt_shared_scalars()
         self._found.sort(key=lambda pair: min(pair[0].refs))
         candidates, tracks = zip(*self._found, strict=True)
         self._note_what_was_left()
@@ -129,19 +130,20 @@ class _Search:
             guesses = [c for c in [*triples, *packed] if c.kind in _TRIPLES and c.naming]
             self._consider(guesses)
 
-    def _is_wanted(self, candidate: Candidate, least: Naming) -> bool:
+    def _is_wanted(self, candidate: Candidate) -> bool:
         """Three numbers can be anything, so they are taken only when asked for or plainly named."""
         if candidate.kind in _TRIPLES and self._options.kind not in _TRIPLES:
             return candidate.naming is Naming.PLAIN
-        return candidate.naming >= least
+        return candidate.naming >= Naming.LIKELY
 
     def _packed(self, hinted: bool) -> Iterator[Candidate]:
         for index, label in enumerate(self._labels):
             is_hinted = bool(names.words(label) & by_shape.HINTS)
             if label and is_hinted == hinted and (index, 0) not in self._taken:
-                yield from by_shape.packed_candidates(
-                    index, label, self._evidence.size_of(index) or 0
-                )
+                size = self._evidence.size_of(index)
+                if size is None and not self._found and names.words(label) & names.QUATERNION:
+                    size = 4
+                yield from by_shape.packed_candidates(index, label, size or 0)
 
     def _positional(self) -> list[Candidate]:
         options, table = self._options, self._table
@@ -162,36 +164,29 @@ class _Search:
         for candidate in candidates:
             if kind == "rotvec" and candidate.kind == "euler" and candidate.labels in ("xyz", ""):
                 candidate = replace(candidate, kind=kind)
-            rivals = {self._taken.get(ref[:2]) for ref in candidate.refs} - {None}
-            if kind not in (None, candidate.kind) or (
-                rivals and not self._may_rival(candidate, rivals)
-            ):
+            cells = {(ref.column, ref.element) for ref in candidate.refs}
+            if kind not in (None, candidate.kind) or cells & self._taken:
                 continue
             track = resolve(candidate, self._options, self._evidence)
             if candidate.naming is Naming.PLAIN or self._confirm(candidate, track, normalize):
-                self._take(candidate, track, rivals)
+                self._taken |= cells
+                self._found.append((candidate, track))
 
-    def _may_rival(self, candidate: Candidate, rivals: set[int | None]) -> bool:
-        """In x,y,z,w,x,y,z the w may belong to either side, and both must be tried."""
-        others = [self._found[index][0] for index in rivals if index is not None]
-        is_twin = len(others) == 1 and others[0].labels == candidate.labels == "wxyz"
-        return (
-            is_twin and others[0].refs[0] == candidate.refs[0] and others[0].refs != candidate.refs
-        )
-
-    def _take(self, candidate: Candidate, track: Track, rivals: set[int | None]) -> None:
-        for index in rivals:
-            if index is not None:
+    def _doubt_shared_scalars(self) -> None:
+        """In x,y,z,w,x,y,z the w may belong to either side. If both fit, neither is trusted."""
+        places = {c.refs[0]: n for n, (c, _) in enumerate(self._found) if c.labels == "wxyz"}
+        for rival in rotation_candidates(self._labels):
+            place = places.get(rival.refs[0])
+            if rival.labels != "wxyz" or place is None or rival.refs == self._found[place][0].refs:
+                continue
+            if self._confirm(rival, resolve(rival, self._options, self._evidence), False):
+                scalar = column_list(self._table, [rival.refs[0].column])
                 doubt = EulerError(
-                    f"{self._table.source.name}, "
-                    f"{column_list(self._table, [candidate.refs[0].column])}: "
+                    f"{self._table.source.name}, {scalar}: "
                     "the x, y, z on either side of it would make a quaternion.",
                     "Say which with --columns.",
                 )
-                self._found[index] = candidate, replace(self._found[index][1], doubt=doubt)
-                return
-        self._taken |= {ref[:2]: len(self._found) for ref in candidate.refs}
-        self._found.append((candidate, track))
+                self._found[place] = rival, replace(self._found[place][1], doubt=doubt)
 
     def _confirm(self, candidate: Candidate, track: Track, normalize: bool) -> bool:
         """Whether at least half of the first values that are no gaps are valid."""
@@ -207,11 +202,8 @@ class _Search:
                 return bool(good >= bad)
         self._evidence.undecided = True
         # All gaps so far. Well-named columns are trusted, and checked when their values come.
-        return candidate.naming is Naming.LIKELY and candidate.labels in (
-            "wxyz",
-            "rows",
-            "xyz",
-            "rpy",
+        return candidate.naming is Naming.LIKELY and bool(
+            candidate.labels or candidate.kind in _TRIPLES
         )
 
     def _note_what_was_left(self) -> None:

@@ -10,7 +10,8 @@ from euler_cli.rotation.types import Floats
 from euler_cli.tracks.decoding import Cache
 from euler_cli.tracks.track import Ref
 
-_MOST_BLOCKS = 32
+# Samples are held until they are converted, so this bounds the memory that looking costs.
+_MOST_BLOCKS = 4
 _MOST_LIVE_ROWS = 10_000
 _ROWS_FOR_A_SIZE = 50
 

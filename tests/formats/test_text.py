@@ -198,7 +198,8 @@ def test_a_header_alone_gives_a_header_alone(convert):
 
 
 @pytest.mark.parametrize(
-    "content", [b"", b"[]", b'{"frames": []}', b"\n \n", codecs.BOM_UTF8, gzip.compress(b"")]
+    "content",
+    [b"", b"[]", b'{"frames": []}', b"\n \n", codecs.BOM_UTF8, gzip.compress(b"", mtime=0)],
 )
 def test_empty_input_says_so(convert, content):
     assert convert(content).refused("take.csv is empty")

@@ -240,6 +240,10 @@ def test_motive_angles_of_unstated_order_need_it(convert):
     assert convert(EXPORTS["motive euler"][0], "--from-order", "XYZ").refused("states", "YXZ")
 
 
+def test_qualisys_without_its_settings_is_still_read_by_columns(convert):
+    check(convert(EXPORTS["qualisys"][0].split("\n", 4)[4]), ["Left foot", "B"])
+
+
 def test_vicon_sections(convert):
     assert "Joints" in convert(NEXUS).err
     check(convert(NEXUS, "--section", "joints", "--invert"), ["S:knee"])

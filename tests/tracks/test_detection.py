@@ -200,6 +200,18 @@ def test_three_numbers_are_never_guessed(convert):
     assert convert(lines("a,b,c", ANGLES), "--columns", "1-3").refused("--from", code=2)
 
 
+def test_positions_are_no_angles(convert):
+    text = lines(spelled("p_RS_R_{} [m]", "xyz") + "," + spelled("b_R_{}", "xyz"), np.c_[P, P])
+    assert convert(text, "--from-order", "xyz").refused("no Euler angles")
+
+
+def test_a_packed_column_that_is_all_gaps(convert):
+    assert convert("t,quat_wxyz\n0,\n").table == [
+        ["t", "rx_deg", "ry_deg", "rz_deg"],
+        ["0", "", "", ""],
+    ]
+
+
 def test_columns(convert):
     text = lines(
         "t,a,b,c,d,qx,qy,qz,qw,pose", [[n, *W[n], *X[n], f'"{line([1, 2, 3, *W[n]])}"'] for n in N]

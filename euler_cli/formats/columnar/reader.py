@@ -12,7 +12,6 @@ from euler_cli import limits
 from euler_cli.errors import EulerError, reason
 from euler_cli.formats import arrays
 from euler_cli.formats.columnar import metadata
-from euler_cli.formats.compute import pc
 from euler_cli.formats.source import Source
 from euler_cli.formats.table import (
     Batch,
@@ -171,6 +170,6 @@ def _leaf_cells(array: pa.Array) -> Iterator[pa.Array]:
     if not _is_struct(array.type):
         yield array
         return
-    yield pc.if_else(array.is_null(), arrays.text("null"), arrays.text(None))
+    yield arrays.nulled(pa.repeat(arrays.text("null"), len(array)), array.is_valid())
     for child in array.flatten():
         yield from _leaf_cells(child)

@@ -58,7 +58,7 @@ class TypeFinder:
 
     def _values(self, cells: pa.Array) -> pa.Array:
         absent = arrays.from_strings(["null"] if self._is_json else _ABSENT)
-        return pc.if_else(pc.is_in(cells, value_set=absent), arrays.text(None), cells)
+        return arrays.nulled(cells, pc.is_in(cells, value_set=absent))
 
 
 def _fits(values: pa.Array, kind: pa.DataType) -> bool:

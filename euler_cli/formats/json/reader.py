@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, KeysView
 from functools import partial
 from typing import Any
 
@@ -65,13 +65,17 @@ class _LeafTable(Table):
         """Where each column comes from; detection may rename the columns of bare arrays."""
 
     def _learn(self, examples: Iterable[Flat]) -> None:
+        complete: KeysView[Path] | None = None
         for flat in examples:
             if self._filled and not self.has_header:
                 break
+            if flat.keys() == complete:
+                continue
             for path, leaf in flat.items():
                 if not self._filled.get(path):
                     self._filled[path] = leaf not in ("null", "{}", "[]")
             limits.check_columns(len(self._filled), self.source.name)
+            complete = flat.keys() if all(map(self._filled.get, flat)) else None
 
     def _settle_columns(self) -> None:
         parents = {path[:depth] for path in self._filled for depth in range(1, len(path))}
@@ -154,9 +158,12 @@ class DocumentTable(_LeafTable):
         self.found: Records = take_records(document, sections[self.section or next(iter(sections))])
         records = self.found.records
         self.has_header = not isinstance(next(filter(None, records), None), list)
-        self._size = max(source.block_bytes // _BYTES_PER_RECORD, 1)
-        for start in range(0, len(records), self._size):
-            self._learn(self._leaves(start).examples())
+        self._parts: list[tuple[int, int, dict[Path, pa.Array]]] = []
+        size = max(source.block_bytes // _BYTES_PER_RECORD, 1)
+        for start in range(0, len(records), size):
+            leaves = parsing.of_records(records[start : start + size], start + 1, source.name)
+            self._learn(leaves.examples())
+            self._parts.append((start, leaves.rows, leaves.columns()))
         self._settle_columns()
         self.key_column: Column | None = None
         if self.found.keys is not None:
@@ -169,22 +176,15 @@ class DocumentTable(_LeafTable):
     def fraction_done(self, rows: int) -> float | None:
         return rows / max(len(self.found.records), 1)
 
-    def _leaves(self, start: int) -> Leaves:
-        records = self.found.records[start : start + self._size]
-        return parsing.of_records(records, start + 1, self.source.name)
-
     def _cut(self) -> Iterator[Chunk]:
-        for start in range(0, len(self.found.records), self._size):
-            yield partial(self._parse, start)
+        for part in self._parts:
+            yield partial(self._parse, *part)
 
-    def _parse(self, start: int, _: Request) -> Batch:
-        leaves = self._leaves(start)
-        cells = leaves.columns()
+    def _parse(self, start: int, rows: int, cells: dict[Path, pa.Array], _: Request) -> Batch:
+        cells = dict(cells)
         if self.key_column and self.found.keys:
-            cells[self.key_column.path] = arrays.from_strings(
-                self.found.keys[start : start + self._size]
-            )
-        return self._batch(leaves, cells, lambda row: f"record {start + row + 1}")
+            cells[self.key_column.path] = arrays.from_strings(self.found.keys[start : start + rows])
+        return self._batch(Leaves(rows), cells, lambda row: f"record {start + row + 1}")
 
 
 def _opening(source: Source, encoding: str | None) -> str:

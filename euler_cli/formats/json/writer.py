@@ -88,4 +88,4 @@ def _members(node: Node) -> Pieces:
     present = [arrays.joined(*member) for member in members]
     body = arrays.joined(*(arrays.filled(member, "") for member in present))
     text = arrays.joined(opening, pc.utf8_replace_slice(body, 0, 1, ""), closing)
-    return [pc.if_else(pc.equal(body, arrays.text("")), arrays.text(None), text)]
+    return [arrays.nulled(text, pc.equal(body, arrays.text("")))]

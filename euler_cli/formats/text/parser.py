@@ -18,7 +18,8 @@ from euler_cli.formats.text.head import Layout
 from euler_cli.phrases import counted
 
 _LOCAL_NUMBER = rf"^ *[+\-{MINUS}]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+\-{MINUS}]?\d+)? *$"
-_BLANK_LINES = re.compile(rb"\n[\r\n]+")
+_BLANK_LINE = re.compile(rb"\n\r*(?=\n)")
+_BLANK_LINE_OR_COMMENT = re.compile(rb"\n(?:\r*|(?:#|//|%).*)(?=\n)")
 _SUSPECT_STARTS = np.isin(np.arange(256), list(b"#/% \t"))
 
 
@@ -52,16 +53,15 @@ class Parser:
         return Batch(grid.rows, cells, partial(self._place, block, request), numbers=numbers)
 
     def _grid(self, data: bytes) -> Grid | None:
-        dialect = self._dialect
+        dialect, is_quoted = self._dialect, b'"' in data
         if dialect.delimiter == RUNS:
-            if b'"' in data:
+            if is_quoted:
                 return None
             data = _single_spaced(data)
         grid = Grid.of(data, dialect.character, dialect.padded)
-        if grid is None and b'"' not in data:
-            grid = Grid.of(
-                _BLANK_LINES.sub(b"\n", data).lstrip(b"\r\n"), dialect.character, dialect.padded
-            )
+        if not (grid or is_quoted):
+            ignored = _BLANK_LINE if self._layout.leading_text else _BLANK_LINE_OR_COMMENT
+            grid = Grid.of(ignored.sub(b"", b"\n" + data)[1:], dialect.character, dialect.padded)
         return grid
 
     def _holds_only_records(self, grid: Grid) -> bool:

@@ -129,7 +129,7 @@ def _under_header(head: Head, delimiter: str, rows: list[Row], at: int, body: li
         list(labels),
         first_line=last.line + 1 + sum(cell.count("\n") for cell in last.raw),
         units=units,
-        leading_text=bool(body) and body[-1].kinds[0] == TEXT,
+        leading_text=bool(body) and all(row.kinds[0] == TEXT for row in body),
         any_text=any(TEXT in row.kinds for row in body),
         rate=head.rate_above(header.line, delimiter),
     )

@@ -12,34 +12,37 @@ _ROW_BY_ROW = (0, 3, 6, 1, 4, 7, 2, 5, 8)
 
 
 def recognise(head: Head) -> Layout | None:
-    delimiter = head.delimiter_after("(?:NO_OF_FRAMES|BODY_NAMES)")
+    delimiter = head.delimiter_after(r"(?:NO_OF_FRAMES|BODY_NAMES|.*Residual(?=\W+Rot\[0]))")
     if not delimiter:
         return None
     rows = [row for row in head.rows(delimiter) if not row.comment]
-    keys = {
-        row.cells[0].upper(): row for row in rows if re.fullmatch(r"[A-Za-z_]{5,}", row.cells[0])
-    }
-    after = max((row.line for key, row in keys.items() if "_" in key), default=0)
+    settings = {row.cells[0].upper(): row for row in rows}
     header = next((row for row in rows if "rot[8]" in map(str.lower, row.cells)), None)
-    after = header.line if header else after
-    data = [
-        row for row in rows if row.line > after and TEXT not in row.kinds and len(row.cells) > 15
-    ]
+    names = settings.get("BODY_NAMES")
+    after = header.line if header else names.line if names else 0
+    data = [row for row in rows if row.line > after and _is_frame(row)]
     if not data and not head.final:
         raise NeedMore
-    if "BODY_NAMES" not in keys:
+    # Either the settings or the column names may be left out of an export.
+    if names:
+        bodies = names.cells[1 : names.width]
+    elif header:
+        bodies = [cell[:-1].strip() for cell in header.cells if re.fullmatch("(.* )?X", cell)]
+    else:
         return None
-    bodies = keys["BODY_NAMES"].cells[1 : keys["BODY_NAMES"].width]
-    first = max(data, key=lambda row: row.width, default=None)
-    labels, stated = _columns(bodies, header, first)
+    labels, stated = _columns(bodies, header, max(data, key=lambda row: row.width, default=None))
     return Layout(
         head.dialect(delimiter, data),
         labels,
-        data[0].line if data and not header else after + 1,
+        after + 1 if header else data[0].line if data else len(head.lines) + 1,
         producer="Qualisys",
-        rate=number(keys["FREQUENCY"].cell(1)) if "FREQUENCY" in keys else None,
+        rate=number(settings["FREQUENCY"].cell(1)) if "FREQUENCY" in settings else None,
         stated=stated,
     )
+
+
+def _is_frame(row: Row) -> bool:
+    return len(row.cells) >= len(_BODY) and TEXT not in row.kinds
 
 
 def _columns(
@@ -58,7 +61,9 @@ def _columns(
     labels: list[str | None] = list(leading)
     stated = []
     for count, body in enumerate(bodies):
-        labels += [None] * (separated and count > 0) + [f"{body}_{label}" for label in block]
+        labels += [None] * (separated and count > 0) + [
+            f"{body}_{label}".lstrip("_") for label in block
+        ]
         matrix = len(leading) + (count + 1) * len(block) - len(_MATRIX)
         if len(block) >= len(_MATRIX):
             stated.append(Stated(body, "matrix", tuple(matrix + n for n in _ROW_BY_ROW)))
