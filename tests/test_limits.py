@@ -40,6 +40,7 @@ def endless(start, filler):
         (lambda: endless(b"HIERARCHY\n", b"ROOT a\n"), "limit of 50,000"),
         (lambda: b"a," * 1_000_000 + HEADER, "limit of 50,000"),
         (lambda: b"{" + b",".join(b'"k%d":1' % n for n in range(60_000)) + b"}", "limit of 50,000"),
+        (lambda: b"".join(RECORD + b'1,"k%d":1}\n' % n for n in range(40_000)), "different keys"),
         (lambda: RECORD + b"[" * 100_000 + b"]" * 100_000 + b"}", "limit of 64"),
         (lambda: (RECORD + b'{"a":' * 70 + b"1" + b"}" * 71 + b"\n") * 2, "limit of 64"),
         (lambda: b"HIERARCHY\n" + b"JOINT a\n{\n" * 100_000, "limit of 1,000"),

@@ -15,7 +15,9 @@ def option(group: str, name: str, help: str, *aliases: str, **settings: Any) -> 
     """A flag, unless it has a metavar or choices. Defaults live in `Options`."""
     if name in CHOICES:
         settings["type"] = click.Choice(CHOICES[name])
-    settings["is_flag"] = not settings.keys() & {"type", "metavar"}
+    # Never False: click would then take a value such as -x,y,z for another option.
+    if not settings.keys() & {"type", "metavar"}:
+        settings["is_flag"] = True
     return Option(flag(name), *aliases, name, group=group, help=help, **settings)
 
 

@@ -57,6 +57,8 @@ class Destination:
     def _open(self) -> io.FileIO:
         if self._path == STDOUT:
             return io.FileIO(1, "w", closefd=False)
+        if not os.path.basename(self._path):
+            raise IsADirectoryError("it names a folder; --out-dir takes one")
         self._target = os.path.realpath(self._path)
         mode = os.stat(self._path).st_mode if os.path.exists(self._path) else None
         if _DESCRIPTOR.fullmatch(self._path) or not (mode is None or stat.S_ISREG(mode)):

@@ -120,13 +120,7 @@ class EulerForm(Form):
         jumps = sum(bank.roughness.jumps for bank in self._banks)
         swings = sum(bank.roughness.swings for bank in self._banks)
         if jumps:
-            cure = "--smooth removes them"
-            if options.smooth:
-                cure = (
-                    "--range wraps them"
-                    if options.range
-                    else "`euler inspect` shows if the body jumps"
-                )
+            cure = self._cure(jumps, sum(bank.roughness.lasting for bank in self._banks))
             found.append(f"{counted(jumps, 'jump')} over {JUMP_DEG}° in the angles; {cure}.")
         if swings:
             found.append(
@@ -202,6 +196,14 @@ class EulerForm(Form):
         margins = least_lock_margins(some, THREE_AXIS_ORDERS)[:, 0]
         with self._lock:
             self._margins = np.fmin(self._margins, margins)
+
+    def _cure(self, jumps: int, lasting: int) -> str:
+        if lasting == jumps:
+            return "no smoothing removes them (`euler inspect` shows if the body itself jumps)"
+        how_many = f"{jumps - lasting:,} of them" if lasting else "them"
+        return (
+            f"--range causes {how_many}" if self.options.smooth else f"--smooth removes {how_many}"
+        )
 
     def _advice(self) -> str:
         tolerance = max(_NOISE_TOLERANCE_DEG, 2 * self._tolerance_deg * self.options.smooth)

@@ -5,6 +5,7 @@ import numpy as np
 from euler_cli.rotation.canonical import lock_margin
 from euler_cli.rotation.chains import Chains, Memory
 from euler_cli.rotation.orders import Order
+from euler_cli.rotation.solutions import nearest
 from euler_cli.rotation.types import Floats
 
 JUMP_DEG = 90
@@ -23,6 +24,8 @@ class Roughness:
         self._order = order
         self._memory = Memory(3)
         self.jumps = 0
+        self.lasting = 0
+        """The jumps that no choice of solution or winding removes."""
         self.swings = 0
 
     def watch(self, angles: Floats, chains: Chains) -> None:
@@ -35,11 +38,15 @@ class Roughness:
         if not is_rough.any():
             return
         rough = np.flatnonzero(is_rough)
-        steps = np.abs(chains.steps_at(rough, angles, last))
-        self.jumps += int(np.count_nonzero(steps.max(axis=0) > np.radians(JUMP_DEG)))
-        near = steps[
-            :, lock_margin(angles.take(rough, axis=1), self._order) < np.radians(NEAR_LOCK_DEG)
-        ]
+        reached, steps = angles.take(rough, axis=1), chains.steps_at(rough, angles, last)
+        jumped = np.abs(steps).max(axis=0) > np.radians(JUMP_DEG)
+        origins = (reached - steps)[:, jumped]
+        least_steps = nearest(reached[:, jumped], origins, self._order) - origins
+        self.jumps += int(np.count_nonzero(jumped))
+        self.lasting += int(
+            np.count_nonzero(np.abs(least_steps).max(axis=0) > np.radians(JUMP_DEG))
+        )
+        near = steps[:, lock_margin(reached, self._order) < np.radians(NEAR_LOCK_DEG)]
         # A clean flip to the other solution is a half turn, and no swing.
         first, middle, third = np.abs(near - np.pi * np.rint(near / np.pi))
         least = np.minimum(first, third)

@@ -32,13 +32,14 @@ def triple_candidates(labels: tuple[str, ...]) -> list[Candidate]:
     """Euler angles and rotation vectors; an ANONYMOUS one is any x, y, z."""
     found = []
     for group in components.groups(labels, components.letters):
+        has_w = any(member.label == "w" for member in group.members)
         for at in occurrences(group.members):
             if at.keys() >= {"roll", "pitch", "yaw"}:
                 naming = Naming.ANONYMOUS if words(group.stem) & names.DERIVED else Naming.LIKELY
                 found.append(
                     _candidate("euler", at, ("roll", "pitch", "yaw"), naming, group, "rpy")
                 )
-            if at.keys() >= set("xyz") and all(member.label != "w" for member in group.members):
+            if at.keys() >= set("xyz") and not has_w:
                 kind, naming = triple_naming(group.stem, names.split_unit(labels[at["x"]])[1])
                 found.append(_candidate(kind, at, "xyz", naming, group, "xyz"))
     for group in components.groups(labels, components.numbered_axes):
@@ -85,19 +86,17 @@ def matrix_naming(stem: str, labelled: bool) -> Naming | None:
     return Naming.LIKELY if is_hinted else Naming.ANONYMOUS
 
 
-def triple_naming(stem: str, unit: str | None) -> tuple[str, Naming]:
-    said, last = words(stem), _last_word(stem)
-    if last == "v" and unit:
+def triple_naming(stem: str, unit: str) -> tuple[str, Naming]:
+    # Only a letter joined to the axis counts, as in rx: the R of p_RS_R_x names a frame.
+    said, initial = words(stem), _last_word(stem) if stem[-1:].isalpha() else ""
+    if initial == "v" and names.angle_unit(unit):
         return "rotvec", Naming.PLAIN
-    if said & names.DERIVED or said & names.QUATERNION:
+    if said & (names.DERIVED | names.QUATERNION) or (unit and not names.angle_unit(unit)):
         return "euler", Naming.ANONYMOUS
-    if (
-        said & names.ROTVEC
-        or said >= {"axis", "angle"}
-        or (said & names.ROTATION and said & {"vec", "vector"})
-    ):
+    is_vector = said & names.ROTATION and said & {"vec", "vector"}
+    if is_vector or said & names.ROTVEC or said >= {"axis", "angle"}:
         return "rotvec", Naming.LIKELY
-    is_named = unit or last == "r" or said & (names.EULER | names.ROTATION)
+    is_named = unit or initial == "r" or said & (names.EULER | names.ROTATION)
     return "euler", Naming.LIKELY if is_named else Naming.ANONYMOUS
 
 

@@ -29,7 +29,7 @@ def packed_candidates(column: int, label: str, size: int) -> Iterator[Candidate]
         is_rotation = naming is Naming.LIKELY and said & names.ROTATION
         yield Candidate("quat", refs, Naming.PLAIN if is_rotation else naming, stem, order)
     elif size == 3:
-        kind, triple = triple_naming(stem, names.angle_unit(unit))
+        kind, triple = triple_naming(stem, unit)
         yield Candidate(kind, refs, triple, stem, "rpy" if "rpy" in said else "")
     elif size == _POSE and said & {"pose", "transform"}:
         for part in (refs[3:], refs[:4]):

@@ -76,6 +76,7 @@ def test_a_closed_pipe_ends_it_quietly(options):
 
 def test_a_folder_that_cannot_be_written(convert):
     assert convert(TAKE, "-o", "nowhere/out.csv").refused("Cannot write nowhere/out.csv")
+    assert convert(TAKE, "-o", "new/").refused("--out-dir")
     assert convert(TAKE, "-o", "take.csv/out.csv").refused("Cannot write")
     # Permissions do not bind root, but nobody can create a file in /proc.
     os.mkdir("locked", 0o555)

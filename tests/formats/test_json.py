@@ -73,6 +73,11 @@ def test_one_record_or_one_matrix(convert):
         assert close(convert(json.dumps(matrix.tolist()), *CSV).angles, ANGLES[:1])
 
 
+def test_very_many_members_are_frames_whatever_their_keys(convert):
+    run = convert(json.dumps({f"id-{n:x}": OBJECTS[0] for n in range(1500)}), *CSV)
+    assert run.header == ["key", "rx_deg", "ry_deg", "rz_deg"] and len(run.table) == 1501
+
+
 def test_a_list_of_four_is_ambiguous(convert):
     assert convert(SHAPES["list"][0]).refused("column rotation", "--quat-order")
 

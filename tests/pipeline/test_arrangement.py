@@ -76,6 +76,17 @@ def test_the_summary(convert):
     assert convert(quat_csv(quats), "-q").err == ""
 
 
+def test_smoothing_is_not_promised_for_a_body_that_jumps(convert):
+    text = quat_csv(about("z", [0, 120, 170, 190]))
+    assert "2 jumps over 90° in the angles; --smooth removes 1 of them" in convert(text).err
+    assert "1 jump over 90° in the angles; no smoothing" in convert(text, "--smooth").err
+
+
+def test_values_may_start_with_a_minus(convert):
+    run = convert(quat_csv(POSES[:1]), "--axes", "-x,-y,z", "--reference", "-360,0,0")
+    assert close(run.angles, [[-370, -20, 30]])
+
+
 def test_swings_at_lock_bring_advice_that_works(convert):
     text = quat_csv(noisy(from_angles("xyz", [[10, 90, 30]] * 500), 0.05, 0))
     advice = convert(text, "--smooth").err

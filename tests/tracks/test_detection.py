@@ -86,6 +86,7 @@ def test_what_quat_order_may_override(convert):
     ("header", "row"),
     [
         ("x,y,w,h", [565, 371, 294, 202]),
+        ("vx [m/s],vy [m/s],vz [m/s]", [1, 2, 3]),
         ("Q1,Q2,Q3,Q4", [120, 95, 143, 180]),
         ("x,y,z,w,h,l", [4, 5, 6, 2, 2, 5]),
         (spelled("covariance{}", range(9)), np.eye(3).ravel()),
@@ -164,7 +165,7 @@ def test_matrix_layout(convert):
 
 
 def test_a_translation_that_turns_up_late_in_the_last_row(convert, block_bytes):
-    block_bytes(512)
+    block_bytes(2048)
     text = lines(
         "", [np.eye(4).ravel()] * 100 + list(HOMOGENEOUS.transpose(0, 2, 1).reshape(3, 16))
     )

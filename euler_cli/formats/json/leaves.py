@@ -10,6 +10,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from euler_cli import limits
+from euler_cli.errors import EulerError
 from euler_cli.formats import arrays
 from euler_cli.formats.json.template import Template, learn
 from euler_cli.formats.json.values import DECODER, flatten, too_deep
@@ -53,6 +54,15 @@ class Leaves:
             for path in paths
         }
 
+    def check_density(self, file: str) -> None:
+        """Keys that change with every record would make a table as wide as it is long."""
+        if self.rows * len(set().union(*self.singles.values())) > limits.JSON_BATCH_CELLS:
+            raise EulerError(
+                f"{file}: its records have so many different keys that a batch of them would pass "
+                f"the limit of {limits.JSON_BATCH_CELLS:,} cells.",
+                "Keep what varies, such as an ID, in the values and not in the keys.",
+            )
+
     def _merged(self, parts: list[tuple[Rows, pa.Array]]) -> pa.Array:
         if len(parts[0][0]) == self.rows:
             return parts[0][1]
@@ -68,6 +78,7 @@ def of_records(records: Sequence[Any], first: int, file: str) -> Leaves:
     leaves = Leaves(len(records))
     for row, record in enumerate(records):
         leaves.singles[row] = _flattened(record, f"{file} record {first + row}")
+    leaves.check_density(file)
     return leaves
 
 
@@ -96,6 +107,7 @@ def of_lines(block: Block, file: str) -> tuple[Leaves, Rows]:
             leaves.broken[row] = flat
         else:
             leaves.singles[row] = flat
+    leaves.check_density(file)
     return leaves, numbers
 
 

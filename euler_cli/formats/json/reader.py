@@ -42,7 +42,7 @@ from euler_cli.formats.table import (
 )
 from euler_cli.threads import Workers, usable_cores
 
-_BYTES_PER_RECORD = 256
+_BYTES_PER_LEAF = 32
 _SPACE = re.compile(r"\s*")
 
 
@@ -159,7 +159,8 @@ class DocumentTable(_LeafTable):
         records = self.found.records
         self.has_header = not isinstance(next(filter(None, records), None), list)
         self._parts: list[tuple[int, int, dict[Path, pa.Array]]] = []
-        size = max(source.block_bytes // _BYTES_PER_RECORD, 1)
+        leaves_each = len(parsing.of_records(records[:1], 1, source.name).columns())
+        size = max(source.block_bytes // (_BYTES_PER_LEAF * max(leaves_each, 8)), 1)
         for start in range(0, len(records), size):
             leaves = parsing.of_records(records[start : start + size], start + 1, source.name)
             self._learn(leaves.examples())

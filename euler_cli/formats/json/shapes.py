@@ -13,6 +13,10 @@ WHOLE = "(whole document)"
 _FRAME_KEY = re.compile(r"(?i)(?:frame|step|f|t)?[ _-]?\d+(?:\.\d+)?|.+\.(?:png|jpe?g|tiff?|exr)")
 _SERIES_KEY = re.compile(r"(?i)quat|rotations|orientations|frames|data|samples")
 _WRAPPER_DEPTH = 4
+# An object with more members than any skeleton has bones is keyed by frame, whatever the keys.
+_MOST_BODIES = 1_000
+# What stands beside columns is repeated in every row, so it must be short.
+_MOST_REPEATED = 2_000
 # No JSON text holds a bare NUL, so it can mark where records stood.
 _SLOT = Raw("\0")
 
@@ -30,7 +34,7 @@ def sections_of(document: Any) -> dict[str, tuple[str, ...] | None]:
     """Where records might be, by name, the likeliest first. None is the document as one record."""
     found = sorted(_collections(document, ()), key=lambda item: _promise(*item), reverse=True)
     sections: dict[str, tuple[str, ...] | None] = {dotted(path): path for path, _ in found}
-    return sections if "" in sections else {**sections, WHOLE: None}
+    return sections if isinstance(document, list) and sections else {**sections, WHOLE: None}
 
 
 def take_records(document: Any, path: tuple[str, ...] | None) -> Records:
@@ -80,7 +84,7 @@ def _is_objects(value: Any) -> bool:
 
 def _is_keyed(value: dict[str, Any]) -> bool:
     nested = all(item is None or isinstance(item, list | dict) for item in value.values())
-    return nested and all(map(_FRAME_KEY.fullmatch, value))
+    return nested and (len(value) > _MOST_BODIES or all(map(_FRAME_KEY.fullmatch, value)))
 
 
 def _is_one_matrix(rows: list[Any], named: bool) -> bool:
@@ -101,32 +105,43 @@ def _transposed(value: Any) -> list[dict[str, Any]] | None:
     """The rows of a table stored by columns, as data frames and hand-made files store it."""
     if not isinstance(value, dict) or not value or _is_keyed(value):
         return None
+    return _of_split_frame(value) or _of_indexed_columns(value) or _of_listed_columns(value)
+
+
+def _of_split_frame(value: dict[str, Any]) -> list[dict[str, Any]] | None:
     names, data = value.get("columns"), value.get("data")
-    if isinstance(names, list) and isinstance(data, list):
-        if all(isinstance(row, list) and len(row) == len(names) for row in data):
-            return [dict(zip(map(str, names), row, strict=True)) for row in data]
+    if not (isinstance(names, list) and isinstance(data, list)):
         return None
-    items = list(value.values())
-    if all(isinstance(item, dict) and item.keys() == items[0].keys() for item in items):
-        if len(items) < 2 or not items[0] or not all(map(str.isdigit, items[0])):
-            return None
-        return [{name: column[key] for name, column in value.items()} for key in items[0]]
-    lists = [item for item in items if isinstance(item, list)]
-    if len(lists) < 2 or len(set(map(len, lists))) > 1 or any(map(_is_objects, lists)):
+    if not all(isinstance(row, list) and len(row) == len(names) for row in data):
         return None
-    grids = [
-        (key, item)
-        for key, item in value.items()
-        if isinstance(item, list) and isinstance(item[0], list)
-    ]
+    return [dict(zip(map(str, names), row, strict=True)) for row in data]
+
+
+def _of_indexed_columns(value: dict[str, Any]) -> list[dict[str, Any]] | None:
+    first, *others = value.values()
+    if not (others and isinstance(first, dict) and all(map(str.isdigit, first))):
+        return None
+    if not all(isinstance(column, dict) and column.keys() == first.keys() for column in others):
+        return None
+    return [{name: column[key] for name, column in value.items()} for key in first]
+
+
+def _of_listed_columns(value: dict[str, Any]) -> list[dict[str, Any]] | None:
+    """Not a lone record, whose position and scale are equally long lists too."""
+    lists = {key: item for key, item in value.items() if isinstance(item, list)}
+    lengths = set(map(len, lists.values()))
+    if len(lists) < 2 or len(lengths) > 1 or any(map(_is_objects, lists.values())):
+        return None
+    grids = {key: item for key, item in lists.items() if isinstance(item[0], list)}
     has_series = any(
-        _SERIES_KEY.search(k) or not _is_one_matrix(grid, named=True) for k, grid in grids
+        _SERIES_KEY.search(k) or not _is_one_matrix(grid, named=True) for k, grid in grids.items()
     )
-    if not (has_series or (len(lists) >= 4 and not grids)):
+    rest = [item for key, item in value.items() if key not in lists]
+    if not (has_series or (len(lists) >= 4 and not grids)) or len(dumps(rest)) > _MOST_REPEATED:
         return None
     return [
-        {key: item[row] if isinstance(item, list) else item for key, item in value.items()}
-        for row in range(len(lists[0]))
+        {key: item[row] if key in lists else item for key, item in value.items()}
+        for row in range(lengths.pop())
     ]
 
 
