@@ -15,7 +15,7 @@ from euler_cli.formats.table import positional_names, unique_names
 from euler_cli.pipeline.convert import convert
 from euler_cli.pipeline.memory import convert_columns
 from euler_cli.pipeline.options import Options
-from euler_cli.pipeline.outcome import Outcome
+from euler_cli.pipeline.outcome import WARNING, Outcome
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -177,5 +177,5 @@ def _as_arrow(series: "pd.Series[Any]") -> pa.Array:
 
 def _warn(outcome: Outcome, depth: int = 3) -> None:
     for finding in outcome.findings:
-        if finding.startswith("Warning: "):
-            warnings.warn(finding.removeprefix("Warning: "), stacklevel=depth)
+        if finding.startswith(WARNING):
+            warnings.warn(finding.removeprefix(WARNING), stacklevel=depth)

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable
 
+UNIT_NAMES = {"deg": "degrees", "rad": "radians"}
+NO_NAME = "(no name)"
+
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

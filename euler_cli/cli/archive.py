@@ -11,6 +11,7 @@ from euler_cli.phrases import counted
 from euler_cli.pipeline.archive import run_jobs
 from euler_cli.pipeline.jobs import Result, plan_jobs
 from euler_cli.pipeline.options import Options
+from euler_cli.pipeline.outcome import WARNING
 from euler_cli.pipeline.targets import named_format
 
 _MOST_NOTES = 10
@@ -70,7 +71,7 @@ def _print_table(results: list[Result], skipped: int, out_dir: str) -> None:
         if o.invalid
     ]
     findings = [f"{o.source}: {finding}" for o in outcomes for finding in o.findings]
-    remarks += sorted(findings, key=lambda finding: "Warning:" not in finding)
+    remarks += sorted(findings, key=lambda finding: WARNING not in finding)
     for remark in remarks[:_MOST_NOTES]:
         say(remark)
     if len(remarks) > _MOST_NOTES:

@@ -10,7 +10,8 @@ from euler_cli.cli.command import Option, command
 from euler_cli.cli.options import ANGLES, MOTION, PATH, QUIET, READING, only, option
 from euler_cli.cli.terminal import ProgressBar
 from euler_cli.errors import UsageError
-from euler_cli.pipeline.options import Options, flag
+from euler_cli.pipeline.option_values import flag
+from euler_cli.pipeline.options import Options
 
 _FOR_EACH = ("quat_order", "matrix_layout", "from_order", "from_units")
 _CHANGES = [*only(ANGLES, "group_by"), *MOTION]

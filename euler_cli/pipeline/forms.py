@@ -5,14 +5,13 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from euler_cli.formats.table import Stated
+from euler_cli.phrases import UNIT_NAMES
 from euler_cli.pipeline.motion import Motion
 from euler_cli.pipeline.options import Options
 from euler_cli.rotation import quaternions
 from euler_cli.rotation.chains import Chains
 from euler_cli.rotation.continuity import SignKeeper
 from euler_cli.rotation.types import Floats
-
-UNIT_NAMES = {"deg": "degrees", "rad": "radians"}
 
 
 class Form(ABC):

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 from euler_cli.phrases import counted, printable
 
+WARNING = "Warning: "
+"""Opens a finding that puts the result itself in doubt."""
+
 Progress = Callable[[int, float | None], None]
 """Told the rows done so far, and the fraction of the whole where that is known."""
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from euler_cli.formats.catalog import STDIN, split_name
-from euler_cli.pipeline.options import flag
+from euler_cli.pipeline.option_values import flag
 
 
 def convert_command(path: str, input_format: str, given: Mapping[str, Any]) -> str:

@@ -2,11 +2,9 @@
 
 from collections.abc import Iterator
 
-from euler_cli.phrases import counted, listed
+from euler_cli.phrases import NO_NAME, counted, listed
 from euler_cli.report.comparison import Comparison, Pair
 from euler_cli.report.tables import console, plain, table
-
-_NO_NAME = "(no name)"
 
 
 def print_comparison(result: Comparison) -> None:
@@ -22,7 +20,7 @@ def print_comparison(result: Comparison) -> None:
 
 
 def _title(pair: Pair) -> str:
-    return " / ".join(name or _NO_NAME for name in dict.fromkeys(pair.names))
+    return " / ".join(name or NO_NAME for name in dict.fromkeys(pair.names))
 
 
 def _row(pair: Pair) -> list[str]:
@@ -40,7 +38,7 @@ def _verdict(result: Comparison) -> Iterator[str]:
         yield f"Different: A has {counted(result.rows[0], 'row')} and B has {result.rows[1]:,}."
     for letter, names in zip("AB", result.unpaired, strict=True):
         if names:
-            yield f"Different: only {letter} has {listed(name or _NO_NAME for name in names)}."
+            yield f"Different: only {letter} has {listed(name or NO_NAME for name in names)}."
     if gaps := sum(pair.gaps_differ for pair in result.pairs):
         yield f"Different: {counted(gaps, 'gap')} in one file only."
     if beyond := result.beyond:

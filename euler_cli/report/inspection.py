@@ -11,8 +11,10 @@ import numpy as np
 from euler_cli.errors import EulerError, NoTrackError, UsageError
 from euler_cli.formats.source import Source
 from euler_cli.formats.table import Request, Table
+from euler_cli.pipeline.findings import NOISE_TOLERANCE_DEG
 from euler_cli.pipeline.motion import Motion
-from euler_cli.pipeline.options import Options, flag
+from euler_cli.pipeline.option_values import flag
+from euler_cli.pipeline.options import Options
 from euler_cli.pipeline.outcome import Progress
 from euler_cli.pipeline.recording import Recording, recording_of, table_of
 from euler_cli.report.advice import convert_command
@@ -199,7 +201,7 @@ class _Inspection:
             advised["on_invalid"] = "gap"
         advised |= {"order": ranking[0]["order"] if ranking else None, "smooth": True}
         if ranking and ranking[0]["lock_margin_deg"] < NEAR_LOCK_DEG:
-            advised["lock_tolerance"] = 0.25
+            advised["lock_tolerance"] = NOISE_TOLERANCE_DEG
         given = {name: value for name, value in self._given.items() if name not in advised}
         report = {
             "orders": ranking,

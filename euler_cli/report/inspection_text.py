@@ -4,14 +4,11 @@ from collections.abc import Iterator
 
 from rich.console import RenderableType
 
-from euler_cli.phrases import counted, listed
+from euler_cli.phrases import NO_NAME, UNIT_NAMES, counted, listed
 from euler_cli.report.health import REAL_JUMP_DEG
 from euler_cli.report.inspection import Report
 from euler_cli.report.tables import console, plain, table
 from euler_cli.rotation.orders import THREE_AXIS_ORDERS
-
-_NO_NAME = "(no name)"
-_UNITS = {"deg": "degrees", "rad": "radians"}
 
 
 def print_inspection(report: Report) -> None:
@@ -29,9 +26,7 @@ def print_inspection(report: Report) -> None:
 def _parts(report: Report) -> Iterator[RenderableType]:
     yield _file(report)
     if tracks := report["tracks"]:
-        rows = [
-            [t["name"] or _NO_NAME, t["representation"], _columns(t["columns"])] for t in tracks
-        ]
+        rows = [[t["name"] or NO_NAME, t["representation"], _columns(t["columns"])] for t in tracks]
         yield table(counted(len(tracks), "track"), ["track", "read as", "columns"], rows)
         yield _health([track for track in tracks if track["columns"]])
     if report["orders"]:
@@ -75,7 +70,7 @@ def _columns(names: list[str]) -> str:
 def _health(tracks: list[Report]) -> RenderableType:
     rows = [
         [
-            track["name"] or _NO_NAME,
+            track["name"] or NO_NAME,
             *(f"{track[key]:,}" for key in ("gaps", "invalid")),
             f"{track['worst_drift']:.2g}" if track["kind"] in ("quat", "matrix") else "-",
             f"{track['sign_flips']:,}" if track["kind"] == "quat" else "-",
@@ -115,7 +110,7 @@ def _orders(report: Report) -> Iterator[RenderableType]:
         }
         return [name, *(margins.get(order, "-") for order in ranked), figures["best_order"] or "-"]
 
-    rows = [row(track["name"] or _NO_NAME, track) for track in report["tracks"]]
+    rows = [row(track["name"] or NO_NAME, track) for track in report["tracks"]]
     rows += [row("whole file", report)] * (len(rows) > 1)
     headings = ["track", *(f">{order}\n{twins[order]}" for order in ranked), "best"]
     yield table("Nearest approach to gimbal lock, best order first", headings, rows)
@@ -144,7 +139,7 @@ def _own_angles(own: Report, lead: str = "") -> RenderableType:
     rows = [
         ["columns", columns],
         ["order", f"{own['order']} ({own['same_as']} if listed backwards)"],
-        ["units", _UNITS[own["units"]]],
+        ["units", UNIT_NAMES[own["units"]]],
         ["signs", f"negated: {listed(negated)}" if negated else "as they stand"],
         ["direction", "the inverse rotation" if own["inverse"] else "the rotation as it stands"],
         [

@@ -6,15 +6,13 @@ import numpy as np
 
 from euler_cli.errors import EulerError
 from euler_cli.formats.table import Stated, Table
-from euler_cli.phrases import listed
+from euler_cli.phrases import UNIT_NAMES, listed
 from euler_cli.rotation.orders import Order, parse_order
 from euler_cli.rotation.validation import MAX_DRIFT
 from euler_cli.tracks import names
 from euler_cli.tracks.decoding import column_list
 from euler_cli.tracks.evidence import Evidence
 from euler_cli.tracks.track import Candidate, Ref, Track, TrackOptions, packed_refs
-
-_UNITS = {"deg": "degrees", "rad": "radians"}
 
 
 def resolve(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> Track:
@@ -128,7 +126,7 @@ def _rotation_vector(candidate: Candidate, options: TrackOptions, table: Table) 
         "Use --from-units rad (as OpenCV and SciPy write) or --from-units deg; "
         "or choose other --columns.",
     )
-    reading = f"rotation vector, {_UNITS.get(units or '', 'unit unknown')}"
+    reading = f"rotation vector, {UNIT_NAMES.get(units or '', 'unit unknown')}"
     track = Track("", "rotvec", candidate.refs, reading, units=units or "rad")
     return track if units else replace(track, doubt=doubt, lacks="from_units")
 
@@ -146,7 +144,7 @@ def _euler(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> T
         )
         any_order, reading = Order("xyz", False), "Euler angles, order unknown"
         return Track("", "euler", refs, reading, any_order, units, doubt=doubt, lacks="from_order")
-    track = Track("", "euler", refs, f"{order.words}, {_UNITS[units]}", order, units)
+    track = Track("", "euler", refs, f"{order.words}, {UNIT_NAMES[units]}", order, units)
     axes = candidate.labels.replace("rpy", "xyz")
     if sorted(axes) == sorted(order.axes) and not order.repeats:
         refs = tuple(refs[axes.index(axis)] for axis in order.axes)
