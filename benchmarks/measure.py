@@ -1,6 +1,7 @@
 """Time whole processes. This one stays small, as a child's peak memory starts at its parent's."""
 
 import os
+import random
 import shutil
 import subprocess
 import sys
@@ -21,9 +22,12 @@ class Cost(NamedTuple):
 def in_turn(commands: Mapping[str, Sequence[str]], rounds: int) -> dict[str, Cost]:
     """Median costs. The commands alternate, so that a machine's moods fall on all alike."""
     costs: dict[str, list[Cost]] = {name: [] for name in commands}
+    turns = list(commands.items())
     for _ in range(rounds):
-        for name, command in commands.items():
+        for name, command in turns:
             costs[name].append(_run(command))
+        # Whoever follows a long, hungry run finds the caches cold, so the order changes.
+        random.Random(len(costs[name])).shuffle(turns)
     return {name: Cost(*map(median, zip(*runs, strict=True))) for name, runs in costs.items()}
 
 

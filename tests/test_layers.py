@@ -8,7 +8,7 @@ from tests.support import ROOT
 
 PACKAGE = ROOT / "euler_cli"
 LAYERS = ["rotation", "extractors", "formats", "tracks", "pipeline", "report", "api", "cli"]
-BASE = {"errors", "limits", "phrases", "threads", "__version__"}
+BASE = {"errors", "limits", "phrases", "threads", "tuning", "__version__"}
 STRANGERS = {
     "rotation": {"pyarrow", "click", "rich", "os", "io"},
     "extractors": {"pyarrow", "click", "rich", "euler_cli.rotation.orders"},

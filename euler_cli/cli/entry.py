@@ -1,6 +1,5 @@
 """The process: its settings, its signals, and the one place where errors become exit codes."""
 
-import gc
 import os
 import signal
 import sys
@@ -13,9 +12,9 @@ import click
 from euler_cli.cli.group import euler
 from euler_cli.cli.terminal import say
 from euler_cli.errors import EulerError, reason
+from euler_cli.tuning import tune_process
 
 _INTERRUPTED = 130
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 class _Signalled(BaseException):
@@ -23,7 +22,7 @@ class _Signalled(BaseException):
 
 
 def run() -> NoReturn:
-    _tune_libraries()
+    tune_process()
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
         number = getattr(signal, name, None)
         # A hang-up that nohup ignores stays ignored.
@@ -84,19 +83,3 @@ def _on_signal(number: int, _: object) -> None:
     # A second signal must not cut the clean-up short.
     signal.signal(number, signal.SIG_IGN)
     raise _Signalled(number)
-
-
-def _tune_libraries() -> None:
-    """Set before NumPy and Arrow load, and only in our own process, never for the API."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
-    # Imports make many objects and no garbage, and batches are freed by reference count.
-    gc.set_threshold(100_000)
-    if sys.platform == "linux":
-        import ctypes
-
-        # glibc would give each batch's memory back, and fault it in again for the next.
-        with suppress(OSError, AttributeError):
-            mallopt = ctypes.CDLL(None).mallopt
-            mallopt(_M_TRIM_THRESHOLD, 128 << 20)
-            mallopt(_M_MMAP_THRESHOLD, 32 << 20)

@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from euler_cli.formats.compute import pc
+from euler_cli.formats.compute import pc, take
 
 Bools = NDArray[np.bool_]
 
@@ -42,7 +42,7 @@ def from_spans(data: Any, starts: NDArray[Any], stops: NDArray[Any]) -> pa.Array
     bounds = np.empty(2 * len(starts) + 1, np.int32)
     bounds[0], bounds[1::2], bounds[2::2] = 0, starts, stops
     wanted = from_numpy(np.arange(1, len(bounds) - 1, 2, dtype=np.int32))
-    return pc.take(from_bounds(data, bounds), wanted, boundscheck=False)
+    return take(from_bounds(data, bounds), wanted)
 
 
 @lru_cache(maxsize=4096)

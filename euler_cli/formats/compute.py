@@ -1,7 +1,14 @@
-"""`pyarrow.compute`, imported at first use: it takes a sixth of start-up, and may go unused."""
+"""Arrow's compute functions, without paying for them at start-up.
+
+`pyarrow.compute` builds a wrapper for each of its 300 functions, which takes a seventh of a small
+conversion. So `pc` imports it at first use, and the two that plain text needs go round it.
+"""
 
 import importlib
 from typing import Any
+
+import pyarrow as pa
+from pyarrow._compute import CastOptions, TakeOptions, call_function
 
 
 class _Compute:
@@ -10,3 +17,12 @@ class _Compute:
 
 
 pc = _Compute()
+
+
+def take(values: pa.Array, places: pa.Array) -> pa.Array:
+    """`places` must be in range."""
+    return call_function("array_take", [values, places], TakeOptions(boundscheck=False))
+
+
+def parse_floats(strings: pa.Array) -> pa.Array:
+    return call_function("cast", [strings], CastOptions(pa.float64()))

@@ -1,5 +1,6 @@
 """Open an input as a table, judging its format by its content."""
 
+import importlib
 import re
 
 from euler_cli.errors import EulerError
@@ -30,6 +31,7 @@ _OPENINGS = {
 def open_table(source: Source, options: ReadOptions) -> Table:
     if source.live:
         # Loaded while the pipe is still silent, so that its first row is answered promptly.
+        importlib.import_module("pyarrow.compute")
         for entry in (FORMATS["csv"], FORMATS["jsonl"]):
             load(entry.reader), load(str(entry.writer))
     source.unpack()

@@ -10,8 +10,10 @@ from multiprocessing.connection import wait
 from typing import Any
 
 from euler_cli.pipeline.jobs import Job, Result, run_job
+from euler_cli.tuning import tune_process
 
 _CLEAN_UP_S = 5
+_PLENTY = 8
 
 
 def run_locally(jobs: Sequence[Job], processes: int) -> Generator[Result, None, None]:
@@ -22,12 +24,14 @@ def run_locally(jobs: Sequence[Job], processes: int) -> Generator[Result, None, 
     waiting = deque(jobs)
     workers = [_Worker() for _ in range(min(processes, len(jobs)))]
     try:
-        while waiting or any(worker.job for worker in workers):
+        while waiting or any(worker.jobs for worker in workers):
             for worker in workers:
-                if waiting and worker.job is None:
+                # A second job spares a worker the wait for us, but near the end idles others.
+                depth = 2 if len(waiting) > _PLENTY * len(workers) else 1
+                while waiting and len(worker.jobs) < depth:
                     worker.start(waiting.popleft())
-            ready = wait([worker.pipe for worker in workers if worker.job], timeout=0.2)
-            yield from [worker.finish() for worker in workers if worker.pipe in ready]
+            ready = wait([worker.pipe for worker in workers if worker.jobs], timeout=0.2)
+            yield from [worker.finish(waiting) for worker in workers if worker.pipe in ready]
     finally:
         for worker in workers:
             worker.process.terminate()
@@ -38,26 +42,29 @@ def run_locally(jobs: Sequence[Job], processes: int) -> Generator[Result, None, 
 
 class _Worker:
     def __init__(self) -> None:
-        self.job: Job | None = None
+        self.jobs: deque[Job] = deque()
         self._spawn()
 
     def start(self, job: Job) -> None:
-        self.job = job
-        if not self.process.is_alive():
+        if not (self.jobs or self.process.is_alive()):
             self._spawn()
+        self.jobs.append(job)
         with suppress(OSError):  # `finish` will find it dead.
             self.pipe.send(job)
 
-    def finish(self) -> Result:
-        source, self.job = self.job.source if self.job else "", None
+    def finish(self, waiting: deque[Job]) -> Result:
+        """The result of its oldest job. If it died on that, the others go back to `waiting`."""
+        job = self.jobs.popleft()
         try:
             result: Result = self.pipe.recv()
         except (EOFError, OSError):
             self.process.join(_CLEAN_UP_S)
+            waiting.extend(self.jobs)
+            self.jobs.clear()
             why = (
                 f"Its worker was killed (code {self.process.exitcode}), perhaps for lack of memory."
             )
-            return Result(source, error=f"{why}\nConvert it again, with fewer --jobs.")
+            return Result(job.source, error=f"{why}\nConvert it again, with fewer --jobs.")
         return result
 
     def _spawn(self) -> None:
@@ -73,6 +80,7 @@ def _serve(pipe: Any) -> None:
     # Ctrl-C is the parent's to handle.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, _unwind)
+    tune_process()
     with suppress(EOFError, OSError, SystemExit):
         while True:
             pipe.send(run_job(pipe.recv()))

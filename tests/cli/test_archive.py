@@ -113,8 +113,12 @@ def test_a_stopped_run_leaves_only_whole_files(takes, name, code, send):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="finds the worker through /proc")
 def test_a_killed_worker_costs_one_take(takes):
+    # With so many, the worker also holds a take that it has not begun.
+    for number in range(30):
+        write(f"takes/more{number}.csv", quat_csv(wander(3, number)))
+        takes.add(f"more{number}.csv")
     with stuck_mid_take("--jobs", "2") as process:
-        wait_until(lambda: tree("out").keys() >= takes)
+        wait_until(lambda: len(takes.intersection(os.listdir("out"))) > 30)
         children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
         os.kill(converting_slow_csv(map(int, children)), signal.SIGKILL)
         assert process.wait(20) == 1 and "slow.csv: Its worker was killed" in process.stderr.read()

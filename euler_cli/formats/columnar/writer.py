@@ -19,7 +19,7 @@ from euler_cli.formats.nesting import Node, nest
 from euler_cli.formats.table import Cells, Column, Table
 from euler_cli.formats.writer import Writer
 
-_GROUP_CELLS = 1 << 19
+_GROUP_CELLS = 1 << 18
 _GROUP_BYTES = 32 << 20
 _FEWEST_ROWS = 4096
 
@@ -135,7 +135,7 @@ class ParquetWriter(TypedWriter):
             use_dictionary=[path for path in leaves if path not in plain],
             compression={path: "none" if path in plain else "snappy" for path in leaves},
             write_statistics=[path for path in leaves if path not in computed],
-            write_batch_size=_GROUP_CELLS // 32,
+            write_batch_size=_GROUP_CELLS // 16,
         )
 
 

@@ -12,7 +12,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from euler_cli.formats import arrays
-from euler_cli.formats.compute import pc
+from euler_cli.formats.compute import parse_floats, pc, take
 
 _COMMA, _QUOTE, _SPACE, _CR, _LF = b'," \r\n'
 # Up to this many fields, a column is read as quickly from its rows as from a copy.
@@ -63,7 +63,7 @@ class Grid:
         return grid if not len(quotes) or grid._unquote(quotes) else None
 
     def strings(self, fields: Sequence[int]) -> list[pa.Array]:
-        cells = pc.take(self._everything(self.data), self._places(fields), boundscheck=False)
+        cells = take(self._everything(self.data), self._places(fields))
         if self._has_escapes:
             cells = pc.replace_substring(cells, '""', '"')
         return [cells.slice(n * self.rows, self.rows) for n in range(len(fields))]
@@ -76,7 +76,7 @@ class Grid:
         wanted = np.tile(pattern.ravel(), self.rows)
         filled = wanted & (self._bounds[:-1] < self._bounds[1:])
         try:
-            parsed = self._everything(data, filled).cast(pa.float64())
+            parsed = parse_floats(self._everything(data, filled))
         except pa.ArrowInvalid:
             return None
         values = arrays.values_of(parsed, np.float64)

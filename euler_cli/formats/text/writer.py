@@ -5,10 +5,10 @@ import re
 from collections.abc import Sequence
 
 import pyarrow as pa
-import pyarrow.compute as pc
 from pyarrow import csv
 
 from euler_cli.formats import arrays
+from euler_cli.formats.compute import pc
 from euler_cli.formats.numbers import DECIMAL
 from euler_cli.formats.printing import as_text
 from euler_cli.formats.table import Cells, Column
