@@ -85,7 +85,7 @@ def _fixed(
     data, width = cells.view(np.uint8).ravel(), 4 * len(tables)
     stops = np.arange(width, (count + 1) * width, width, dtype=np.int32)
     starts = stops - lengths
-    data[starts.compress(negative)] = ord("-")
+    data[starts.compress(negative).astype(np.intp)] = ord("-")
     return arrays.from_spans(
         data, starts if blank is None else np.where(blank, stops, starts), stops
     )

@@ -31,14 +31,16 @@ class Grid:
         np.add(self._bounds[1::2], 1, out=self._bounds[2::2])
         self.starts, self.stops = self._bounds[:-1].reshape(-1, fields, 2).transpose(2, 0, 1)
         self.rows, self.fields = self.starts.shape
+        self.is_bare = False
+        """It has no spaces, quotes, comment marks but /, or bytes beyond ASCII."""
         self._has_escapes = False
 
     @classmethod
     def of(cls, data: bytes, delimiter: str, padded: bool) -> "Grid | None":
         """None if the rows differ in length, or quotes stand anywhere but round whole cells."""
         codes = np.frombuffer(data, np.uint8)
-        # One pass finds every byte that can matter, as they all sort before the digits.
-        low = codes <= _COMMA
+        # One pass finds every byte that can matter: as signed, they all sort before the digits.
+        low = codes.view(np.int8) <= _COMMA
         if ord(delimiter) > _COMMA:
             low |= codes == ord(delimiter)
         places = np.flatnonzero(low)
@@ -56,6 +58,7 @@ class Grid:
         if (closers[fields - 1 :: fields] != _LF).any():
             return None
         grid = cls(data, ends, fields)
+        grid.is_bare = is_bare
         if not is_bare:
             grid._trim(_CR, slice(-1, None))
         if padded:

@@ -33,16 +33,17 @@ class Parser:
         self._no_record = re.compile(rf'\n(?:[ \t]*(?:#|//|%)|[{mark} \t"]*\r*\n)'.encode())
 
     def parse(self, block: Block, request: Request) -> Batch:
-        batch = self._parse_regular(block, request) or self._parse_irregular(block, request)
-        tidy_all = self._dialect.padded or MINUS.encode()[:1] in block.data
-        if tidy_all or self._dialect.decimal != ".":
-            batch.arrays = {index: self._tidied(array) for index, array in batch.arrays.items()}
+        grid = self._grid(block.data)
+        if grid and self._holds_only_records(grid):
+            batch = self._parse_regular(grid, block, request)
+        else:
+            batch = self._parse_irregular(block, request)
+        may_have_minus = not (grid and grid.is_bare) and MINUS.encode()[:1] in block.data
+        if may_have_minus or self._dialect.padded or self._dialect.decimal != ".":
+            batch.arrays = {index: self._tidied(cells) for index, cells in batch.arrays.items()}
         return batch
 
-    def _parse_regular(self, block: Block, request: Request) -> Batch | None:
-        grid = self._grid(block.data)
-        if grid is None or not self._holds_only_records(grid):
-            return None
+    def _parse_regular(self, grid: Grid, block: Block, request: Request) -> Batch:
         numeric = sorted(request.numeric)
         commas = self._dialect.decimal != "."
         values = grid.numbers([self._fields[n] for n in numeric], commas) if numeric else None
@@ -53,13 +54,13 @@ class Parser:
         return Batch(grid.rows, cells, partial(self._place, block, request), numbers=numbers)
 
     def _grid(self, data: bytes) -> Grid | None:
-        dialect, is_quoted = self._dialect, b'"' in data
+        dialect = self._dialect
         if dialect.delimiter == RUNS:
-            if is_quoted:
+            if b'"' in data:
                 return None
             data = _single_spaced(data)
         grid = Grid.of(data, dialect.character, dialect.padded)
-        if not (grid or is_quoted):
+        if not (grid or b'"' in data):
             ignored = _BLANK_LINE if self._layout.leading_text else _BLANK_LINE_OR_COMMENT
             grid = Grid.of(ignored.sub(b"", b"\n" + data)[1:], dialect.character, dialect.padded)
         return grid
@@ -70,8 +71,10 @@ class Parser:
         if grid.fields < self._width or (grid.starts[:, beyond] < grid.stops[:, beyond]).any():
             return False
         starts = grid.starts[:, 0]
-        is_suspect = _SUSPECT_STARTS.take(grid.codes.take(starts)) | (starts == grid.stops[:, 0])
-        return not (is_suspect.any() and self._no_record.search(b"\n" + grid.data))
+        is_suspect = (starts == grid.stops[:, 0]).any()
+        if not grid.is_bare or b"/" in grid.data:
+            is_suspect |= _SUSPECT_STARTS.take(grid.codes.take(starts)).any()
+        return not (is_suspect and self._no_record.search(b"\n" + grid.data))
 
     def _parse_irregular(self, block: Block, request: Request) -> Batch:
         records = list(self._records(block, request))
