@@ -1,7 +1,7 @@
 """Every format, and where its reader and writer live. Neither is imported until needed."""
 
 import importlib
-from pathlib import PurePath
+import os
 from typing import Any, NamedTuple
 
 STDIN = STDOUT = "-"
@@ -40,10 +40,10 @@ DATA_EXTENSIONS = {".sto", *(end for entry in FORMATS.values() for end in entry.
 
 def split_name(path: str) -> tuple[str, str, str]:
     """A file name as stem, extension and compression extension: take, .csv, .gz."""
-    name = PurePath(PurePath(path).name)
-    packing = name.suffix if name.suffix.lower() in COMPRESSIONS else ""
-    inner = PurePath(name.stem) if packing else name
-    return inner.stem, inner.suffix, packing
+    stem, extension = os.path.splitext(os.path.basename(path))
+    if extension.lower() in COMPRESSIONS:
+        return *os.path.splitext(stem), extension
+    return stem, extension, ""
 
 
 def format_by_extension(path: str) -> str | None:

@@ -72,10 +72,10 @@ def line_blocks(source: Source, encoding: str | None) -> Iterator[Block]:
 
     fit_blocks_to(source.head, count_lines(source.head))
     for piece in utf8_pieces(source, encoding or detect_encoding(source.head)):
-        if line == 1 or b"\r" in piece or b"\r" in rest:
-            piece, rest = _without_lone_returns(rest + piece), b""
         if line == 1:
-            piece = piece.removeprefix(codecs.BOM_UTF8)
+            piece, rest = (rest + piece).removeprefix(codecs.BOM_UTF8), b""
+        if b"\r" in piece or b"\r" in rest:
+            piece, rest = _without_lone_returns(rest + piece), b""
         end = piece.rfind(b"\n") + 1
         if end:
             data, rest = b"".join([rest, memoryview(piece)[:end]]), b""

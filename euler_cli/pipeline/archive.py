@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Generator, Sequence
-from dataclasses import replace
 
 from euler_cli.formats.destination import remove_leftovers
 from euler_cli.pipeline.jobs import Job, Result
@@ -17,7 +16,7 @@ def run_jobs(
     processes = max(min(processes or cores, len(jobs)), 1)
     tag = os.urandom(4).hex()
     threads = 1 if scheduler else max(cores // processes, 1)
-    jobs = [replace(job, tag=tag, threads=threads) for job in jobs]
+    jobs = [Job(job.source, job.output, job.options, tag, threads) for job in jobs]
     try:
         if scheduler:
             from euler_cli.pipeline.cluster import run_on_cluster

@@ -4,6 +4,7 @@ import glob
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 from euler_cli.errors import EulerError, UsageError, reason
@@ -140,16 +141,18 @@ def _output_name(name: str, options: Options) -> str:
 
 def _without_conflicts(jobs: list[Job]) -> list[Job]:
     sources = {_identity(job.source): job.source for job in jobs}
-    by_output: dict[str, Job] = {}
+    real_folder = cache(os.path.realpath)
+    by_output: dict[object, Job] = {}
     for job in jobs:
-        if (victim := sources.get(_identity(job.output))) is not None:
+        if os.path.exists(job.output) and (victim := sources.get(_identity(job.output))):
             raise UsageError(
                 f"The output {job.output} would overwrite the input {victim}.",
                 "Choose another --out-dir.",
             )
         # Letter case is ignored, as it is by the usual disks of Windows and macOS.
-        other = by_output.setdefault(os.path.realpath(job.output).casefold(), job)
-        if _identity(other.source) != _identity(job.source):
+        folder, name = os.path.split(job.output)
+        other = by_output.setdefault((real_folder(folder).casefold(), name.casefold()), job)
+        if other is not job and _identity(other.source) != _identity(job.source):
             raise UsageError(
                 f"{other.source} and {job.source} would both be written to {job.output}.",
                 "Give the folder above them as the input, rename one, or convert them apart.",

@@ -59,12 +59,11 @@ class Chains:
 
     def steps_at(self, cells: Ints, values: Floats, carried: Floats) -> Floats:
         """`steps`, for some `cells` only, which must be in order."""
-        before = np.stack([row.take(cells - 1) for row in values])
-        places = np.searchsorted(cells, self.starts)
-        opening = np.append(cells, -1)[places] == self.starts
+        before = values[:, cells - 1]
+        places = np.minimum(np.searchsorted(cells, self.starts), len(cells) - 1)
+        opening = cells[places] == self.starts if len(cells) else np.zeros(len(self), bool)
         before[:, places[opening]] = carried[:, opening]
-        steps: Floats = np.stack([row.take(cells) for row in values]) - before
-        return steps
+        return values[:, cells] - before
 
     def before(self, values: Floats, carried: Floats) -> Floats:
         """The cell before each, which for a chain's first is in `carried`."""

@@ -61,19 +61,16 @@ class Row:
         self.comment = record.comment
         self.raw = record.cells
         self.cells = [cell.strip() for cell in record.cells]
+        self.width = next((n for n in range(len(self.cells), 0, -1) if self.cells[n - 1]), 0)
+        """Without the empty cells at its end."""
 
     @cached_property
     def kinds(self) -> list[int]:
-        return [_kind(cell) for cell in self.cells]
+        return list(map(_kind, self.cells))
 
-    @cached_property
+    @property
     def numbers(self) -> int:
-        return sum(kind for kind in self.kinds if kind > 0)
-
-    @cached_property
-    def width(self) -> int:
-        """Without the empty cells at its end."""
-        return next((n for n in range(len(self.cells), 0, -1) if self.cells[n - 1]), 0)
+        return sum(self.kinds) - TEXT * self.kinds.count(TEXT)
 
     def cell(self, index: int) -> str:
         return self.cells[index] if index < len(self.cells) else ""
