@@ -94,7 +94,9 @@ def _too_large(name: str, limit: str) -> EulerError:
 def _as_csv(rows: list[list[Any]]) -> bytes:
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
+    columns = enumerate(zip(*rows, strict=True))
+    margin = next((n for n, column in columns if any(cell != "" for cell in column)), 0)
     for row in rows:
         # A workbook has only floats, and frame 7 is not frame 7.0.
-        writer.writerow(int(c) if type(c) is float and c.is_integer() else c for c in row)
+        writer.writerow(int(c) if type(c) is float and c.is_integer() else c for c in row[margin:])
     return out.getvalue().encode()

@@ -2,7 +2,10 @@
 
 import bz2
 import codecs
+import csv
 import gzip
+import io
+import random
 import re
 
 import numpy as np
@@ -113,6 +116,26 @@ def test_kept_cells_keep_their_characters(convert, block_bytes):
     for size in (5, 1 << 20):
         block_bytes(size)
         assert convert(text).column("note") == cells
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_whatever_pythons_csv_module_writes_comes_through(convert, block_bytes, seed):
+    rng = random.Random(seed)
+    pieces = ["a", "é", '"', ",", ";", "\t", " ", "\n", "\r\n", "#", "//", "1", "-", "\\"]
+    rotations = wander(60, seed)
+    notes = [
+        ["x" + "".join(rng.choices(pieces, k=rng.randrange(5))) for _ in "ab"] for _ in range(60)
+    ]
+    out = io.StringIO()
+    style = {"delimiter": ",;\t"[seed % 3], "lineterminator": ["\n", "\r\n"][seed % 2]}
+    writer = csv.writer(out, quoting=[csv.QUOTE_MINIMAL, csv.QUOTE_ALL][seed // 6], **style)
+    writer.writerow(["first", "qw", "qx", "qy", "qz", "last"])
+    writer.writerows([a, *q, b] for (a, b), q in zip(notes, wxyz(rotations).tolist(), strict=True))
+    for size in (30, 700, 1 << 20):
+        block_bytes(size)
+        run = convert(out.getvalue())
+        assert [[row[0], row[-1]] for row in run.table[1:]] == notes
+        assert close(run.angles, rotations.as_euler("xyz", degrees=True))
 
 
 def test_later_rows_may_differ_from_the_first(convert, block_bytes):

@@ -297,6 +297,7 @@ def test_mvn_workbook(euler):
 
 
 def test_any_workbook_gives_its_first_sheet_with_rotations(euler):
-    data = [["Trial 1"], [], [None, "qw", "qx", "qy", "qz"], *([None, *q] for q in W)]
+    data = [[None, "Trial 1"], [], [None, "qw", "qx", "qy", "qz"], *([None, *q] for q in W)]
     name = workbook({"Empty": [], "Notes": [["nothing here"]], "Data": data})
-    check(euler("convert", name), [""])
+    check(run := euler("convert", name), [""])
+    assert len(run.header) == 3

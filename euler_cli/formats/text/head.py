@@ -100,7 +100,11 @@ class Head:
 
     def dialect(self, delimiter: str, data: Sequence[Row]) -> Dialect:
         padded = any(_is_padded(row) for row in data)
-        padded |= any(f'{delimiter} "' in line for line in self.lines[-len(data) :] if data)
+        # Splitting drops the spaces before a quote, so only the line itself shows those.
+        spaced = re.compile(rf'\d"{re.escape(delimiter)} +"-?\d')
+        padded |= any(
+            spaced.search(self.lines[row.line - 1]) for row in data if row.line <= len(self.lines)
+        )
         return Dialect(delimiter, self.options.decimal or _decimal_mark(delimiter, data), padded)
 
     def rate_above(self, line: int, delimiter: str) -> float | None:
