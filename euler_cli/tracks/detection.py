@@ -64,6 +64,7 @@ class _Search:
         )
         self._found: list[tuple[Candidate, Track]] = []
         self._taken: set[tuple[int, int]] = set()
+        self._blank: list[frozenset[int]] = []
         self._rejected: list[tuple[Candidate, EulerError]] = []
 
     def run(self) -> bool:
@@ -143,6 +144,8 @@ class _Search:
                 size = self._evidence.size_of(index)
                 if size is None and not self._found and names.words(label) & names.QUATERNION:
                     size = 4
+                if size is None and names.words(label) & (names.QUATERNION | names.ROTATION):
+                    self._blank.append(frozenset([index]))
                 yield from by_shape.packed_candidates(index, label, size or 0)
 
     def _positional(self) -> list[Candidate]:
@@ -211,6 +214,9 @@ class _Search:
         left = {
             "an increment": [c.columns for c in named if names.words(c.stem) & names.INCREMENT],
             "not valid rotations": [candidate.columns for candidate, _ in self._rejected],
+            "empty in the first rows; --columns takes it": []
+            if self._evidence.saw_everything
+            else self._blank,
             "a component is missing": incomplete_quaternions(self._labels),
         }
         taken = {column for column, _ in self._taken}

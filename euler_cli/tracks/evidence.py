@@ -21,12 +21,13 @@ class Evidence:
         self.table = table
         self.undecided = False
         """Something went unjudged because it was all gaps."""
+        self.saw_everything = False
         self._caches: dict[int, Cache] = {}
 
     def samples(self) -> Iterator[Cache]:
         """Batch after batch, for as long as that is cheap and keeps no live pipe waiting."""
         table, index = self.table, 0
-        while index < len(table.samples) or (self._may_read_on() and table.look_ahead()):
+        while index < len(table.samples) or self._read_on():
             batch = table.samples[index]
             if index not in self._caches or self._caches[index].batch is not batch:
                 self._caches[index] = Cache(batch)
@@ -59,9 +60,12 @@ class Evidence:
         self.undecided = True
         return None
 
-    def _may_read_on(self) -> bool:
+    def _read_on(self) -> bool:
         count = len(self.table.samples)
-        return not count or (count < _MOST_BLOCKS and self.table.source.ready())
+        if count and (count >= _MOST_BLOCKS or not self.table.source.ready()):
+            return False
+        self.saw_everything = not self.table.look_ahead()
+        return not self.saw_everything
 
 
 def _size_in(batch: Batch, column: int) -> int | None:

@@ -112,6 +112,14 @@ def test_what_was_left_is_said(convert):
     assert "a component is missing): columns b_qx,b_qy,b_qz" in run.err
 
 
+def test_a_packed_column_that_fills_too_late_to_be_judged_is_named(convert, block_bytes):
+    block_bytes(64)
+    text = "qw,qx,qy,qz,hand_rotation\n" + "1,0,0,0,\n" * 200 + "1,0,0,0,1;0;0;0\n"
+    assert "--columns takes it): column hand_rotation" in convert(text).err
+    block_bytes(1 << 20)
+    assert "Not converted" not in convert(text.replace("1;0;0;0", "")).err
+
+
 def test_a_w_between_two_triples_that_both_fit(convert):
     assert convert("x,y,z,w,x,y,z\n0,0,0,1,0,0,0\n").refused("--columns")
 
