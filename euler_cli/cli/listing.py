@@ -28,7 +28,7 @@ def _orders() -> Listing:
     rows = [
         [
             str(order),
-            order.words.replace("-", "").replace(" ", "-"),
+            order.long_name,
             ("r" if order.intrinsic else "s") + order.axes,
             order.product,
             ", ".join(name for name, meaning in PRESETS.items() if meaning == str(order)),

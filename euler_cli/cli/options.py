@@ -34,7 +34,7 @@ def _completer(words: Callable[[], Iterable[str]]) -> Callable[[Any, Any, str], 
 
 
 def _orders() -> list[str]:
-    in_words = (order.words.replace("-", "").replace(" ", "-") for order in ORDERS)
+    in_words = (order.long_name for order in ORDERS)
     labelled = (f"{app}:{o.axes.upper()}" for app in LABELLED_PRESETS for o in THREE_AXIS_ORDERS)
     return [*map(str, ORDERS), *PRESETS, *in_words, *labelled]
 

@@ -115,6 +115,10 @@ class Table(ABC):
     @abstractmethod
     def _cut(self) -> Iterator[Chunk]: ...
 
+    def labels(self) -> tuple[str, ...]:
+        """What detection reads: a label for each column, blank where the column is hidden."""
+        return tuple("" if column.hidden else column.label for column in self.columns)
+
     def look_ahead(self) -> bool:
         """Add a batch to `samples`; False at the end of the input."""
         chunk = next(self._rest, None)

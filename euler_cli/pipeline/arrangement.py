@@ -98,7 +98,7 @@ class _Arranger:
 
     def _parent(self, source: Track | None) -> Path:
         """In JSON, a track's angles stand in the object that held its components."""
-        in_place = self._format in ("json", "jsonl") and self._keep in ("others", "all")
+        in_place = self._format in ("json", "jsonl") and self._recording.options.keeps_others
         return self._columns[source.columns[0]].path[:-1] if source and in_place else ()
 
     def _column(self, track: int, label: str) -> Column:

@@ -60,7 +60,7 @@ class Conversion:
         self._recording = recording
         self._form = form_for(recording, format_name)
         self.arrangement = arranged = arrange(recording, self._form, format_name, kind.nests(table))
-        self._whole = options.keep in ("others", "all")
+        self._whole = options.keeps_others
         plan = OutputPlan(
             format_name, table, arranged.columns, arranged.stated, self._whole, options.excel
         )

@@ -93,6 +93,15 @@ class Options:
         both = self.axes or UNCHANGED
         return self.world_axes or both, self.body_axes or both
 
+    @property
+    def changes_axes(self) -> bool:
+        return self.frames != (UNCHANGED, UNCHANGED)
+
+    @property
+    def keeps_others(self) -> bool:
+        """Whether every column that holds no rotation goes to the output."""
+        return self.keep in ("others", "all")
+
     def _check_together(self) -> None:
         world, body = map(changes_handedness, self.frames)
         conflicts = [

@@ -17,7 +17,6 @@ from euler_cli.pipeline.motion import GroupNumbers, Motion
 from euler_cli.pipeline.options import Options
 from euler_cli.pipeline.selection import select
 from euler_cli.pipeline.steps import held_steps
-from euler_cli.rotation.axes import UNCHANGED
 from euler_cli.threads import Stage, Workers, unchanged, usable_cores
 from euler_cli.tracks import clock
 from euler_cli.tracks.decoding import Cache, decode, explain
@@ -100,7 +99,7 @@ class Recording:
             notes.insert(
                 0, f"Read section {table.section}; --section picks from {listed(others, 6)}."
             )
-        if self.options.frames != (UNCHANGED, UNCHANGED):
+        if self.options.changes_axes:
             notes.append("Only rotations have the new axes; position columns are not changed.")
         return list(dict.fromkeys(filter(None, notes)))
 
@@ -148,7 +147,7 @@ class Recording:
             raise self.first_fault(motion)
         if options.invert:
             motion.rotations = motion.rotations.inverse()
-        if options.frames != (UNCHANGED, UNCHANGED):
+        if options.changes_axes:
             motion.rotations = motion.rotations.reframed(*options.frames)
         motion.rotations = self.selection.apply(motion.rotations)
         cells = cache.batch.arrays

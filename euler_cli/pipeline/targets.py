@@ -3,7 +3,6 @@
 from euler_cli.errors import EulerError, UsageError
 from euler_cli.formats.catalog import FORMATS, WRITABLE, format_by_extension, split_name
 from euler_cli.pipeline.options import Options
-from euler_cli.rotation.axes import UNCHANGED
 
 
 def named_format(output: str, options: Options) -> str | None:
@@ -48,9 +47,7 @@ def _check_bvh(options: Options) -> None:
         f"anything but Euler angles (--to {options.to})": options.to != "euler",
         "two solutions (--solution both)": options.solution == "both",
         "a joint outside its skeleton (--joint)": options.joint,
-        "new axes, as its offsets and positions would keep the old (--axes)": (
-            options.frames != (UNCHANGED, UNCHANGED)
-        ),
+        "new axes, as its offsets and positions would keep the old (--axes)": options.changes_axes,
         "extra columns (--diagnostics)": options.diagnostics,
         "other names (--names)": options.names,
         "other channels (--keep, --columns)": options.keep != "others" or options.columns,

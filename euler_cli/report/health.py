@@ -53,8 +53,9 @@ class Health:
         agreement, steps = np.nan_to_num(chains.scatter(found))
         self.flips += ((agreement < 0) & (steps <= REAL_JUMP_DEG)).sum(axis=1)
         self.jumps += (steps > REAL_JUMP_DEG).sum(axis=1)
-        larger = steps.max(axis=1) > self.largest_step
-        self.largest_step[larger] = steps.max(axis=1)[larger]
+        largest = steps.max(axis=1)
+        larger = largest > self.largest_step
+        self.largest_step[larger] = largest[larger]
         self.largest_step_row[larger] = self.rows + 1 + steps.argmax(axis=1)[larger]
 
 

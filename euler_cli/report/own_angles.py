@@ -73,7 +73,7 @@ class OwnAngles:
 
 
 def _triples(table: Table) -> Iterator[tuple[Ref, ...]]:
-    labels = tuple("" if column.hidden else column.label for column in table.columns)
+    labels = table.labels()
     for candidate in triple_candidates(labels):
         if candidate.kind == "euler" and candidate.naming:
             yield tuple(sorted(candidate.refs))

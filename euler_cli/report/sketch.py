@@ -47,11 +47,11 @@ def _tall(curves: Curves, panel: Panel, width: int, braille: bool) -> Iterator[T
     cells, height = width - _GUTTER - 1, 6 if len(curves.panels) == 1 else 4
     if panel.title:
         yield plain(panel.title, "bold")
+    raw = panel.raw if console().color_system else None
     for angle, label in enumerate(curves.labels):
-        raw = panel.raw if console().color_system else None
         rows, low, high = _chart(panel, angle, raw, cells, height, braille)
         sides = [f"{high:.5g}", *[""] * (height - 2), f"{low:.5g}"]
-        sides[height // 2 - 1 if height > 4 else 1] = f"{label} ({curves.units})"
+        sides[height // 2 - 1] = f"{label} ({curves.units})"
         for side, row in zip(sides, rows, strict=True):
             yield Text.assemble(f"{side:>{_GUTTER - 1}}|", row)
         yield Text.assemble(f"{'+':>{_GUTTER}}", _marks(panel, cells))

@@ -48,6 +48,11 @@ class Order:
         return f"{'intrinsic' if self.intrinsic else 'extrinsic'} {'-'.join(self.axes)}"
 
     @property
+    def long_name(self) -> str:
+        """The words as --order takes them: intrinsic-zyx."""
+        return self.words.replace("-", "").replace(" ", "-")
+
+    @property
     def labels(self) -> tuple[str, ...]:
         first, middle, third = (f"r{axis}" for axis in self.axes)
         return (first + "1", middle, third + "2") if self.repeats else (first, middle, third)

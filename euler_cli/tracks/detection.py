@@ -59,9 +59,7 @@ class _Search:
         self._options = options
         self._evidence = evidence
         self._table = evidence.table
-        self._labels = tuple(
-            "" if column.hidden else column.label for column in self._table.columns
-        )
+        self._labels = self._table.labels()
         self._found: list[tuple[Candidate, Track]] = []
         self._taken: set[tuple[int, int]] = set()
         self._blank: list[frozenset[int]] = []
