@@ -43,7 +43,8 @@ def run() -> NoReturn:
 
 
 def main(arguments: Sequence[str]) -> int:
-    command = arguments[0] if arguments else ""
+    # No option of `euler` itself takes a value, so the first plain word is the command.
+    command = next((word for word in arguments if not word.startswith("-")), "")
     # As with diff, 1 is the answer "they differ", so trouble must be 2.
     failure = 2 if command == "compare" else 1
     try:

@@ -96,3 +96,9 @@ def test_trouble_is_exit_2(compare, euler):
     assert compare(quat_csv(TAKE), "a,b\n1,2\n").refused("b.csv", code=2)
     assert compare(quat_csv(TAKE), quat_csv(TAKE) + "9,5,0,0,0\n").refused("line 202", code=2)
     assert euler("compare", "a.csv", "nope.csv").refused("nope.csv", code=2)
+
+
+@pytest.mark.parametrize("before", [[], ["--debug"], ["--"]])
+def test_trouble_is_exit_2_whatever_stands_before_the_command(euler, before):
+    assert euler(*before, "compare", "nope.csv", LEG).code == 2
+    assert euler(*before, "convert", "compare").code == 1
