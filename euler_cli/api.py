@@ -8,14 +8,14 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
 
+from euler_cli.cells import arrays
+from euler_cli.cells.table import positional_names, unique_names
+from euler_cli.convert.conversion import convert
+from euler_cli.convert.in_memory import convert_columns
+from euler_cli.convert.summary import WARNING, Outcome
 from euler_cli.errors import EulerError, UsageError
 from euler_cli.extractors.registry import register_extractor
-from euler_cli.formats import arrays
-from euler_cli.formats.table import positional_names, unique_names
-from euler_cli.pipeline.convert import convert
-from euler_cli.pipeline.memory import convert_columns
-from euler_cli.pipeline.options import Options
-from euler_cli.pipeline.outcome import WARNING, Outcome
+from euler_cli.options.options import Options
 
 if TYPE_CHECKING:
     import pandas as pd

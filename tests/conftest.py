@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from euler_cli.cli.entry import main
-from euler_cli.formats import source
+from euler_cli.streams import source
 from tests.support import Run
 
 

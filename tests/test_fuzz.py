@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from euler_cli import EulerError, convert_file
-from euler_cli.report.inspection import inspect_file
+from euler_cli.report.inspect.figures import inspect_file
 from euler_cli.rotation.orders import ORDERS, parse_order
 from tests.formats.test_json import SHAPES
 from tests.formats.test_text import WAYS

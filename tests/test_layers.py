@@ -7,17 +7,27 @@ import pytest
 from tests.support import ROOT
 
 PACKAGE = ROOT / "euler_cli"
-LAYERS = ["rotation", "extractors", "formats", "tracks", "pipeline", "report", "api", "cli"]
-BASE = {"errors", "limits", "phrases", "threads", "tuning", "__version__"}
+BASE = {"errors", "limits", "phrases", "threads", "process_settings"}
+# From the bottom up. A layer may import those in earlier rows, but none in its own.
+ROWS = [
+    {"rotation"},
+    {"streams", "extractors"},
+    {"cells"},
+    {"formats", "tracks"},
+    {"options"},
+    {"motion"},
+    {"convert"},
+    {"report", "jobs", "api"},
+    {"cli"},
+]
 STRANGERS = {
-    "rotation": {"pyarrow", "click", "rich", "os", "io"},
-    "extractors": {"pyarrow", "click", "rich", "euler_cli.rotation.orders"},
-    "formats": {"click", "rich", "euler_cli.rotation", "euler_cli.extractors"},
-    "tracks": {"click", "rich", "os", "euler_cli.rotation.angles"},
-    "pipeline": {"click", "rich"},
-    "report": {"click"},
+    "rotation": {"pyarrow", "os", "io"},
+    "extractors": {"pyarrow", "euler_cli.rotation.orders"},
+    "tracks": {"os", "euler_cli.rotation.angles"},
+    "options": {"numpy", "pyarrow"},
     "cli": {"numpy", "pyarrow"},
 }
+TERMINAL_LIBRARIES = {"click": {"cli"}, "rich": {"cli", "report"}}
 
 
 def imports(path):
@@ -29,14 +39,23 @@ def imports(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize("layer", [*sorted(BASE - {"__version__"}), *LAYERS])
+def below(layer):
+    rows_below = next((ROWS[:n] for n, row in enumerate(ROWS) if layer in row), [])
+    return BASE.union(*rows_below)
+
+
+def test_every_module_has_a_layer():
+    found = {path.stem for path in PACKAGE.iterdir() if path.suffix == ".py" or path.is_dir()}
+    assert {name for name in found if not name.startswith("__")} == BASE.union(*ROWS)
+
+
+@pytest.mark.parametrize("layer", sorted(BASE.union(*ROWS)))
 def test_imports_point_down(layer):
-    allowed = BASE | set(LAYERS[: LAYERS.index(layer) + 1] if layer in LAYERS else [])
-    paths = [*PACKAGE.glob(f"{layer}.py"), *(PACKAGE / layer).rglob("*.py")]
-    assert paths
-    for path in paths:
+    allowed = below(layer) | {layer, "__version__"}
+    strangers = tuple(f"{stranger}." for stranger in STRANGERS.get(layer, ()))
+    for path in [*PACKAGE.glob(f"{layer}.py"), *(PACKAGE / layer).rglob("*.py")]:
         for name in imports(path):
             top, _, rest = name.partition(".")
             assert top != "euler_cli" or rest.split(".")[0] in allowed, f"{path}: {name}"
-            strangers = tuple(f"{stranger}." for stranger in STRANGERS.get(layer, ()))
+            assert layer in TERMINAL_LIBRARIES.get(top, {layer}), f"{path}: {name}"
             assert not f"{name}.".startswith(strangers), f"{path}: {name}"

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from contextlib import closing
 
 from euler_cli.cli.terminal import ProgressBar, say
+from euler_cli.convert.output_format import named_format
+from euler_cli.convert.summary import WARNING
 from euler_cli.extractors.registry import BUILT_IN, find_extractor
+from euler_cli.jobs.planning import Result, plan_jobs
+from euler_cli.jobs.running import run_jobs
+from euler_cli.options.options import Options
 from euler_cli.phrases import counted
-from euler_cli.pipeline.archive import run_jobs
-from euler_cli.pipeline.jobs import Result, plan_jobs
-from euler_cli.pipeline.options import Options
-from euler_cli.pipeline.outcome import WARNING
-from euler_cli.pipeline.targets import named_format
 
 _MOST_NOTES = 10
 

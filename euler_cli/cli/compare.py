@@ -10,8 +10,8 @@ from euler_cli.cli.command import Option, command
 from euler_cli.cli.options import ANGLES, MOTION, PATH, QUIET, READING, only, option
 from euler_cli.cli.terminal import ProgressBar
 from euler_cli.errors import UsageError
-from euler_cli.pipeline.option_values import flag
-from euler_cli.pipeline.options import Options
+from euler_cli.options.options import Options
+from euler_cli.options.values import flag
 
 _FOR_EACH = ("quat_order", "matrix_layout", "from_order", "from_units")
 _CHANGES = [*only(ANGLES, "group_by"), *MOTION]
@@ -72,12 +72,12 @@ def compare(a: str, b: str, tolerance: float, quiet: bool, **given: Any) -> int:
     )
     unchanged = {shared.name or "": None for shared in _CHANGES}
     options = Options.of(**given | first), Options.of(**given | second | unchanged)
-    from euler_cli.report.comparison import compare_files
+    from euler_cli.report.compare.figures import compare_files
 
     with ProgressBar("compare", wanted=not quiet) as progress:
         result = compare_files((a, b), options, tolerance, progress)
     if not quiet:
-        from euler_cli.report.comparison_text import print_comparison
+        from euler_cli.report.compare.text import print_comparison
 
         # The verdict stands even if nobody reads the table.
         with suppress(BrokenPipeError):

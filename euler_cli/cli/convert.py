@@ -11,8 +11,8 @@ from euler_cli.cli.command import command
 from euler_cli.cli.options import ANGLES, MOTION, PATH, QUIET, READING, option
 from euler_cli.cli.terminal import ProgressBar, say
 from euler_cli.errors import UsageError
-from euler_cli.formats.catalog import STDIN, STDOUT
-from euler_cli.pipeline.options import Options
+from euler_cli.options.options import Options
+from euler_cli.streams.paths import STDIN, STDOUT
 
 _writing = partial(option, "Writing")
 _many = partial(option, "Many files")
@@ -93,7 +93,7 @@ def convert(
         if not quiet:
             say(f"{output} exists; skipped.")
         return 0
-    from euler_cli.pipeline.convert import convert as run
+    from euler_cli.convert.conversion import convert as run
 
     # Rows that scroll past on the same terminal would tear the bar.
     shown = not quiet and not (output == STDOUT and os.isatty(1))
@@ -105,7 +105,7 @@ def convert(
 
 
 def _one_input(inputs: tuple[str, ...]) -> str:
-    from euler_cli.pipeline.jobs import expand
+    from euler_cli.jobs.planning import expand
 
     files = [file for pattern in inputs for file in expand(pattern)]
     if len(files) > 1 or (files and os.path.isdir(files[0])):

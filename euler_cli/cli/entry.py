@@ -12,7 +12,7 @@ import click
 from euler_cli.cli.group import euler
 from euler_cli.cli.terminal import say
 from euler_cli.errors import EulerError, reason
-from euler_cli.tuning import tune_process
+from euler_cli.process_settings import tune_process
 
 _INTERRUPTED = 130
 

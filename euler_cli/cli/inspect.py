@@ -29,7 +29,7 @@ def inspect(file: str, json: bool, **given: Any) -> int:
     It reports even on a file that convert would refuse, and says why. It ends with a convert
     command to paste.
     """
-    from euler_cli.report.inspection import inspect_file
+    from euler_cli.report.inspect.figures import inspect_file
 
     with ProgressBar(os.path.basename(file)) as progress:
         report = inspect_file(file, given, progress)
@@ -38,7 +38,7 @@ def inspect(file: str, json: bool, **given: Any) -> int:
 
         click.echo(dumps(report, indent=2))
     else:
-        from euler_cli.report.inspection_text import print_inspection
+        from euler_cli.report.inspect.text import print_inspection
 
         print_inspection(report)
     return 0

@@ -5,8 +5,9 @@ import click
 from euler_cli.cli.command import command
 from euler_cli.errors import EulerError
 from euler_cli.extractors.registry import BUILT_IN, find_extractor, method_names
-from euler_cli.formats.catalog import COMPRESSIONS, FORMATS
+from euler_cli.formats.catalog import FORMATS
 from euler_cli.rotation.orders import LABELLED_PRESETS, ORDERS, PRESETS
+from euler_cli.streams.paths import COMPRESSIONS
 
 Listing = tuple[list[str], list[list[str]], str]
 """Headings, rows, and a closing remark."""

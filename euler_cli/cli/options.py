@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from euler_cli.cli.command import Option
-from euler_cli.pipeline.option_values import CHOICES, flag
+from euler_cli.options.values import CHOICES, flag
 from euler_cli.rotation.orders import LABELLED_PRESETS, ORDERS, PRESETS, THREE_AXIS_ORDERS
 
 

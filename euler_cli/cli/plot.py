@@ -9,9 +9,9 @@ from euler_cli.cli.command import command
 from euler_cli.cli.options import ANGLES, MOTION, PATH, QUIET, READING, option, without
 from euler_cli.cli.terminal import ProgressBar, say
 from euler_cli.errors import UsageError
-from euler_cli.formats.destination import Destination, refuse_overwriting
+from euler_cli.options.options import Options
 from euler_cli.phrases import counted
-from euler_cli.pipeline.options import Options
+from euler_cli.streams.destination import Destination, refuse_overwriting
 
 _IMAGE_FORMATS = ("png", "svg", "pdf")
 _PARAMS = [
@@ -47,12 +47,12 @@ def plot(file: str, output: str | None, quiet: bool, **given: Any) -> int:
     if options.solution == "both":
         raise UsageError("A plot shows one solution.", "Use --solution first or second.")
     image_format = _image_format(file, output) if output else ""
-    from euler_cli.report.curves import gather_curves
+    from euler_cli.report.plot.curves import gather_curves
 
     with ProgressBar(os.path.basename(file), wanted=not quiet) as progress:
         curves = gather_curves(file, options, progress)
     if output:
-        from euler_cli.report.figure import draw
+        from euler_cli.report.plot.image import draw
 
         with Destination(output) as destination:
             destination.write(draw(curves, image_format))
@@ -60,7 +60,7 @@ def plot(file: str, output: str | None, quiet: bool, **given: Any) -> int:
             0, f"{output}: {counted(len(curves.panels), 'track')}, {curves.convention}"
         )
     else:
-        from euler_cli.report.sketch import print_sketch
+        from euler_cli.report.plot.terminal import print_sketch
 
         print_sketch(curves)
     for note in () if quiet else curves.notes:
@@ -73,7 +73,7 @@ def _image_format(file: str, output: str) -> str:
     if image_format not in _IMAGE_FORMATS:
         raise UsageError(f"Cannot draw to {output}.", "End its name in .png, .svg or .pdf.")
     refuse_overwriting(file, output)
-    from euler_cli.report.figure import check_available
+    from euler_cli.report.plot.image import check_available
 
     check_available()
     return image_format

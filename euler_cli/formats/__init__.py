@@ -1,1 +1,1 @@
-"""Bytes to batches of Arrow arrays, and back."""
+"""One file or folder for each format, and the catalogue that lists them."""

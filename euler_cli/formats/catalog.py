@@ -1,10 +1,9 @@
 """Every format, and where its reader and writer live. Neither is imported until needed."""
 
 import importlib
-import os
 from typing import Any, NamedTuple
 
-STDIN = STDOUT = "-"
+from euler_cli.streams.paths import split_name
 
 
 class Format(NamedTuple):
@@ -33,26 +32,13 @@ FORMATS = {
     "xlsx": Format((".xlsx",), "Needs python-calamine", "workbook:open_workbook", None, True),
 }
 WRITABLE = tuple(name for name, entry in FORMATS.items() if entry.writer)
-COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".zst": "zstd", ".zstd": "zstd"}
 # What a search through folders takes for a data file.
 DATA_EXTENSIONS = {".sto", *(end for entry in FORMATS.values() for end in entry.extensions)}
-
-
-def split_name(path: str) -> tuple[str, str, str]:
-    """A file name as stem, extension and compression extension: take, .csv, .gz."""
-    stem, extension = os.path.splitext(os.path.basename(path))
-    if extension.lower() in COMPRESSIONS:
-        return *os.path.splitext(stem), extension
-    return stem, extension, ""
 
 
 def format_by_extension(path: str) -> str | None:
     extension = split_name(path)[1].lower()
     return next((name for name, entry in FORMATS.items() if extension in entry.extensions), None)
-
-
-def compression_by_extension(path: str) -> str | None:
-    return COMPRESSIONS.get(split_name(path)[2].lower())
 
 
 def load(reference: str) -> Any:

@@ -10,11 +10,11 @@ from dataclasses import replace
 from typing import Any, BinaryIO
 
 from euler_cli import limits
+from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.errors import EulerError, reason, require
 from euler_cli.formats.sections import choose_section
-from euler_cli.formats.source import Source
-from euler_cli.formats.table import ReadOptions, Table
 from euler_cli.formats.text.reader import open_delimited
+from euler_cli.streams.source import Source
 
 _PREFERRED = "Segment Orientation - Quat"
 _CELL_ADDRESS = re.compile(rb"""\br=["']([A-Z]{1,3})([0-9]{1,8})["']""")

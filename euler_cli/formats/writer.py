@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from euler_cli.formats.decimals import print_numbers
-from euler_cli.formats.table import Column, Stated, Table
+from euler_cli.cells.decimals import print_numbers
+from euler_cli.cells.table import Column, Stated, Table
 
 
 class ByteSink(Protocol):

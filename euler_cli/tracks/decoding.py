@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from euler_cli.cells.numbers import Numbers, read_numbers, read_packed
+from euler_cli.cells.table import Batch, Table
 from euler_cli.errors import EulerError
-from euler_cli.formats.numbers import Numbers, read_numbers, read_packed
-from euler_cli.formats.table import Batch, Table
 from euler_cli.phrases import listed, shortened
 from euler_cli.rotation import quaternions, validation
 from euler_cli.rotation.rotations import Rotations

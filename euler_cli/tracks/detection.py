@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from euler_cli.cells.table import Table, unique_names
 from euler_cli.errors import EulerError, NoTrackError, UsageError
-from euler_cli.formats.table import Table, unique_names
 from euler_cli.phrases import listed
 from euler_cli.tracks import by_shape, names
 from euler_cli.tracks.by_name import incomplete_quaternions, rotation_candidates, triple_candidates

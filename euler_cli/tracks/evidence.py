@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from euler_cli.formats.numbers import packed_size
-from euler_cli.formats.table import Batch, Table
+from euler_cli.cells.numbers import packed_size
+from euler_cli.cells.table import Batch, Table
 from euler_cli.rotation.types import Floats
 from euler_cli.tracks.decoding import Cache
 from euler_cli.tracks.track import Ref

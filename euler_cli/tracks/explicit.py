@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
+from euler_cli.cells.table import Table, dotted
 from euler_cli.errors import EulerError, UsageError
-from euler_cli.formats.table import Table, dotted
 from euler_cli.phrases import counted, listed
 from euler_cli.tracks.by_name import rotation_candidates, triple_candidates
 from euler_cli.tracks.evidence import Evidence

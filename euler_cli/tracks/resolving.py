@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from euler_cli.cells.table import Stated, Table
 from euler_cli.errors import EulerError
-from euler_cli.formats.table import Stated, Table
 from euler_cli.phrases import UNIT_NAMES, listed
 from euler_cli.rotation.orders import Order, parse_order
 from euler_cli.rotation.validation import MAX_DRIFT

@@ -5,8 +5,8 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from euler_cli.pipeline.options import Options
-from euler_cli.report.curves import gather_curves
+from euler_cli.options.options import Options
+from euler_cli.report.plot.curves import gather_curves
 from tests.support import POSES, SAMPLES, about, close, lines, quat_csv, wxyz
 
 HOSTILE = ["q[0]", "[red]x[/red]", "$x^$", "\x1b[31mred", ":smile:"]

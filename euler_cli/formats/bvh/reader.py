@@ -6,12 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from euler_cli.errors import EulerError
-from euler_cli.formats.bvh.skeleton import Skeleton, parse_skeleton
-from euler_cli.formats.decimals import print_numbers
-from euler_cli.formats.lines import Block
-from euler_cli.formats.source import Source
-from euler_cli.formats.table import (
+from euler_cli.cells.decimals import print_numbers
+from euler_cli.cells.table import (
     Batch,
     Cells,
     Chunk,
@@ -21,10 +17,14 @@ from euler_cli.formats.table import (
     Stated,
     unique_names,
 )
+from euler_cli.errors import EulerError
+from euler_cli.formats.bvh.skeleton import Skeleton, parse_skeleton
 from euler_cli.formats.text.dialect import RUNS, Dialect
 from euler_cli.formats.text.head import Layout, NeedMore
 from euler_cli.formats.text.reader import DelimitedTable, peek_lines
 from euler_cli.phrases import counted, listed
+from euler_cli.streams.lines import Block
+from euler_cli.streams.source import Source
 
 _FRAME = re.compile(rb"(?m)^[ \t]*[^\s#/%]")
 _TIME_DECIMALS = 6

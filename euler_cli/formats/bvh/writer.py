@@ -5,10 +5,10 @@ from typing import cast
 
 import pyarrow as pa
 
+from euler_cli.cells import arrays
+from euler_cli.cells.table import Column
 from euler_cli.errors import EulerError
-from euler_cli.formats import arrays
 from euler_cli.formats.bvh.reader import BvhTable
-from euler_cli.formats.table import Column
 from euler_cli.formats.text.writer import unquoted_lines
 from euler_cli.formats.writer import TextWriter
 

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 
-from euler_cli.formats.table import Column, Stated
+from euler_cli.cells.table import Column, Stated
 
 KEY = b"euler"
 VERSION = 1

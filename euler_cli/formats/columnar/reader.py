@@ -9,11 +9,8 @@ from functools import partial
 import pyarrow as pa
 
 from euler_cli import limits
-from euler_cli.errors import EulerError, reason
-from euler_cli.formats import arrays
-from euler_cli.formats.columnar import metadata
-from euler_cli.formats.source import Source
-from euler_cli.formats.table import (
+from euler_cli.cells import arrays
+from euler_cli.cells.table import (
     Batch,
     Cells,
     Chunk,
@@ -25,6 +22,9 @@ from euler_cli.formats.table import (
     dotted,
     unique_names,
 )
+from euler_cli.errors import EulerError, reason
+from euler_cli.formats.columnar import metadata
+from euler_cli.streams.source import Source
 
 _FEWEST_ROWS = 256
 _READ_BUFFER = 1 << 16

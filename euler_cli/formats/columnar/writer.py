@@ -10,13 +10,13 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from euler_cli.formats import arrays
+from euler_cli.cells import arrays
+from euler_cli.cells.compute import pc
+from euler_cli.cells.nesting import Node, nest
+from euler_cli.cells.table import Cells, Column, Table
 from euler_cli.formats.columnar import metadata
 from euler_cli.formats.columnar.reader import TypedTable
 from euler_cli.formats.columnar.text_types import TypeFinder
-from euler_cli.formats.compute import pc
-from euler_cli.formats.nesting import Node, nest
-from euler_cli.formats.table import Cells, Column, Table
 from euler_cli.formats.writer import Writer
 
 _GROUP_CELLS = 1 << 18

@@ -10,12 +10,12 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from euler_cli import limits
+from euler_cli.cells import arrays
+from euler_cli.cells.table import Path
 from euler_cli.errors import EulerError
-from euler_cli.formats import arrays
 from euler_cli.formats.json.template import Template, learn
 from euler_cli.formats.json.values import DECODER, flatten, too_deep
-from euler_cli.formats.lines import Block
-from euler_cli.formats.table import Path
+from euler_cli.streams.lines import Block
 
 Rows = NDArray[np.int64]
 Flat = dict[Path, str]

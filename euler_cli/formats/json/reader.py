@@ -10,25 +10,8 @@ import numpy as np
 import pyarrow as pa
 
 from euler_cli import limits
-from euler_cli.errors import EulerError
-from euler_cli.formats import arrays
-from euler_cli.formats.catalog import format_by_extension
-from euler_cli.formats.json import leaves as parsing
-from euler_cli.formats.json.leaves import Flat, Leaves
-from euler_cli.formats.json.shapes import WHOLE, Records, sections_of, take_records
-from euler_cli.formats.json.values import DECODER, too_deep
-from euler_cli.formats.lines import (
-    Block,
-    as_utf8,
-    detect_encoding,
-    head_text,
-    line_blocks,
-    utf8_pieces,
-    without_comments,
-)
-from euler_cli.formats.sections import choose_section
-from euler_cli.formats.source import Source
-from euler_cli.formats.table import (
+from euler_cli.cells import arrays
+from euler_cli.cells.table import (
     Batch,
     Cells,
     Chunk,
@@ -40,6 +23,23 @@ from euler_cli.formats.table import (
     dotted,
     unique_names,
 )
+from euler_cli.errors import EulerError
+from euler_cli.formats.catalog import format_by_extension
+from euler_cli.formats.json import leaves as parsing
+from euler_cli.formats.json.leaves import Flat, Leaves
+from euler_cli.formats.json.shapes import WHOLE, Records, sections_of, take_records
+from euler_cli.formats.json.values import DECODER, too_deep
+from euler_cli.formats.sections import choose_section
+from euler_cli.streams.lines import (
+    Block,
+    as_utf8,
+    detect_encoding,
+    head_text,
+    line_blocks,
+    utf8_pieces,
+    without_comments,
+)
+from euler_cli.streams.source import Source
 from euler_cli.threads import Workers, usable_cores
 
 _BYTES_PER_LEAF = 32

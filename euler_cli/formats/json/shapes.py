@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from euler_cli.cells.numbers import JSON_NUMBER
+from euler_cli.cells.table import dotted
 from euler_cli.formats.json.values import ROTATION_KEY, Raw, dumps
-from euler_cli.formats.numbers import JSON_NUMBER
-from euler_cli.formats.table import dotted
 
 WHOLE = "(whole document)"
 _FRAME_KEY = re.compile(r"(?i)(?:frame|step|f|t)?[ _-]?\d+(?:\.\d+)?|.+\.(?:png|jpe?g|tiff?|exr)")

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from euler_cli.formats import arrays
-from euler_cli.formats.compute import pc
-from euler_cli.formats.numbers import JSON_NUMBER
-from euler_cli.formats.table import Path
+from euler_cli.cells import arrays
+from euler_cli.cells.compute import pc
+from euler_cli.cells.numbers import JSON_NUMBER
+from euler_cli.cells.table import Path
 
 _TOKEN = re.compile(rb'"[^"]*"(\s*:)?|[^\s,:\[\]{}"]+')
 _BARE = rf"(?:{JSON_NUMBER}|null|true|false|NaN)"

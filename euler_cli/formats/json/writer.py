@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import pyarrow as pa
 
-from euler_cli.formats import arrays
-from euler_cli.formats.compute import pc
+from euler_cli.cells import arrays
+from euler_cli.cells.compute import pc
+from euler_cli.cells.nesting import Node, nest
+from euler_cli.cells.printing import as_json
+from euler_cli.cells.table import Cells, Column, Table
 from euler_cli.formats.json.reader import DocumentTable
 from euler_cli.formats.json.values import dumps
-from euler_cli.formats.nesting import Node, nest
-from euler_cli.formats.printing import as_json
-from euler_cli.formats.table import Cells, Column, Table
 from euler_cli.formats.writer import TextWriter
 
 Pieces = list[pa.Array | str]

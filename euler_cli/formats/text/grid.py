@@ -11,8 +11,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from euler_cli.formats import arrays
-from euler_cli.formats.compute import parse_floats, pc, take
+from euler_cli.cells import arrays
+from euler_cli.cells.compute import parse_floats, pc, take
 
 _COMMA, _QUOTE, _SPACE, _CR, _LF = b'," \r\n'
 # Up to this many fields, a column is read as quickly from its rows as from a copy.

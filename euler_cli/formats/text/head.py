@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from euler_cli.formats.numbers import MINUS, MISSING, WRAPPERS
-from euler_cli.formats.source import Source
-from euler_cli.formats.table import ReadOptions, Stated
+from euler_cli.cells.numbers import MINUS, MISSING, WRAPPERS
+from euler_cli.cells.table import ReadOptions, Stated
 from euler_cli.formats.text.dialect import Dialect, Record, split_records
+from euler_cli.streams.source import Source
 
 DELIMITERS = (",", "\t", ";", "|")
 TEXT = -1

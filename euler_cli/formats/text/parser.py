@@ -7,15 +7,15 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from euler_cli.formats import arrays
-from euler_cli.formats.compute import pc
-from euler_cli.formats.lines import Block
-from euler_cli.formats.numbers import MINUS
-from euler_cli.formats.table import Batch, Request
+from euler_cli.cells import arrays
+from euler_cli.cells.compute import pc
+from euler_cli.cells.numbers import MINUS
+from euler_cli.cells.table import Batch, Request
 from euler_cli.formats.text.dialect import RUNS, Record, split_records
 from euler_cli.formats.text.grid import Grid
 from euler_cli.formats.text.head import Layout
 from euler_cli.phrases import counted
+from euler_cli.streams.lines import Block
 
 _LOCAL_NUMBER = rf"^ *[+\-{MINUS}]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+\-{MINUS}]?\d+)? *$"
 _BLANK_LINE = re.compile(rb"\n\r*(?=\n)")

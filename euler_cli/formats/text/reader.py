@@ -5,7 +5,13 @@ from dataclasses import replace
 from functools import partial
 
 from euler_cli import limits
-from euler_cli.formats.lines import (
+from euler_cli.cells.table import Cells, Chunk, Column, ReadOptions, Table, unique_names
+from euler_cli.formats.text.dialect import last_record_end
+from euler_cli.formats.text.head import Head, Layout, NeedMore
+from euler_cli.formats.text.parser import Parser
+from euler_cli.formats.text.sniff import sniff
+from euler_cli.formats.vendors import VENDORS
+from euler_cli.streams.lines import (
     Block,
     between,
     count_lines,
@@ -13,13 +19,7 @@ from euler_cli.formats.lines import (
     head_text,
     line_blocks,
 )
-from euler_cli.formats.source import Source
-from euler_cli.formats.table import Cells, Chunk, Column, ReadOptions, Table, unique_names
-from euler_cli.formats.text.dialect import last_record_end
-from euler_cli.formats.text.head import Head, Layout, NeedMore
-from euler_cli.formats.text.parser import Parser
-from euler_cli.formats.text.sniff import sniff
-from euler_cli.formats.vendors import VENDORS
+from euler_cli.streams.source import Source
 
 _FIRST_LINES = 14
 

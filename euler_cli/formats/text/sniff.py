@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from euler_cli.formats.table import positional_names
+from euler_cli.cells.table import positional_names
 from euler_cli.formats.text import header as headers
 from euler_cli.formats.text.dialect import RUNS
 from euler_cli.formats.text.head import DELIMITERS, TEXT, Head, Layout, NeedMore, Row

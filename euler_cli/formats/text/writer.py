@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import pyarrow as pa
 from pyarrow import csv
 
-from euler_cli.formats import arrays
-from euler_cli.formats.compute import pc
-from euler_cli.formats.numbers import DECIMAL
-from euler_cli.formats.printing import as_text
-from euler_cli.formats.table import Cells, Column
+from euler_cli.cells import arrays
+from euler_cli.cells.compute import pc
+from euler_cli.cells.numbers import DECIMAL
+from euler_cli.cells.printing import as_text
+from euler_cli.cells.table import Cells, Column
 from euler_cli.formats.writer import TextWriter
 
 

@@ -1,6 +1,6 @@
 """OptiTrack Motive: a line of settings, rows for type, name, ID and property, then `Frame,`."""
 
-from euler_cli.formats.table import Stated
+from euler_cli.cells.table import Stated
 from euler_cli.formats.text.head import Head, Layout, NeedMore, Row, number
 from euler_cli.formats.vendors.grouping import component_groups
 

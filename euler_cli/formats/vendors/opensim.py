@@ -2,7 +2,7 @@
 
 import re
 
-from euler_cli.formats.table import Stated
+from euler_cli.cells.table import Stated
 from euler_cli.formats.text.head import Head, Layout
 from euler_cli.formats.text.sniff import sniff
 

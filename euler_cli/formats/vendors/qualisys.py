@@ -2,7 +2,7 @@
 
 import re
 
-from euler_cli.formats.table import Stated
+from euler_cli.cells.table import Stated
 from euler_cli.formats.text.head import TEXT, Head, Layout, NeedMore, Row, number
 
 _MATRIX = [f"Rot[{index}]" for index in range(9)]

@@ -4,9 +4,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from euler_cli.formats.lines import line_blocks
+from euler_cli.cells.table import Stated, unique_names
 from euler_cli.formats.sections import choose_section
-from euler_cli.formats.table import Stated, unique_names
 from euler_cli.formats.text.dialect import split_records
 from euler_cli.formats.text.head import (
     DELIMITERS,
@@ -19,6 +18,7 @@ from euler_cli.formats.text.head import (
     spread,
 )
 from euler_cli.formats.vendors.grouping import component_groups
+from euler_cli.streams.lines import line_blocks
 
 _POSES = ("objects", "segments")
 _TITLES = re.compile(

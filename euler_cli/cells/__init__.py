@@ -1,0 +1,1 @@
+"""Tables, their columns and their cells; numbers parsed and printed."""

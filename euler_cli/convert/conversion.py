@@ -1,0 +1,162 @@
+"""Convert one input to one output."""
+
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from euler_cli.cells.table import Column
+from euler_cli.convert import output_format
+from euler_cli.convert.columns import Origin, Value, arrange
+from euler_cli.convert.euler_angles import EulerForm
+from euler_cli.convert.quantities import Form, QuaternionForm
+from euler_cli.convert.summary import Outcome, Progress
+from euler_cli.errors import EulerError, reason
+from euler_cli.formats.catalog import FORMATS, load
+from euler_cli.formats.writer import ByteSink, OutputPlan, Writer
+from euler_cli.motion.batch import Motion
+from euler_cli.motion.recording import Recording, open_recording
+from euler_cli.options.options import Options
+from euler_cli.phrases import listed, printable
+from euler_cli.rotation.types import Floats
+from euler_cli.streams.destination import Destination, refuse_overwriting
+
+
+def convert(
+    source: str,
+    output: str,
+    options: Options,
+    progress: Progress | None = None,
+    threads: int | None = None,
+    tag: str = "",
+) -> Outcome:
+    """Either path may be "-". `tag` marks the temporary file."""
+    name = output_format.named_format(output, options)
+    refuse_overwriting(source, output)
+    with Destination(output, tag) as destination:
+        output_format.refuse_binary_on_terminal(name or "csv", destination.is_terminal())
+        with open_recording(source, options) as recording:
+            name = output_format.final_format(name, recording.table.format, recording.name, options)
+            conversion = Conversion(recording, name, load(str(FORMATS[name].writer)), destination)
+            try:
+                return conversion.run(progress, threads)
+            except BrokenPipeError:
+                raise
+            except (OSError, pa.ArrowException) as error:
+                raise EulerError(
+                    f"Cannot write {recording.name} as {name}: {reason(error)}.",
+                    "Check the free space for temporary files, or leave columns out with --keep.",
+                ) from error
+
+
+class Conversion:
+    """Parsing, extraction and printing run on all threads; continuity and writing, in order."""
+
+    def __init__(
+        self, recording: Recording, format_name: str, kind: type[Writer], out: ByteSink
+    ) -> None:
+        options, table = recording.options, recording.table
+        self._recording = recording
+        self._form = form_for(recording, format_name)
+        self.arrangement = arranged = arrange(recording, self._form, format_name, kind.nests(table))
+        self._whole = options.keeps_others
+        plan = OutputPlan(
+            format_name, table, arranged.columns, arranged.stated, self._whole, options.excel
+        )
+        self.writer = kind(plan, out)
+        self._rows = self._gaps = self._invalid = 0
+        self._late: dict[str, None] = {}
+
+    def run(self, progress: Progress | None = None, threads: int | None = None) -> Outcome:
+        recording, done = self._recording, 0
+        stages = self._prepare, self._settle, self._encode
+        with closing(self.writer), recording.workers(threads) as workers:
+            for rows, encoded in recording.stream(workers, *stages, kept=self.arrangement.kept):
+                self.writer.write(encoded)
+                done += rows
+                if progress:
+                    progress(done, recording.table.fraction_done(done))
+            self.writer.end()
+        return self._outcome()
+
+    def _prepare(self, motion: Motion) -> tuple[Motion, Floats]:
+        return motion, self._form.prepare(motion)
+
+    def _settle(self, prepared: tuple[Motion, Floats]) -> tuple[Motion, Floats]:
+        motion = prepared[0]
+        self._rows += motion.rows
+        self._gaps += int(np.count_nonzero(motion.rotations.gaps()))
+        self._invalid += int(np.count_nonzero(motion.decoded.invalid))
+        return motion, self._form.settle(*prepared)
+
+    def _encode(self, settled: tuple[Motion, Floats]) -> tuple[int, Any]:
+        motion, writer = settled[0], self.writer
+        computed: list[pa.Array] = []
+        for block, decimals in self._form.finish(*settled, writer.prints):
+            computed += writer.numbers(block.reshape(-1, motion.rows), decimals)
+        tracks = len(self._recording.selection.names)
+
+        def cells(origin: Origin) -> pa.Array:
+            if isinstance(origin, int):
+                return motion.cache.batch.arrays[origin]
+            if isinstance(origin, Value):
+                return computed[origin.component * tracks + origin.track]
+            return writer.numbers(motion.cache.values(origin)[None], None)[0]
+
+        return motion.rows, writer.encode(
+            list(map(cells, self.arrangement.origins)), self._late_columns(motion)
+        )
+
+    def _late_columns(self, motion: Motion) -> list[tuple[Column, pa.Array]]:
+        late = motion.cache.batch.late
+        for column, cells in late:
+            values = [
+                (row, cell)
+                for row, cell in enumerate(cells.to_pylist())
+                if cell not in (None, "null")
+            ]
+            if values:
+                self._late[column.name] = None
+            if values and self._whole and not self.writer.takes_late_columns:
+                raise EulerError(
+                    f"{self._recording.name} {motion.cache.batch.place(values[0][0])}: the key "
+                    f"{printable(column.name)} is new, and the columns are already written.",
+                    "Name the file instead of piping it, write JSON Lines, or use --keep time.",
+                )
+        return late if self._whole else []
+
+    def _outcome(self) -> Outcome:
+        recording = self._recording
+        notes = recording.notes()
+        if self._late:
+            notes.append(
+                "Keys that came late in the pipe were not searched for rotations: "
+                f"{listed(self._late)}."
+            )
+        return Outcome(
+            recording.name,
+            self._rows,
+            tuple(recording.selection.names),
+            self._gaps,
+            self._invalid,
+            recording.readings(),
+            str(self._form),
+            tuple(self._form.findings()),
+            tuple(notes),
+        )
+
+
+def form_for(recording: Recording, format_name: str) -> Form:
+    options, selection = recording.options, recording.selection
+    if options.to != "euler":
+        return QuaternionForm(options)
+    order = options.angle_order
+    if format_name != "bvh":
+        return EulerForm(options, [order] * len(selection.names))
+    # BVH is intrinsic, which any order is when listed backwards.
+    order = order if order.intrinsic else order.twin
+    sources = map(selection.source_of, range(len(selection.names)))
+    return EulerForm(
+        options, [s.order if s and s.order and not options.order else order for s in sources]
+    )

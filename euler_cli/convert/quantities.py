@@ -1,0 +1,103 @@
+"""The forms that rotations are written in, other than Euler angles."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from euler_cli.cells.table import Stated
+from euler_cli.motion.batch import Motion
+from euler_cli.options.options import Options
+from euler_cli.phrases import UNIT_NAMES
+from euler_cli.rotation import quaternions
+from euler_cli.rotation.chains import Chains
+from euler_cli.rotation.continuity import SignKeeper
+from euler_cli.rotation.types import Floats
+
+
+class Form(ABC):
+    """Turns rotations into (values, tracks, rows) in three steps; only `settle` runs in order."""
+
+    def __init__(self, options: Options, in_degrees: bool) -> None:
+        self.options = options
+        default = 6 if in_degrees else 9
+        precision = default if options.precision is None else options.precision
+        self.decimals = precision if isinstance(precision, int) else None
+
+    @abstractmethod
+    def labels(self, track: int) -> list[str]: ...
+
+    @abstractmethod
+    def stated(self, name: str, track: int, columns: list[int]) -> Stated:
+        """How to read a written track back, given where its values stand."""
+
+    @abstractmethod
+    def prepare(self, motion: Motion) -> Floats: ...
+
+    @abstractmethod
+    def settle(self, motion: Motion, values: Floats) -> Floats: ...
+
+    @abstractmethod
+    def finish(
+        self, motion: Motion, values: Floats, printed: bool
+    ) -> list[tuple[Floats, int | None]]:
+        """Blocks of final values, each with its decimals."""
+
+    @abstractmethod
+    def __str__(self) -> str: ...
+
+    def findings(self) -> list[str]:
+        return []
+
+
+class QuaternionForm(Form):
+    """Quaternions, and the matrices and rotation vectors made from them."""
+
+    def __init__(self, options: Options) -> None:
+        super().__init__(options, options.to == "rotvec" and options.units == "deg")
+        self._signs = SignKeeper()
+
+    def __str__(self) -> str:
+        options = self.options
+        return {
+            "quat": f"quaternion {options.to_quat_order}",
+            "matrix": "matrix 3x3",
+            "rotvec": f"rotation vector, {UNIT_NAMES[options.units]}",
+        }[options.to]
+
+    def labels(self, track: int) -> list[str]:
+        options = self.options
+        return {
+            "quat": [f"q{letter}" for letter in options.to_quat_order],
+            "matrix": [f"r{row}{column}" for row in "123" for column in "123"],
+            "rotvec": [f"v{axis}_{options.units}" for axis in "xyz"],
+        }[options.to]
+
+    def stated(self, name: str, track: int, columns: list[int]) -> Stated:
+        options = self.options
+        if options.to == "quat":
+            columns = [columns[options.to_quat_order.index(letter)] for letter in "wxyz"]
+        return Stated(
+            name,
+            options.to,
+            tuple(columns),
+            units=options.units if options.to == "rotvec" else None,
+        )
+
+    def prepare(self, motion: Motion) -> Floats:
+        return quaternions.positive(motion.rotations.quat())
+
+    def settle(self, motion: Motion, values: Floats) -> Floats:
+        chains = Chains(np.isnan(values[0]), motion.groups) if self.options.smooth else None
+        return chains.scatter(self._signs(chains.gather(values), chains)) if chains else values
+
+    def finish(
+        self, motion: Motion, values: Floats, printed: bool
+    ) -> list[tuple[Floats, int | None]]:
+        options = self.options
+        if options.to == "quat":
+            values = values[["wxyz".index(letter) for letter in options.to_quat_order]]
+        elif options.to == "matrix":
+            values = quaternions.to_matrix(values).reshape(9, *values.shape[1:])
+        else:
+            values = quaternions.to_rotvec(values) * (180 / np.pi if options.units == "deg" else 1)
+        return [(values, self.decimals)]

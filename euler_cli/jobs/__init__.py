@@ -1,0 +1,1 @@
+"""Many files: planned first, then run on local processes or on a Dask cluster."""

@@ -1,0 +1,31 @@
+"""Convert many files, here or on a cluster."""
+
+import os
+from collections.abc import Generator, Sequence
+
+from euler_cli.jobs.planning import Job, Result
+from euler_cli.streams.destination import remove_leftovers
+from euler_cli.threads import usable_cores
+
+
+def run_jobs(
+    jobs: Sequence[Job], processes: int | None, scheduler: str | None
+) -> Generator[Result, None, None]:
+    """Results in the order they finish. Close the generator to stop the workers."""
+    cores = usable_cores()
+    processes = max(min(processes or cores, len(jobs)), 1)
+    tag = os.urandom(4).hex()
+    threads = 1 if scheduler else max(cores // processes, 1)
+    jobs = [Job(job.source, job.output, job.options, tag, threads) for job in jobs]
+    try:
+        if scheduler:
+            from euler_cli.jobs.cluster import run_on_cluster
+
+            yield from run_on_cluster(jobs, scheduler)
+        else:
+            from euler_cli.jobs.processes import run_locally
+
+            yield from run_locally(jobs, processes)
+    finally:
+        for folder in {os.path.dirname(job.output) for job in jobs}:
+            remove_leftovers(folder, tag)

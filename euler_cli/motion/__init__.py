@@ -1,0 +1,1 @@
+"""The opened recording, its batches, and the steps that change them."""

@@ -1,0 +1,50 @@
+"""--zero: each track relative to the mean of its first tracked rows."""
+
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from euler_cli.motion.batch import Motion
+from euler_cli.phrases import counted
+from euler_cli.rotation import quaternions
+from euler_cli.rotation.chains import Chains, Memory
+from euler_cli.rotation.rotations import Rotations
+from euler_cli.rotation.types import Floats
+
+
+def zeroed(motions: Iterator[Motion], rows: int, notes: list[str]) -> Iterator[Motion]:
+    """A batch waits until every track that it shows has its `rows`."""
+    origins = Memory(4)
+    gathered: dict[int, list[Floats]] = {}
+    waiting: deque[tuple[Motion, Chains, Floats]] = deque()
+
+    def settle(slot: int) -> None:
+        poses = np.concatenate(gathered.pop(slot), axis=1)[:, :rows]
+        origins.store(np.array([slot]), quaternions.inverse(quaternions.mean(poses))[:, None])
+
+    def released() -> Iterator[Motion]:
+        while waiting and not np.isnan(inverses := origins.recall(waiting[0][1].slots)).any():
+            motion, chains, q = waiting.popleft()
+            relative = quaternions.multiply(np.repeat(inverses, chains.lengths, axis=1), q)
+            motion.rotations = Rotations(chains.scatter(relative))
+            yield motion
+
+    for motion in motions:
+        chains = Chains(motion.rotations.gaps(), motion.groups)
+        q = chains.gather(motion.rotations.quat())
+        waiting.append((motion, chains, q))
+        for chain in np.flatnonzero(np.isnan(origins.recall(chains.slots)[0])):
+            slot = int(chains.slots[chain])
+            pieces = gathered.setdefault(slot, [])
+            pieces.append(q[:, chains.starts[chain] : chains.ends[chain] + 1])
+            if sum(piece.shape[1] for piece in pieces) >= rows:
+                settle(slot)
+        yield from released()
+    if gathered:
+        notes.append(
+            f"--zero {rows}: {counted(len(gathered), 'track')} had fewer rows, and used all."
+        )
+    for slot in list(gathered):
+        settle(slot)
+    yield from released()

@@ -1,0 +1,1 @@
+"""Every option, checked once. Free of NumPy, so that --help stays quick."""

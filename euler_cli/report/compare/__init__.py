@@ -1,0 +1,1 @@
+"""`euler compare`: how far the rotations of two files are apart."""

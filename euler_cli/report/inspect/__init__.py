@@ -1,0 +1,1 @@
+"""`euler inspect`: what is in a file, and how to convert it."""

@@ -1,0 +1,170 @@
+"""Where output goes: standard output, a pipe or device, or a file that appears whole."""
+
+import io
+import os
+import re
+import stat
+import zlib
+from contextlib import suppress
+from typing import Any, Self
+
+from euler_cli.errors import EulerError, UsageError, reason
+from euler_cli.streams.paths import STDIN, STDOUT, compression_by_extension
+
+_DESCRIPTOR = re.compile(r"/dev/(?:stdout|stderr|fd/\d+)|/proc/[^/]+/fd/\d+")
+_GZIP_LEVEL = 4
+
+
+class Destination:
+    """A context to write in. A file is written beside its place and renamed on success only."""
+
+    closed = False
+    """Arrow's writers ask."""
+
+    def __init__(self, path: str, tag: str = "") -> None:
+        """`tag` marks the temporary file, for `remove_leftovers`."""
+        self._path = path
+        self._tag = tag
+        self._name = "standard output" if path == STDOUT else path
+        self._temporary: str | None = None
+        self._file: io.FileIO | None = None
+        self._packer: Any = None
+
+    def __enter__(self) -> Self:
+        try:
+            self._file = self._open()
+            self._packer = _packer(compression_by_extension(self._path))
+        except BaseException as error:
+            self._discard()
+            if isinstance(error, OSError):
+                raise self._failure(error) from error
+            raise
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        try:
+            if failure is None:
+                self._finish()
+        finally:
+            self._discard()
+
+    def is_terminal(self) -> bool:
+        return self._file is not None and self._file.isatty()
+
+    def write(self, data: Any) -> None:
+        self._write_all(self._packer.compress(data) if self._packer else data)
+
+    def _open(self) -> io.FileIO:
+        if self._path == STDOUT:
+            return io.FileIO(1, "w", closefd=False)
+        if not os.path.basename(self._path):
+            raise IsADirectoryError("it names a folder; --out-dir takes one")
+        self._target = os.path.realpath(self._path)
+        mode = os.stat(self._path).st_mode if os.path.exists(self._path) else None
+        if _DESCRIPTOR.fullmatch(self._path) or not (mode is None or stat.S_ISREG(mode)):
+            return io.FileIO(self._path, "a")
+        if mode is not None and not os.access(self._target, os.W_OK):
+            raise PermissionError("the file is read-only")
+        folder, name = os.path.split(self._target)
+        self._temporary = os.path.join(
+            folder, f".{name[:40]}.{os.urandom(4).hex()}{self._tag}.part"
+        )
+        file = io.FileIO(self._temporary, "x")
+        if mode is not None:
+            with suppress(OSError):
+                os.chmod(self._temporary, stat.S_IMODE(mode))
+        return file
+
+    def _write_all(self, data: Any) -> None:
+        rest = memoryview(data).cast("B") if len(data) else memoryview(b"")
+        try:
+            while rest and self._file:
+                rest = rest[self._file.write(rest) or 0 :]
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            # Windows reports a pipe that was closed as an invalid argument.
+            if os.name == "nt" and self._path == STDOUT and error.errno == 22:
+                raise BrokenPipeError from error
+            raise self._failure(error) from error
+
+    def _finish(self) -> None:
+        if self._packer:
+            self._write_all(self._packer.flush())
+        try:
+            if self._file:
+                self._file.close()
+            if self._temporary:
+                os.replace(self._temporary, self._target)
+        except OSError as error:
+            raise self._failure(error) from error
+
+    def _discard(self) -> None:
+        file, self._file = self._file, None
+        with suppress(OSError):
+            if file:
+                file.close()
+        with suppress(OSError):
+            if self._temporary:
+                os.unlink(self._temporary)
+
+    def _failure(self, error: OSError) -> EulerError:
+        return EulerError(
+            f"Cannot write {self._name}: {reason(error)}.",
+            "Check that the folder exists, may be written to and has room.",
+        )
+
+
+def refuse_overwriting(source: str, output: str) -> None:
+    """By identity, so that links and shell redirections are seen through."""
+    try:
+        read = os.stat(0 if source == STDIN else source)
+        written = os.stat(1 if output == STDOUT else output)
+    except OSError:
+        return
+    if stat.S_ISREG(read.st_mode) and os.path.samestat(read, written):
+        name = "Standard output" if output == STDOUT else f"The output {output}"
+        raise UsageError(f"{name} is the input file itself.", "Write to another file.")
+
+
+def remove_leftovers(folder: str, tag: str) -> None:
+    """Delete the temporary files of killed workers, which could not do it themselves."""
+    with suppress(OSError):
+        for name in os.listdir(folder):
+            if name.startswith(".") and name.endswith(f"{tag}.part"):
+                os.unlink(os.path.join(folder, name))
+
+
+def _packer(compression: str | None) -> Any:
+    """An object with `compress` and `flush`, or None."""
+    if compression == "gzip":
+        return zlib.compressobj(_GZIP_LEVEL, wbits=16 + zlib.MAX_WBITS)
+    return compression and _ArrowPacker(compression)
+
+
+class _ArrowPacker:
+    closed = False
+
+    def __init__(self, compression: str) -> None:
+        import pyarrow as pa
+
+        self._pieces: list[bytes] = []
+        self._stream = pa.CompressedOutputStream(pa.PythonFile(self, "w"), compression)
+
+    def compress(self, data: Any) -> bytes:
+        self._stream.write(data)
+        return self._taken()
+
+    def flush(self) -> bytes:
+        self._stream.close()
+        return self._taken()
+
+    def write(self, packed: Any) -> None:
+        self._pieces.append(bytes(packed))
+
+    def close(self) -> None:
+        self.closed = True
+
+    def _taken(self) -> bytes:
+        packed, self._pieces = b"".join(self._pieces), []
+        return packed

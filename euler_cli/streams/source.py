@@ -1,0 +1,182 @@
+"""The bytes of an input: a file or a pipe, compressed or not, with room to peek."""
+
+import io
+import os
+import re
+import select
+import stat
+import sys
+from contextlib import ExitStack, suppress
+from typing import Any, BinaryIO, Self
+
+import pyarrow as pa
+
+from euler_cli.errors import EulerError, reason
+from euler_cli.streams.paths import STDIN
+from euler_cli.threads import MOST_THREADS, usable_cores
+
+# Large enough that threads spend their time inside NumPy and Arrow, not passing the GIL about.
+BLOCK_BYTES = 5 << 19
+_PIPE_BYTES = 1 << 20
+_COMPRESSIONS = {
+    "gzip": rb"\x1f\x8b",
+    "bz2": rb"BZh[1-9](?:1AY|\x17rE)",
+    "zstd": rb"\x28\xb5\x2f\xfd",
+}
+# A read this large shows a fast writer, whose next bytes are worth a moment's wait.
+_BULK_BYTES = 4096
+_MOMENT_S = 0.001
+
+
+class Source:
+    """Reads in blocks. From a pipe (`live`) it takes what has arrived rather than wait."""
+
+    def __init__(self, name: str, stream: Any, size: int | None) -> None:
+        self.name = name
+        # With more than two threads, blocks shrink so that together they hold no more.
+        self.block_bytes = max(2 * BLOCK_BYTES // max(min(usable_cores(), MOST_THREADS), 2), 1)
+        self.live = size is None
+        self.compression: str | None = None
+        self.head = b""
+        """Bytes read but not yet handed on."""
+        self.ended = False
+        self.notes: list[str] = []
+        self._size = size
+        self._raw = self._stream = stream
+        self._start = 0 if self.live else stream.tell()
+        self._resources = ExitStack()
+
+    @classmethod
+    def open(cls, path: str) -> "Source":
+        name = "standard input" if path == STDIN else path
+        try:
+            # Unbuffered: a read returns what a pipe holds, and no lock outlives the process.
+            raw = io.FileIO(0, closefd=False) if path == STDIN else io.FileIO(path)
+        except OSError as error:
+            is_folder = os.path.isdir(path)
+            raise EulerError(
+                f"Cannot read {name}: {'it is a folder' if is_folder else reason(error)}.",
+                "Name a file, or convert the folder with --out-dir."
+                if is_folder
+                else "Check the path and its permissions.",
+            ) from error
+        status = os.fstat(raw.fileno())
+        source = cls(name, raw, status.st_size if stat.S_ISREG(status.st_mode) else None)
+        source._resources.callback(raw.close)
+        if source.live and sys.platform == "linux":
+            import fcntl
+
+            with suppress(OSError):
+                fcntl.fcntl(raw, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+        return source
+
+    @classmethod
+    def of_bytes(cls, name: str, data: bytes) -> "Source":
+        return cls(name, io.BytesIO(data), len(data))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._resources.close()
+
+    def peek_more(self) -> None:
+        """Grow `head`: fourfold, or from a pipe by at least a byte."""
+        self.head += self._fetch(max(3 * len(self.head), _BULK_BYTES))
+
+    def read(self) -> bytes:
+        """The next block; empty at the end."""
+        if not (self.live and self.head):
+            self.head += self._fetch(self.block_bytes - len(self.head))
+        block, self.head = self.head[: self.block_bytes], self.head[self.block_bytes :]
+        return block
+
+    def ready(self, wait_s: float = 0) -> bool:
+        """Whether reading on would not keep a live stream waiting."""
+        if not self.live or self.compression:
+            return True
+        try:
+            return bool(select.select([self._raw], [], [], wait_s)[0])
+        except (OSError, ValueError):  # Windows cannot select on pipes.
+            return False
+
+    def unpack(self) -> None:
+        """From here on, give the contents of compressed input."""
+        while len(self.head) < 8 and b"\n" not in self.head and not self.ended:
+            self.peek_more()
+        found = (name for name, magic in _COMPRESSIONS.items() if re.match(magic, self.head))
+        self.compression = next(found, None)
+        if self.compression:
+            packed = pa.PythonFile(io.BufferedReader(_Replay(self.head, self._raw)), "r")
+            self._stream = pa.CompressedInputStream(packed, self.compression)
+            self.head, self.ended = b"", False
+            self.peek_more()
+
+    def restart(self) -> None:
+        """Go back to the beginning, which a pipe can do only after `spool`."""
+        self._raw.seek(self._start)
+        self._stream, self.head, self.ended, self.compression = self._raw, b"", False, None
+        self.unpack()
+
+    def spool(self) -> BinaryIO:
+        """The unpacked input as a seekable file, copied to a temporary one if need be."""
+        if self.live or self.compression or self._start:
+            import tempfile
+
+            copy = self._resources.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            try:
+                copy.writelines(iter(self.read, b""))
+                copy.flush()
+            except OSError as error:
+                raise EulerError(
+                    f"Cannot hold {self.name} in a temporary file: {reason(error)}.",
+                    "Free some space, or point TMPDIR at another disk.",
+                ) from error
+            self._raw, self._start, self._size, self.live = copy, 0, copy.tell(), False
+            self.restart()
+        file: BinaryIO = self._raw
+        return file
+
+    def fraction_done(self) -> float | None:
+        return self._raw.tell() / self._size if self._size else None
+
+    def is_small(self) -> bool:
+        return self._size is not None and self._size <= self.block_bytes and not self.compression
+
+    def _fetch(self, size: int) -> bytes:
+        pieces: list[bytes] = []
+        while size > 0 and not self.ended:
+            if pieces and not self.ready(_MOMENT_S if len(pieces[-1]) >= _BULK_BYTES else 0):
+                break
+            try:
+                pieces.append(self._stream.read(size))
+            except (OSError, pa.ArrowException) as error:
+                raise self._failure(error) from error
+            size -= len(pieces[-1])
+            self.ended = not pieces[-1]
+        return b"".join(pieces)
+
+    def _failure(self, error: Exception) -> EulerError:
+        if self.compression:
+            return EulerError(
+                f"{self.name}: the {self.compression} data is truncated or damaged "
+                f"({reason(error)}).",
+                "Copy or export the file again.",
+            )
+        return EulerError(f"Cannot read {self.name}: {reason(error)}.", "Check the device.")
+
+
+class _Replay(io.RawIOBase):
+    """A stream with bytes already taken from it put back in front."""
+
+    def __init__(self, taken: bytes, rest: BinaryIO) -> None:
+        self._taken = io.BytesIO(taken)
+        self._rest = rest
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._taken.read(len(buffer)) or self._rest.read(len(buffer))
+        buffer[: len(data)] = data
+        return len(data)
