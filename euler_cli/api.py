@@ -12,7 +12,7 @@ from euler_cli.cells import arrays
 from euler_cli.cells.table import positional_names, unique_names
 from euler_cli.convert.conversion import convert
 from euler_cli.convert.in_memory import convert_columns
-from euler_cli.convert.summary import WARNING, Outcome
+from euler_cli.convert.summary import WARNING, Summary
 from euler_cli.errors import EulerError, UsageError
 from euler_cli.extractors.registry import register_extractor
 from euler_cli.options.options import Options
@@ -106,10 +106,10 @@ def convert_frame(frame: "pd.DataFrame", **options: Any) -> "pd.DataFrame":
     ]
     columns = [_as_arrow(frame.iloc[:, index]) for index in range(len(labels))]
     is_unnamed = isinstance(frame.columns, pd.RangeIndex)
-    table, kept, outcome = convert_columns(
+    table, kept, summary = convert_columns(
         "the frame", labels, columns, Options.of(**options), not is_unnamed
     )
-    _warn(outcome)
+    _warn(summary)
     given = {name: index for index, name in enumerate(unique_names(labels)) if name in kept}
     parts = []
     for name, cells in zip(table.column_names, table.columns, strict=True):
@@ -123,15 +123,15 @@ def convert_frame(frame: "pd.DataFrame", **options: Any) -> "pd.DataFrame":
 
 def convert_file(
     input: str | os.PathLike[str], output: str | os.PathLike[str], **options: Any
-) -> Outcome:
+) -> Summary:
     """Convert one file, as `euler convert INPUT -o OUTPUT` does, but print nothing.
 
     The result has `rows`, `tracks` (their names) and `gaps`; its `str` is the command's summary.
     """
     options.pop("quiet", None)
-    outcome = convert(os.fspath(input), os.fspath(output), Options.of(**options))
-    _warn(outcome)
-    return outcome
+    summary = convert(os.fspath(input), os.fspath(output), Options.of(**options))
+    _warn(summary)
+    return summary
 
 
 def _as_floats(values: ArrayLike) -> NDArray[np.float64]:
@@ -152,10 +152,10 @@ def _convert_array(values: NDArray[np.float64], **given: Any) -> NDArray[np.floa
     width = values.shape[-1]
     columns = [arrays.from_numpy(column) for column in np.atleast_2d(values).T]
     options = Options.of(columns=f"1-{width}", keep="none", **given)
-    table, _, outcome = convert_columns(
+    table, _, summary = convert_columns(
         "the array", positional_names(width), columns, options, False
     )
-    _warn(outcome, 4)
+    _warn(summary, 4)
     result = np.stack(
         [arrays.to_floats(column.combine_chunks()) for column in table.columns], axis=-1
     )
@@ -175,7 +175,7 @@ def _as_arrow(series: "pd.Series[Any]") -> pa.Array:
     return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
 
 
-def _warn(outcome: Outcome, depth: int = 3) -> None:
-    for finding in outcome.findings:
+def _warn(summary: Summary, depth: int = 3) -> None:
+    for finding in summary.findings:
         if finding.startswith(WARNING):
             warnings.warn(finding.removeprefix(WARNING), stacklevel=depth)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import pyarrow as pa
 
-from euler_cli.cells.table import Cells, Column
+from euler_cli.cells.table import CellKind, Column
 
 
 @dataclass
@@ -14,8 +14,8 @@ class Node:
     cells: pa.Array = None
     children: dict[str | int, "Node"] = field(default_factory=dict)
 
-    def holds(self, origin: Cells) -> bool:
-        is_one = self.column is not None and self.column.cells is origin
+    def holds(self, origin: CellKind) -> bool:
+        is_one = self.column is not None and self.column.kind is origin
         return is_one or any(child.holds(origin) for child in self.children.values())
 
 

@@ -10,23 +10,23 @@ from euler_cli.cells import arrays
 from euler_cli.cells.compute import pc
 from euler_cli.cells.decimals import without_exponents
 from euler_cli.cells.numbers import JSON_NUMBER
-from euler_cli.cells.table import Cells
+from euler_cli.cells.table import CellKind
 
 
-def as_text(cells: pa.Array, origin: Cells) -> pa.Array:
+def as_text(cells: pa.Array, origin: CellKind) -> pa.Array:
     """Strings, empty where a value is missing."""
-    if origin is Cells.JSON:
+    if origin is CellKind.JSON:
         return arrays.filled(unquoted(cells), "")
-    return arrays.filled(_printed(arrays.plain(cells)), "") if origin is Cells.TYPED else cells
+    return arrays.filled(_printed(arrays.plain(cells)), "") if origin is CellKind.TYPED else cells
 
 
-def as_json(cells: pa.Array, origin: Cells) -> pa.Array:
+def as_json(cells: pa.Array, origin: CellKind) -> pa.Array:
     """JSON text; null only where a JSON record lacked the key."""
-    if origin is Cells.JSON:
+    if origin is CellKind.JSON:
         return cells
-    if origin is Cells.TYPED:
+    if origin is CellKind.TYPED:
         return arrays.filled(_typed_json(arrays.plain(cells)), "null")
-    if origin is Cells.TEXT:
+    if origin is CellKind.TEXT:
         is_number = arrays.matches(cells, f"^(?:{JSON_NUMBER})?$")
         if is_number.false_count:
             cells = pc.if_else(is_number, cells, _quoted(cells))

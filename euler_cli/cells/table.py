@@ -15,7 +15,7 @@ from euler_cli.streams.source import Source
 Path = tuple[str | int, ...]
 
 
-class Cells(Enum):
+class CellKind(Enum):
     TEXT = auto()
     """The characters of a delimited file."""
     JSON = auto()
@@ -30,7 +30,7 @@ class Cells(Enum):
 class Column:
     name: str
     """Unique in its table."""
-    cells: Cells
+    kind: CellKind
     path: Path
     """Where it stands in a nested record."""
     label: str = ""
@@ -74,7 +74,7 @@ class Request:
 
 
 @dataclass
-class Batch:
+class Cells:
     rows: int
     arrays: dict[int, pa.Array]
     place: Callable[[int], str]
@@ -87,7 +87,7 @@ class Batch:
     """Numeric columns that were parsed at once, and are not among `arrays`."""
 
 
-Chunk = Callable[[Request], Batch]
+PendingCells = Callable[[Request], Cells]
 """A piece of input that is cheap to cut, and that any thread may parse."""
 
 
@@ -108,12 +108,12 @@ class Table(ABC):
         """All tables of the file, the likeliest to hold rotations first."""
         self.open_section: Callable[[str], Table] = lambda _: self
         self.notes: list[str] = []
-        self.samples: list[Batch] = []
-        self._ahead: deque[Chunk] = deque()
+        self.samples: list[Cells] = []
+        self._ahead: deque[PendingCells] = deque()
         self._rest = self._cut()
 
     @abstractmethod
-    def _cut(self) -> Iterator[Chunk]: ...
+    def _cut(self) -> Iterator[PendingCells]: ...
 
     def labels(self) -> tuple[str, ...]:
         """What detection reads: a label for each column, blank where the column is hidden."""
@@ -121,13 +121,13 @@ class Table(ABC):
 
     def look_ahead(self) -> bool:
         """Add a batch to `samples`; False at the end of the input."""
-        chunk = next(self._rest, None)
-        if chunk is not None:
-            self._ahead.append(chunk)
-            self.samples.append(chunk(Request()))
-        return chunk is not None
+        parse = next(self._rest, None)
+        if parse is not None:
+            self._ahead.append(parse)
+            self.samples.append(parse(Request()))
+        return parse is not None
 
-    def chunks(self) -> Iterator[Chunk]:
+    def pending(self) -> Iterator[PendingCells]:
         self.samples = []
         while self._ahead:
             yield self._ahead.popleft()

@@ -39,7 +39,7 @@ def convert_archive(
             results.append(result)
             progress(len(results), len(results) / len(jobs))
     results.sort(key=lambda result: result.source)
-    failed = [result for result in results if result.outcome is None]
+    failed = [result for result in results if result.summary is None]
     for result in failed:
         named = result.source in result.error
         say(f"Error: {result.error}" if named else f"Error: {result.source}: {result.error}")
@@ -51,26 +51,26 @@ def convert_archive(
 def _print_table(results: list[Result], skipped: int, out_dir: str) -> None:
     from euler_cli.report.tables import console, table
 
-    outcomes = [result.outcome for result in results if result.outcome]
+    summaries = [result.summary for result in results if result.summary]
     rows = []
-    for how in dict.fromkeys((outcome.read_as, outcome.written_as) for outcome in outcomes):
-        alike = [outcome for outcome in outcomes if (outcome.read_as, outcome.written_as) == how]
+    for how in dict.fromkeys((summary.read_as, summary.written_as) for summary in summaries):
+        alike = [summary for summary in summaries if (summary.read_as, summary.written_as) == how]
         sums = len(alike), sum(o.rows for o in alike), sum(o.gaps for o in alike)
         rows.append(["converted", *(f"{total:,}" for total in sums), " -> ".join(how)])
     rows += [["skipped", f"{skipped:,}", "", "", "the output exists"]] * bool(skipped)
-    failures = len(results) - len(outcomes)
+    failures = len(results) - len(summaries)
     rows += [["failed", f"{failures:,}", "", "", "see the errors above"]] * bool(failures)
     console(stderr=True).print(
         table(f"Written to {out_dir}", ["", ">files", ">rows", ">gaps", "how"], rows)
     )
-    notes = Counter(note for outcome in outcomes for note in outcome.notes)
+    notes = Counter(note for summary in summaries for note in summary.notes)
     remarks = [f"{counted(count, 'file')}: {note}" for note, count in notes.most_common()]
     remarks += [
         f"{o.source}: {counted(o.invalid, 'invalid rotation')} blanked."
-        for o in outcomes
+        for o in summaries
         if o.invalid
     ]
-    findings = [f"{o.source}: {finding}" for o in outcomes for finding in o.findings]
+    findings = [f"{o.source}: {finding}" for o in summaries for finding in o.findings]
     remarks += sorted(findings, key=lambda finding: WARNING not in finding)
     for remark in remarks[:_MOST_NOTES]:
         say(remark)

@@ -98,9 +98,9 @@ def convert(
     # Rows that scroll past on the same terminal would tear the bar.
     shown = not quiet and not (output == STDOUT and os.isatty(1))
     with ProgressBar(os.path.basename(source), wanted=shown) as progress:
-        outcome = run(source, output, options, progress)
+        summary = run(source, output, options, progress)
     if not quiet:
-        say(str(outcome))
+        say(str(summary))
     return 0
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from euler_cli.cells.table import Cells, Column, Path, Stated, dotted
-from euler_cli.convert.quantities import Form
+from euler_cli.cells.table import CellKind, Column, Path, Stated, dotted
+from euler_cli.convert.quantities import Quantity
 from euler_cli.errors import EulerError, UsageError
 from euler_cli.motion.recording import Recording
 from euler_cli.phrases import printable
@@ -36,14 +36,18 @@ class Arrangement:
         return [origin for origin in self.origins if isinstance(origin, int)]
 
 
-def arrange(recording: Recording, form: Form, output_format: str, nested: bool) -> Arrangement:
-    return _Arranger(recording, form, output_format, nested).arrangement()
+def arrange(
+    recording: Recording, quantity: Quantity, output_format: str, nested: bool
+) -> Arrangement:
+    return _Arranger(recording, quantity, output_format, nested).arrangement()
 
 
 class _Arranger:
-    def __init__(self, recording: Recording, form: Form, output_format: str, nested: bool) -> None:
+    def __init__(
+        self, recording: Recording, quantity: Quantity, output_format: str, nested: bool
+    ) -> None:
         self._recording = recording
-        self._form = form
+        self._quantity = quantity
         self._format = output_format
         self._nested = nested
         self._keep = recording.options.keep
@@ -89,7 +93,7 @@ class _Arranger:
 
     def _places(self, track: int, source: Track | None) -> list[int]:
         """For each of a track's new columns, the input column that it follows or replaces."""
-        count = len(self._form.labels(track))
+        count = len(self._quantity.labels(track))
         if source is None or self._keep in ("time", "none"):
             return [len(self._columns)] * count
         if self._format == "bvh":
@@ -104,11 +108,11 @@ class _Arranger:
     def _column(self, track: int, label: str) -> Column:
         name, parent = "_".join(filter(None, [self._names[track], label])), self._parents[track]
         if parent and self._siblings[parent] == 1:
-            return Column(name, Cells.COMPUTED, (*parent, label))
-        return Column(name, Cells.COMPUTED, (*parent, name.removeprefix(dotted(parent) + ".")))
+            return Column(name, CellKind.COMPUTED, (*parent, label))
+        return Column(name, CellKind.COMPUTED, (*parent, name.removeprefix(dotted(parent) + ".")))
 
     def _computed(self, track: int) -> list[tuple[Column, Origin]]:
-        labels, options = self._form.labels(track), self._recording.options
+        labels, options = self._quantity.labels(track), self._recording.options
         if options.names:
             count = len(labels) - 2 * options.diagnostics
             names = list(options.names)
@@ -122,7 +126,7 @@ class _Arranger:
             labels[:count] = names
             if len(self._names) == 1 and not self._parents[track]:
                 return [
-                    (Column(n, Cells.COMPUTED, (n,)), Value(c, 0)) for c, n in enumerate(labels)
+                    (Column(n, CellKind.COMPUTED, (n,)), Value(c, 0)) for c, n in enumerate(labels)
                 ]
         return [(self._column(track, label), Value(n, track)) for n, label in enumerate(labels)]
 
@@ -139,7 +143,7 @@ class _Arranger:
                 used.add(ref)
                 label = f"{cell.path[-1]}[{ref.element}]"
                 column = Column(
-                    f"{cell.name}[{ref.element}]", Cells.COMPUTED, (*self._parents[track], label)
+                    f"{cell.name}[{ref.element}]", CellKind.COMPUTED, (*self._parents[track], label)
                 )
                 if ref in source.translation:
                     moved = self._column(track, "t" + "xyz"[source.translation.index(ref)])
@@ -151,7 +155,7 @@ class _Arranger:
         inner = {column.path[:depth] for column in columns for depth in range(1, len(column.path))}
         counts = Counter(keys)
         for key, column in zip(keys, columns, strict=True):
-            if column.cells is Cells.COMPUTED and (counts[key] > 1 or key in inner):
+            if column.kind is CellKind.COMPUTED and (counts[key] > 1 or key in inner):
                 raise EulerError(
                     f"{self._recording.name}: the new column {printable(column.name)} "
                     "would clash with another of that name.",
@@ -163,7 +167,7 @@ class _Arranger:
         for place, origin in enumerate(origins):
             if isinstance(origin, Value):
                 values[origin.track].append(place)
-        stated = [self._form.stated(name, n, values[n]) for n, name in enumerate(self._names)]
+        stated = [self._quantity.stated(name, n, values[n]) for n, name in enumerate(self._names)]
         # Tracks that the input declared, and that pass through, stay declared.
         places = {origin: place for place, origin in enumerate(origins) if isinstance(origin, int)}
         for old in self._recording.table.stated or ():

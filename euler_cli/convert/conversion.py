@@ -9,13 +9,13 @@ import pyarrow as pa
 from euler_cli.cells.table import Column
 from euler_cli.convert import output_format
 from euler_cli.convert.columns import Origin, Value, arrange
-from euler_cli.convert.euler_angles import EulerForm
-from euler_cli.convert.quantities import Form, QuaternionForm
-from euler_cli.convert.summary import Outcome, Progress
+from euler_cli.convert.euler_angles import EulerAngles
+from euler_cli.convert.quantities import Quantity, Quaternions
+from euler_cli.convert.summary import Progress, Summary
 from euler_cli.errors import EulerError, reason
 from euler_cli.formats.catalog import FORMATS, load
 from euler_cli.formats.writer import ByteSink, OutputPlan, Writer
-from euler_cli.motion.batch import Motion
+from euler_cli.motion.batch import Batch
 from euler_cli.motion.recording import Recording, open_recording
 from euler_cli.options.options import Options
 from euler_cli.phrases import listed, printable
@@ -30,7 +30,7 @@ def convert(
     progress: Progress | None = None,
     threads: int | None = None,
     tag: str = "",
-) -> Outcome:
+) -> Summary:
     """Either path may be "-". `tag` marks the temporary file."""
     name = output_format.named_format(output, options)
     refuse_overwriting(source, output)
@@ -58,8 +58,10 @@ class Conversion:
     ) -> None:
         options, table = recording.options, recording.table
         self._recording = recording
-        self._form = form_for(recording, format_name)
-        self.arrangement = arranged = arrange(recording, self._form, format_name, kind.nests(table))
+        self._quantity = quantity_for(recording, format_name)
+        self.arrangement = arranged = arrange(
+            recording, self._quantity, format_name, kind.nests(table)
+        )
         self._whole = options.keeps_others
         plan = OutputPlan(
             format_name, table, arranged.columns, arranged.stated, self._whole, options.excel
@@ -68,9 +70,9 @@ class Conversion:
         self._rows = self._gaps = self._invalid = 0
         self._late: dict[str, None] = {}
 
-    def run(self, progress: Progress | None = None, threads: int | None = None) -> Outcome:
+    def run(self, progress: Progress | None = None, threads: int | None = None) -> Summary:
         recording, done = self._recording, 0
-        stages = self._prepare, self._settle, self._encode
+        stages = self._prepare, self._follow_on, self._encode
         with closing(self.writer), recording.workers(threads) as workers:
             for rows, encoded in recording.stream(workers, *stages, kept=self.arrangement.kept):
                 self.writer.write(encoded)
@@ -78,22 +80,22 @@ class Conversion:
                 if progress:
                     progress(done, recording.table.fraction_done(done))
             self.writer.end()
-        return self._outcome()
+        return self._summary()
 
-    def _prepare(self, motion: Motion) -> tuple[Motion, Floats]:
-        return motion, self._form.prepare(motion)
+    def _prepare(self, motion: Batch) -> tuple[Batch, Floats]:
+        return motion, self._quantity.prepare(motion)
 
-    def _settle(self, prepared: tuple[Motion, Floats]) -> tuple[Motion, Floats]:
+    def _follow_on(self, prepared: tuple[Batch, Floats]) -> tuple[Batch, Floats]:
         motion = prepared[0]
         self._rows += motion.rows
         self._gaps += int(np.count_nonzero(motion.rotations.gaps()))
         self._invalid += int(np.count_nonzero(motion.decoded.invalid))
-        return motion, self._form.settle(*prepared)
+        return motion, self._quantity.follow(*prepared)
 
-    def _encode(self, settled: tuple[Motion, Floats]) -> tuple[int, Any]:
-        motion, writer = settled[0], self.writer
+    def _encode(self, followed: tuple[Batch, Floats]) -> tuple[int, Any]:
+        motion, writer = followed[0], self.writer
         computed: list[pa.Array] = []
-        for block, decimals in self._form.finish(*settled, writer.prints):
+        for block, decimals in self._quantity.finish(*followed, writer.prints):
             computed += writer.numbers(block.reshape(-1, motion.rows), decimals)
         tracks = len(self._recording.selection.names)
 
@@ -108,7 +110,7 @@ class Conversion:
             list(map(cells, self.arrangement.origins)), self._late_columns(motion)
         )
 
-    def _late_columns(self, motion: Motion) -> list[tuple[Column, pa.Array]]:
+    def _late_columns(self, motion: Batch) -> list[tuple[Column, pa.Array]]:
         late = motion.cache.batch.late
         for column, cells in late:
             values = [
@@ -126,7 +128,7 @@ class Conversion:
                 )
         return late if self._whole else []
 
-    def _outcome(self) -> Outcome:
+    def _summary(self) -> Summary:
         recording = self._recording
         notes = recording.notes()
         if self._late:
@@ -134,29 +136,29 @@ class Conversion:
                 "Keys that came late in the pipe were not searched for rotations: "
                 f"{listed(self._late)}."
             )
-        return Outcome(
+        return Summary(
             recording.name,
             self._rows,
             tuple(recording.selection.names),
             self._gaps,
             self._invalid,
-            recording.readings(),
-            str(self._form),
-            tuple(self._form.findings()),
+            recording.read_as(),
+            str(self._quantity),
+            tuple(self._quantity.findings()),
             tuple(notes),
         )
 
 
-def form_for(recording: Recording, format_name: str) -> Form:
+def quantity_for(recording: Recording, format_name: str) -> Quantity:
     options, selection = recording.options, recording.selection
     if options.to != "euler":
-        return QuaternionForm(options)
+        return Quaternions(options)
     order = options.angle_order
     if format_name != "bvh":
-        return EulerForm(options, [order] * len(selection.names))
+        return EulerAngles(options, [order] * len(selection.names))
     # BVH is intrinsic, which any order is when listed backwards.
     order = order if order.intrinsic else order.twin
     sources = map(selection.source_of, range(len(selection.names)))
-    return EulerForm(
+    return EulerAngles(
         options, [s.order if s and s.order and not options.order else order for s in sources]
     )

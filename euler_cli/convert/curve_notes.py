@@ -23,7 +23,7 @@ _MISS_DEG = 0.01
 _SURVEY_CELLS = 512
 
 
-class Findings:
+class CurveNotes:
     def __init__(self, options: Options, orders: Iterable[Order]) -> None:
         self._options = options
         self.roughness = {order: Roughness(order) for order in orders}

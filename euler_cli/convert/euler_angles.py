@@ -7,10 +7,10 @@ from math import radians
 import numpy as np
 
 from euler_cli.cells.table import Stated
-from euler_cli.convert.curve_notes import Findings
-from euler_cli.convert.quantities import Form
+from euler_cli.convert.curve_notes import CurveNotes
+from euler_cli.convert.quantities import Quantity
 from euler_cli.extractors.registry import find_extractor
-from euler_cli.motion.batch import Motion
+from euler_cli.motion.batch import Batch
 from euler_cli.options.options import Options
 from euler_cli.phrases import UNIT_NAMES
 from euler_cli.rotation import quaternions, solutions
@@ -34,13 +34,13 @@ class _Bank:
     stream: AngleStream
 
 
-class EulerForm(Form):
+class EulerAngles(Quantity):
     def __init__(self, options: Options, orders: Sequence[Order]) -> None:
         super().__init__(options, options.units == "deg")
         self._orders = list(orders)
         self._per_radian = 180 / np.pi if options.units == "deg" else 1.0
         self._banks = [self._bank(order) for order in dict.fromkeys(orders)]
-        self._findings = Findings(options, orders)
+        self._curve_notes = CurveNotes(options, orders)
 
     def __str__(self) -> str:
         options = self.options
@@ -62,30 +62,32 @@ class EulerForm(Form):
             name, "euler", tuple(columns[:3]), str(self._orders[track]), self.options.units
         )
 
-    def prepare(self, motion: Motion) -> Floats:
+    def prepare(self, motion: Batch) -> Floats:
         parts = []
         for bank in self._banks:
             matrix = motion.rotations.tracks(bank.tracks).matrix()
             parts.append(extract(matrix, bank.rules))
-            self._findings.note_extraction(
+            self._curve_notes.note_extraction(
                 matrix, parts[-1], bank.rules.order, motion.cache.batch.place
             )
         return self._merged(parts)
 
-    def settle(self, motion: Motion, values: Floats) -> Floats:
+    def follow(self, motion: Batch, values: Floats) -> Floats:
         parts = []
         for bank in self._banks:
             canonical = self._of(bank, values)
             chains = Chains(np.isnan(canonical[0]), motion.groups)
             angles = np.empty((6 if self.options.solution == "both" else 3, 0))
             if chains:
-                angles = bank.stream.settle(chains.gather(canonical), chains)
-                self._findings.roughness[bank.rules.order].watch(self._in_range(angles[:3]), chains)
+                angles = bank.stream.follow(chains.gather(canonical), chains)
+                self._curve_notes.roughness[bank.rules.order].watch(
+                    self._in_range(angles[:3]), chains
+                )
             parts.append(chains.scatter(angles))
         return self._merged(parts)
 
     def finish(
-        self, motion: Motion, values: Floats, printed: bool
+        self, motion: Batch, values: Floats, printed: bool
     ) -> list[tuple[Floats, int | None]]:
         angles = self.in_units(values)
         if printed and self.decimals is not None:
@@ -98,11 +100,11 @@ class EulerForm(Form):
             (checks, 6 if self.options.precision is None else self.decimals),
         ]
 
-    def in_units(self, settled: Floats) -> Floats:
-        return self._in_range(settled) * self._per_radian
+    def in_units(self, followed: Floats) -> Floats:
+        return self._in_range(followed) * self._per_radian
 
     def findings(self) -> list[str]:
-        return self._findings.sentences()
+        return self._curve_notes.sentences()
 
     def _bank(self, order: Order) -> _Bank:
         options = self.options
@@ -142,7 +144,7 @@ class EulerForm(Form):
         elif options.range or not is_unbounded:
             angles[np.rint(angles * scale) <= -half_turn * scale] = half_turn
 
-    def _diagnose(self, bank: _Bank, motion: Motion, values: Floats) -> Floats:
+    def _diagnose(self, bank: _Bank, motion: Batch, values: Floats) -> Floats:
         angles, order = self._of(bank, values[:3]), bank.rules.order
         rebuilt = Rotations.from_euler(angles, order).quat()
         error = quaternions.distance(rebuilt, motion.rotations.tracks(bank.tracks).quat())

@@ -6,7 +6,7 @@ from typing import Any
 import pyarrow as pa
 
 from euler_cli.convert.conversion import Conversion
-from euler_cli.convert.summary import Outcome
+from euler_cli.convert.summary import Summary
 from euler_cli.formats.columnar.reader import TypedTable
 from euler_cli.formats.columnar.writer import TypedWriter
 from euler_cli.motion.recording import Recording
@@ -38,13 +38,13 @@ def convert_columns(
     columns: Sequence[pa.Array],
     options: Options,
     has_header: bool = True,
-) -> tuple[pa.Table, set[str | int], Outcome]:
+) -> tuple[pa.Table, set[str | int], Summary]:
     """The result, the names of its columns that passed through, and the summary."""
     batch = pa.RecordBatch.from_arrays(list(columns), list(labels))
     table = TypedTable(Source.of_bytes(name, b""), "arrow", batch.schema, [batch], batch.num_rows)
     table.has_header = has_header
     tables = _Tables()
     conversion = Conversion(Recording(table, options), "arrow", _Collector, tables)
-    outcome = conversion.run()
+    summary = conversion.run()
     kept = {table.columns[index].path[0] for index in conversion.arrangement.kept}
-    return pa.concat_tables(tables), kept, outcome
+    return pa.concat_tables(tables), kept, summary

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from euler_cli.cells.table import Stated
-from euler_cli.motion.batch import Motion
+from euler_cli.motion.batch import Batch
 from euler_cli.options.options import Options
 from euler_cli.phrases import UNIT_NAMES
 from euler_cli.rotation import quaternions
@@ -14,8 +14,8 @@ from euler_cli.rotation.continuity import SignKeeper
 from euler_cli.rotation.types import Floats
 
 
-class Form(ABC):
-    """Turns rotations into (values, tracks, rows) in three steps; only `settle` runs in order."""
+class Quantity(ABC):
+    """Turns rotations into (values, tracks, rows) in three steps; only `follow` runs in order."""
 
     def __init__(self, options: Options, in_degrees: bool) -> None:
         self.options = options
@@ -31,14 +31,14 @@ class Form(ABC):
         """How to read a written track back, given where its values stand."""
 
     @abstractmethod
-    def prepare(self, motion: Motion) -> Floats: ...
+    def prepare(self, motion: Batch) -> Floats: ...
 
     @abstractmethod
-    def settle(self, motion: Motion, values: Floats) -> Floats: ...
+    def follow(self, motion: Batch, values: Floats) -> Floats: ...
 
     @abstractmethod
     def finish(
-        self, motion: Motion, values: Floats, printed: bool
+        self, motion: Batch, values: Floats, printed: bool
     ) -> list[tuple[Floats, int | None]]:
         """Blocks of final values, each with its decimals."""
 
@@ -49,7 +49,7 @@ class Form(ABC):
         return []
 
 
-class QuaternionForm(Form):
+class Quaternions(Quantity):
     """Quaternions, and the matrices and rotation vectors made from them."""
 
     def __init__(self, options: Options) -> None:
@@ -83,15 +83,15 @@ class QuaternionForm(Form):
             units=options.units if options.to == "rotvec" else None,
         )
 
-    def prepare(self, motion: Motion) -> Floats:
+    def prepare(self, motion: Batch) -> Floats:
         return quaternions.positive(motion.rotations.quat())
 
-    def settle(self, motion: Motion, values: Floats) -> Floats:
+    def follow(self, motion: Batch, values: Floats) -> Floats:
         chains = Chains(np.isnan(values[0]), motion.groups) if self.options.smooth else None
         return chains.scatter(self._signs(chains.gather(values), chains)) if chains else values
 
     def finish(
-        self, motion: Motion, values: Floats, printed: bool
+        self, motion: Batch, values: Floats, printed: bool
     ) -> list[tuple[Floats, int | None]]:
         options = self.options
         if options.to == "quat":

@@ -13,7 +13,7 @@ Progress = Callable[[int, float | None], None]
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Summary:
     """`str()` gives the summary that the command prints."""
 
     source: str

@@ -23,7 +23,7 @@ _CELL_ADDRESS = re.compile(rb"""\br=["']([A-Z]{1,3})([0-9]{1,8})["']""")
 def open_workbook(source: Source, options: ReadOptions) -> Table:
     calamine = require("python_calamine", "python-calamine", "Reading a workbook")
     file = source.spool()
-    with _reading(source.name):
+    with _in_our_words(source.name):
         _check_size(file, source.name)
         file.seek(0)
         workbook = calamine.CalamineWorkbook.from_filelike(file)
@@ -31,7 +31,7 @@ def open_workbook(source: Source, options: ReadOptions) -> Table:
     as_text = replace(options, delimiter=",", encoding=None, section=None)
 
     def open_sheet(sheet: str) -> Table:
-        with _reading(source.name):
+        with _in_our_words(source.name):
             text = _as_csv(workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False))
         table = open_delimited(Source.of_bytes(source.name, text), as_text)
         table.format, table.dialect = "xlsx", ""
@@ -42,7 +42,7 @@ def open_workbook(source: Source, options: ReadOptions) -> Table:
 
 
 @contextmanager
-def _reading(name: str) -> Iterator[None]:
+def _in_our_words(name: str) -> Iterator[None]:
     try:
         yield
     except EulerError:

@@ -99,4 +99,4 @@ def _result(future: Any, source: str) -> Result:
         result: Result = pickle.loads(future.result())
     except (Exception, CancelledError) as error:
         return Result(source, error=f"The cluster failed on it: {reason(error)}.")
-    return Result(source, result.outcome, result.error)
+    return Result(source, result.summary, result.error)

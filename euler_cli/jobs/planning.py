@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
-from euler_cli.convert.summary import Outcome
+from euler_cli.convert.summary import Summary
 from euler_cli.errors import EulerError, UsageError, reason
 from euler_cli.formats.catalog import DATA_EXTENSIONS, FORMATS, WRITABLE, format_by_extension
 from euler_cli.options.options import Options
@@ -26,7 +26,7 @@ class Job:
 @dataclass(frozen=True)
 class Result:
     source: str
-    outcome: Outcome | None = None
+    summary: Summary | None = None
     error: str = ""
 
 

@@ -15,7 +15,7 @@ from euler_cli.tracks.decoding import Cache, Decoded
 
 
 @dataclass
-class Motion:
+class Batch:
     cache: Cache
     decoded: Decoded
     """The file's tracks, as read."""
@@ -49,7 +49,7 @@ class GroupNumbers:
         self.numbers: dict[str, int] = {}
 
     def __call__(self, cells: pa.Array) -> Ints:
-        encoded = as_text(cells, self._column.cells).dictionary_encode()
+        encoded = as_text(cells, self._column.kind).dictionary_encode()
         values, known = encoded.dictionary.to_pylist(), self.numbers
         with self._lock:
             numbers = np.array([known.setdefault(value, len(known)) for value in values], np.int64)

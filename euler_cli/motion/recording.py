@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from euler_cli.cells.table import Cells, Chunk, ReadOptions, Request, Table
+from euler_cli.cells.table import CellKind, PendingCells, ReadOptions, Request, Table
 from euler_cli.errors import EulerError, NoTrackError
 from euler_cli.formats.opening import open_table
-from euler_cli.motion.batch import GroupNumbers, Motion
+from euler_cli.motion.batch import Batch, GroupNumbers
 from euler_cli.motion.selection import select
 from euler_cli.motion.steps import held_steps
 from euler_cli.options.options import Options
@@ -54,7 +54,7 @@ class Recording:
     def stream(
         self,
         workers: Workers,
-        first: Callable[[Motion], Any],
+        first: Callable[[Batch], Any],
         in_order: Stage = unchanged,
         last: Stage = unchanged,
         *,
@@ -68,7 +68,7 @@ class Recording:
         options = self.options
         timed = self.time_column is not None and bool(timed or options.fill_gaps or options.lowpass)
         request = self._request({*kept, self.group_column, self.time_column if timed else None})
-        items: Iterator[Any] = self.table.chunks()
+        items: Iterator[Any] = self.table.pending()
         read: Stage = partial(self._read, request=request, timed=timed)
         if steps := held_steps(options, self.table, self.time_column, self.remarks):
             items, read = filter(None, workers.map(items, read)), unchanged
@@ -82,8 +82,8 @@ class Recording:
         )
         return (result for result in results if result is not None)
 
-    def readings(self) -> str:
-        return listed(dict.fromkeys(track.reading for track in self.selection.read), 3, "; ")
+    def read_as(self) -> str:
+        return listed(dict.fromkeys(track.read_as for track in self.selection.read), 3, "; ")
 
     def notes(self) -> list[str]:
         """Everything that was assumed or noticed in reading, each said once."""
@@ -103,7 +103,7 @@ class Recording:
             notes.append("Only rotations have the new axes; position columns are not changed.")
         return list(dict.fromkeys(filter(None, notes)))
 
-    def first_fault(self, motion: Motion) -> EulerError:
+    def first_fault(self, motion: Batch) -> EulerError:
         invalid = motion.decoded.invalid
         row = int(np.argmax(invalid.any(axis=0)))
         track = self.selection.read[int(np.argmax(invalid[:, row]))]
@@ -133,16 +133,16 @@ class Recording:
         # With no time or frame to fill it, a row of empty cells is a frame that was lost.
         columns = self.table.columns
         has_key = any(
-            column.cells is Cells.TEXT and clock.is_time_or_frame(column) for column in columns
+            column.kind is CellKind.TEXT and clock.is_time_or_frame(column) for column in columns
         )
         return Request(kept | {ref.column for ref in refs}, numeric, keep_empty_rows=not has_key)
 
-    def _read(self, chunk: Chunk, request: Request, timed: bool) -> Motion | None:
-        options, cache = self.options, Cache(chunk(request))
+    def _read(self, parse: PendingCells, request: Request, timed: bool) -> Batch | None:
+        options, cache = self.options, Cache(parse(request))
         if not cache.batch.rows:
             return None
         decoded = decode(cache, self.selection.read, options.normalize)
-        motion = Motion(cache, decoded, decoded.rotations, None, None)
+        motion = Batch(cache, decoded, decoded.rotations, None, None)
         if self._strict and decoded.invalid.any():
             raise self.first_fault(motion)
         if options.invert:

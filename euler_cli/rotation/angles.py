@@ -7,7 +7,7 @@ import numpy as np
 
 from euler_cli.rotation import solutions
 from euler_cli.rotation.canonical import canonical_entries, to_canonical, to_written
-from euler_cli.rotation.chains import Chains, Memory
+from euler_cli.rotation.chains import Carry, Chains
 from euler_cli.rotation.continuity import Unwinder
 from euler_cli.rotation.lock import EXACT_LOCK_DEG, Steadier, split_twist
 from euler_cli.rotation.orders import Order
@@ -47,9 +47,9 @@ class AngleStream:
         self._rules = rules
         self._steadier = Steadier(rules.lock_tolerance, rules.free_angle)
         self._unwinder = Unwinder()
-        self._second_windings = Memory(3)
+        self._second_windings = Carry(3)
 
-    def settle(self, canonical: Floats, chains: Chains) -> Floats:
+    def follow(self, canonical: Floats, chains: Chains) -> Floats:
         """(3, cells) canonical angles to written ones; (6, cells) with both solutions.
 
         `canonical` is used up.

@@ -9,7 +9,7 @@ class Chains:
     """The tracked cells of a (tracks, rows) batch laid end to end, one history after another.
 
     A chain is one track of one group. `slots` gives each a number that holds for the whole
-    stream, under which a `Memory` keeps what the next batch needs.
+    stream, under which a `Carry` keeps what the next batch needs.
     """
 
     def __init__(self, gaps: Bools, groups: Ints | None = None) -> None:
@@ -72,7 +72,7 @@ class Chains:
         return shifted
 
 
-class Memory:
+class Carry:
     """A few numbers for each chain; NaN for one not yet seen."""
 
     def __init__(self, width: int) -> None:

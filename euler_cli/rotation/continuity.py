@@ -9,7 +9,7 @@ builds up, and no trace of where batches were cut.
 import numpy as np
 
 from euler_cli.rotation import quaternions
-from euler_cli.rotation.chains import Chains, Memory, running_sum
+from euler_cli.rotation.chains import Carry, Chains, running_sum
 from euler_cli.rotation.solutions import TURN, folded
 from euler_cli.rotation.types import Bools, Floats, Ints
 
@@ -18,18 +18,18 @@ class Unwinder:
     """Makes canonical first solutions continuous, in place."""
 
     def __init__(self) -> None:
-        self._memory = Memory(6)
+        self._carry = Carry(6)
 
     def unseen(self, slots: Ints) -> Bools:
-        never: Bools = np.isnan(self._memory.recall(slots)[0])
+        never: Bools = np.isnan(self._carry.recall(slots)[0])
         return never
 
     def begin(self, slots: Ints, angles: Floats) -> None:
         """Let these chains start as if they followed `angles`."""
-        self._memory.store(slots, np.concatenate(folded(angles)))
+        self._carry.store(slots, np.concatenate(folded(angles)))
 
     def __call__(self, angles: Floats, chains: Chains) -> Floats:
-        last, carried = np.split(self._memory.recall(chains.slots), 2)
+        last, carried = np.split(self._carry.recall(chains.slots), 2)
         # Neither a wrap nor a switch can be nearer unless the outer angles moved this much.
         moves = chains.steps(angles[::2], last[::2])
         np.abs(moves, out=moves)
@@ -47,7 +47,7 @@ class Unwinder:
             carried,
         )
         finals = half_turns[:, np.append(starts[1:], len(events)) - 1]
-        self._memory.store(chains.slots, np.concatenate([angles[:, chains.ends], finals]))
+        self._carry.store(chains.slots, np.concatenate([angles[:, chains.ends], finals]))
 
         spans = np.diff(events, append=angles.shape[1])
         if half_turns[1].any():
@@ -82,12 +82,12 @@ class SignKeeper:
     """Of q and -q, picks the one nearer to the row before; the first has w positive."""
 
     def __init__(self) -> None:
-        self._memory = Memory(5)
+        self._carry = Carry(5)
 
     def __call__(self, q: Floats, chains: Chains) -> Floats:
         q = quaternions.positive(q)
-        past = np.nan_to_num(self._memory.recall(chains.slots))
+        past = np.nan_to_num(self._carry.recall(chains.slots))
         turned = quaternions.dot(q, chains.before(q, past[:4])) < 0
         flips = running_sum(turned.astype(np.float64), chains.starts, past[4])
-        self._memory.store(chains.slots, np.vstack([q[:, chains.ends], flips[chains.ends]]))
+        self._carry.store(chains.slots, np.vstack([q[:, chains.ends], flips[chains.ends]]))
         return q * _alternating(flips) + 0.0

@@ -9,7 +9,7 @@ from math import pi, remainder
 
 import numpy as np
 
-from euler_cli.rotation.chains import Chains, Memory
+from euler_cli.rotation.chains import Carry, Chains
 from euler_cli.rotation.types import Bools, Entries, Floats, Ints
 
 EXACT_LOCK_DEG = 1e-12
@@ -48,15 +48,15 @@ class Steadier:
         self._zone = min(ZONE * tolerance, pi / 2)
         self._free = free
         # Of each chain's last row: both outer angles as extracted, δ, and which angle to hold.
-        self._memory = Memory(4)
+        self._carry = Carry(4)
 
     def begin(self, slots: Ints, angles: Floats) -> None:
-        self._memory.recall(slots)
+        self._carry.recall(slots)
         rest = np.broadcast_to([[0.0], [self._free]], (2, len(slots)))
-        self._memory.store(slots, np.concatenate([angles[::2], rest]))
+        self._carry.store(slots, np.concatenate([angles[::2], rest]))
 
     def __call__(self, angles: Floats, chains: Chains) -> Floats:
-        past, ends = self._memory.recall(chains.slots), chains.ends
+        past, ends = self._carry.recall(chains.slots), chains.ends
         last_steps = chains.steps_at(ends, angles[::2], past[:2])
         state = np.vstack([angles[::2, ends], np.zeros(len(ends)), self._calmer(last_steps)])
         inside = np.abs(angles[1]) > pi / 2 - self._zone
@@ -68,7 +68,7 @@ class Steadier:
             state[2:, inside[ends]] = shifts[ending], held[ending]
             for target, moved in zip(angles, _moved(near, shifts, held == 0), strict=True):
                 target[rows] = moved
-        self._memory.store(chains.slots, state)
+        self._carry.store(chains.slots, state)
         return angles
 
     def _hold(

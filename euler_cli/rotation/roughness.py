@@ -3,7 +3,7 @@
 import numpy as np
 
 from euler_cli.rotation.canonical import lock_margin
-from euler_cli.rotation.chains import Chains, Memory
+from euler_cli.rotation.chains import Carry, Chains
 from euler_cli.rotation.orders import Order
 from euler_cli.rotation.solutions import nearest
 from euler_cli.rotation.types import Floats
@@ -22,15 +22,15 @@ class Roughness:
 
     def __init__(self, order: Order) -> None:
         self._order = order
-        self._memory = Memory(3)
+        self._carry = Carry(3)
         self.jumps = 0
         self.lasting = 0
         """The jumps that no choice of solution or winding removes."""
         self.swings = 0
 
     def watch(self, angles: Floats, chains: Chains) -> None:
-        last = self._memory.recall(chains.slots)
-        self._memory.store(chains.slots, angles[:, chains.ends])
+        last = self._carry.recall(chains.slots)
+        self._carry.store(chains.slots, angles[:, chains.ends])
         is_rough = np.zeros(angles.shape[1], bool)
         for angle, before in zip(angles, last, strict=True):
             step = chains.steps(angle, before)

@@ -59,7 +59,7 @@ def read_times(cells: pa.Array, column: Column) -> Floats:
         values, unreadable = read_numbers(cells)
         if unreadable is None:
             return np.where(np.isfinite(values), values, np.nan)
-        cells = _dates(as_text(cells, column.cells))
+        cells = _dates(as_text(cells, column.kind))
         if cells is None:
             return np.where(np.isfinite(values), values, np.nan)
     whole = cells.view(pa.int64() if cells.type.bit_width == 64 else pa.int32())

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from euler_cli.cells.numbers import Numbers, read_numbers, read_packed
-from euler_cli.cells.table import Batch, Table
+from euler_cli.cells.table import Cells, Table
 from euler_cli.errors import EulerError
 from euler_cli.phrases import listed, shortened
 from euler_cli.rotation import quaternions, validation
@@ -21,7 +21,7 @@ _BLANK = "--on-invalid gap to blank such rows."
 class Cache:
     """A batch whose columns are each turned into numbers once."""
 
-    def __init__(self, batch: Batch) -> None:
+    def __init__(self, batch: Cells) -> None:
         self.batch = batch
         self._numbers = {(column, 1): Numbers(values) for column, values in batch.numbers.items()}
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from euler_cli.cells.numbers import packed_size
-from euler_cli.cells.table import Batch, Table
+from euler_cli.cells.table import Cells, Table
 from euler_cli.rotation.types import Floats
 from euler_cli.tracks.decoding import Cache
 from euler_cli.tracks.track import Ref
@@ -68,7 +68,7 @@ class Evidence:
         return not self.saw_everything
 
 
-def _size_in(batch: Batch, column: int) -> int | None:
+def _size_in(batch: Cells, column: int) -> int | None:
     cells = batch.arrays[column]
     size = packed_size(cells.slice(0, _ROWS_FOR_A_SIZE))
     return packed_size(cells) if size is None else size

@@ -71,9 +71,9 @@ def _quaternion(candidate: Candidate, options: TrackOptions, table: Table) -> Tr
     if options.quat_order not in (None, order, as_listed) and labels:
         remark = f"The file labels its components {as_listed}, so --quat-order was not used."
     how = as_listed if as_listed in ("wxyz", "xyzw") else "by its names"
-    reading = "quaternion, order unknown" if doubt else f"quaternion {how}"
+    read_as = "quaternion, order unknown" if doubt else f"quaternion {how}"
     return Track(
-        "", "quat", refs, reading, remark=remark, doubt=doubt, lacks="quat_order" if doubt else ""
+        "", "quat", refs, read_as, remark=remark, doubt=doubt, lacks="quat_order" if doubt else ""
     )
 
 
@@ -126,8 +126,8 @@ def _rotation_vector(candidate: Candidate, options: TrackOptions, table: Table) 
         "Use --from-units rad (as OpenCV and SciPy write) or --from-units deg; "
         "or choose other --columns.",
     )
-    reading = f"rotation vector, {UNIT_NAMES.get(units or '', 'unit unknown')}"
-    track = Track("", "rotvec", candidate.refs, reading, units=units or "rad")
+    read_as = f"rotation vector, {UNIT_NAMES.get(units or '', 'unit unknown')}"
+    track = Track("", "rotvec", candidate.refs, read_as, units=units or "rad")
     return track if units else replace(track, doubt=doubt, lacks="from_units")
 
 
@@ -142,8 +142,8 @@ def _euler(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> T
             "Give --from-order (xyz, ZYX, motive, ...: see `euler list orders`), "
             "or --from rotvec for a rotation vector; or choose other --columns.",
         )
-        any_order, reading = Order("xyz", False), "Euler angles, order unknown"
-        return Track("", "euler", refs, reading, any_order, units, doubt=doubt, lacks="from_order")
+        any_order, read_as = Order("xyz", False), "Euler angles, order unknown"
+        return Track("", "euler", refs, read_as, any_order, units, doubt=doubt, lacks="from_order")
     track = Track("", "euler", refs, f"{order.words}, {UNIT_NAMES[units]}", order, units)
     axes = candidate.labels.replace("rpy", "xyz")
     if sorted(axes) == sorted(order.axes) and not order.repeats:

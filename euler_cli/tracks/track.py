@@ -73,7 +73,7 @@ class Track:
     kind: str
     refs: tuple[Ref, ...]
     """As wxyz, as a 3x3 row by row, as xyz, or as `order` has them."""
-    reading: str
+    read_as: str
     """How it was understood, for the summary."""
     order: Order | None = None
     units: str | None = None

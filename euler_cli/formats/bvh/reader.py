@@ -8,10 +8,10 @@ import numpy as np
 
 from euler_cli.cells.decimals import print_numbers
 from euler_cli.cells.table import (
-    Batch,
+    CellKind,
     Cells,
-    Chunk,
     Column,
+    PendingCells,
     ReadOptions,
     Request,
     Stated,
@@ -47,7 +47,7 @@ class BvhTable(DelimitedTable):
             Dialect(RUNS, options.decimal), labels, len(skeleton.lines) + 1, stated=stated
         )
         super().__init__(source, options, layout)
-        self.columns.insert(0, Column("time", Cells.TEXT, ("time",), "time", "s"))
+        self.columns.insert(0, Column("time", CellKind.TEXT, ("time",), "time", "s"))
         self.format, self.dialect = "bvh", ""
         self.rate = 1 / skeleton.frame_time if skeleton.frame_time else None
         if partial_joints:
@@ -56,7 +56,7 @@ class BvhTable(DelimitedTable):
                 f"{listed(partial_joints)}."
             )
 
-    def _cut(self) -> Iterator[Chunk]:
+    def _cut(self) -> Iterator[PendingCells]:
         frames, line = 0, len(self.skeleton.lines)
         for block in self.blocks():
             yield partial(self._parse, block, frames)
@@ -75,7 +75,7 @@ class BvhTable(DelimitedTable):
                 f"It declares {counted(stated, 'frame')} but holds {frames:,}; all were read."
             )
 
-    def _parse(self, block: Block, first: int, request: Request) -> Batch:
+    def _parse(self, block: Block, first: int, request: Request) -> Cells:
         wanted = request.wanted and frozenset(n - 1 for n in request.wanted if n)
         batch = self.parser.parse(
             block, Request(wanted, frozenset(n - 1 for n in request.numeric if n))

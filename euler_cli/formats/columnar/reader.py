@@ -11,11 +11,11 @@ import pyarrow as pa
 from euler_cli import limits
 from euler_cli.cells import arrays
 from euler_cli.cells.table import (
-    Batch,
+    CellKind,
     Cells,
-    Chunk,
     Column,
     Path,
+    PendingCells,
     ReadOptions,
     Request,
     Table,
@@ -33,7 +33,7 @@ _READ_BUFFER = 1 << 16
 def open_parquet(source: Source, _: ReadOptions) -> Table:
     from pyarrow import parquet
 
-    with _reading(source, "parquet"):
+    with _in_our_words(source, "parquet"):
         reader = parquet.ParquetFile(_native(source), buffer_size=_READ_BUFFER, pre_buffer=False)
         about = reader.metadata
         groups = range(about.num_row_groups)
@@ -44,7 +44,7 @@ def open_parquet(source: Source, _: ReadOptions) -> Table:
 
 
 def open_arrow(source: Source, _: ReadOptions) -> Table:
-    with _reading(source, "arrow"):
+    with _in_our_words(source, "arrow"):
         opening, file = source.head[:4], _native(source)
         if opening == b"FEA1":
             from pyarrow import feather
@@ -76,7 +76,7 @@ class TypedTable(Table):
         columns = [
             Column(
                 name,
-                Cells.TYPED,
+                CellKind.TYPED,
                 path,
                 dotted((*path[:-1], field.name)),
                 "",
@@ -108,9 +108,9 @@ class TypedTable(Table):
         else:
             self.stated, self.rate = found[0] or None, found[1]
 
-    def _cut(self) -> Iterator[Chunk]:
+    def _cut(self) -> Iterator[PendingCells]:
         size, first = _batch_rows(self.source, 8 * len(self.columns)), 1
-        with _reading(self.source, self.format):
+        with _in_our_words(self.source, self.format):
             for batch in self._batches:
                 for start in range(0, batch.num_rows, size):
                     yield partial(_flattened, batch.slice(start, size), first + start)
@@ -138,7 +138,7 @@ def _batch_rows(source: Source, row_bytes: int) -> int:
 
 
 @contextmanager
-def _reading(source: Source, format_name: str) -> Iterator[None]:
+def _in_our_words(source: Source, format_name: str) -> Iterator[None]:
     try:
         yield
     except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
@@ -161,9 +161,9 @@ def _leaves(path: Path, field: pa.Field) -> Iterator[tuple[Path, pa.Field]]:
             yield from _leaves((*path, name), child)
 
 
-def _flattened(batch: pa.RecordBatch, first: int, _: Request) -> Batch:
+def _flattened(batch: pa.RecordBatch, first: int, _: Request) -> Cells:
     cells = (leaf for column in batch.columns for leaf in _leaf_cells(column))
-    return Batch(batch.num_rows, dict(enumerate(cells)), lambda row: f"row {first + row}")
+    return Cells(batch.num_rows, dict(enumerate(cells)), lambda row: f"row {first + row}")
 
 
 def _leaf_cells(array: pa.Array) -> Iterator[pa.Array]:

@@ -8,7 +8,7 @@ import pyarrow as pa
 from euler_cli.cells import arrays
 from euler_cli.cells.compute import pc
 from euler_cli.cells.printing import unquoted
-from euler_cli.cells.table import Cells
+from euler_cli.cells.table import CellKind
 
 _INTEGER = r"^(?:0|-?[1-9][0-9]*)$"
 # No leading zero or plus sign: 007 and +44 are labels.
@@ -28,8 +28,8 @@ _LIST_TYPES = {
 class TypeFinder:
     """Watches every cell of a column, and rules out the types that one does not fit."""
 
-    def __init__(self, origin: Cells) -> None:
-        self._is_json = origin is Cells.JSON
+    def __init__(self, origin: CellKind) -> None:
+        self._is_json = origin is CellKind.JSON
         self._possible = [pa.int64(), pa.uint64(), pa.float64()]
         self._possible += [pa.bool_(), *_LIST_TYPES] if self._is_json else []
         self._seen_value = self._seen_text = False

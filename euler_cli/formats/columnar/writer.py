@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from euler_cli.cells import arrays
 from euler_cli.cells.compute import pc
 from euler_cli.cells.nesting import Node, nest
-from euler_cli.cells.table import Cells, Column, Table
+from euler_cli.cells.table import CellKind, Column, Table
 from euler_cli.formats.columnar import metadata
 from euler_cli.formats.columnar.reader import TypedTable
 from euler_cli.formats.columnar.text_types import TypeFinder
@@ -33,9 +33,9 @@ class TypedWriter(Writer):
 
     def begin(self) -> None:
         self._finders = {
-            index: TypeFinder(column.cells)
+            index: TypeFinder(column.kind)
             for index, column in enumerate(self.columns)
-            if column.cells in (Cells.TEXT, Cells.JSON)
+            if column.kind in (CellKind.TEXT, CellKind.JSON)
         }
         self._resources = ExitStack()
         self._file: Any = None
@@ -128,7 +128,7 @@ class ParquetWriter(TypedWriter):
         # Measured values seldom repeat and hardly compress; trying doubles the time to write.
         leaves = dict(leaf for field in schema for leaf in _leaf_types(field.name, field.type))
         plain = {path for path, kind in leaves.items() if pa.types.is_floating(kind)}
-        computed = {column.name for column in self.columns if column.cells is Cells.COMPUTED}
+        computed = {column.name for column in self.columns if column.kind is CellKind.COMPUTED}
         return parquet.ParquetWriter(
             pa.PythonFile(self.out, "w"),
             schema,
@@ -183,9 +183,9 @@ def _abandon(file: Any) -> None:
 
 
 def _type_of(column: Column) -> pa.DataType:
-    if column.cells is Cells.TYPED and not column.hidden:
+    if column.kind is CellKind.TYPED and not column.hidden:
         return column.arrow_field.type
-    return pa.float64() if column.cells is Cells.COMPUTED else pa.string()
+    return pa.float64() if column.kind is CellKind.COMPUTED else pa.string()
 
 
 def _children(node: Node) -> tuple[list[pa.Field], list[pa.Array]]:

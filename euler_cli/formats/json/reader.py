@@ -12,11 +12,11 @@ import pyarrow as pa
 from euler_cli import limits
 from euler_cli.cells import arrays
 from euler_cli.cells.table import (
-    Batch,
+    CellKind,
     Cells,
-    Chunk,
     Column,
     Path,
+    PendingCells,
     ReadOptions,
     Request,
     Table,
@@ -77,23 +77,23 @@ class _LeafTable(Table):
             limits.check_columns(len(self._filled), self.source.name)
             complete = flat.keys() if all(map(self._filled.get, flat)) else None
 
-    def _settle_columns(self) -> None:
+    def _fix_columns(self) -> None:
         parents = {path[:depth] for path in self._filled for depth in range(1, len(path))}
         self._paths = list(self._filled)
         names = unique_names(map(dotted, self._filled))
         self.columns = [
-            Column(name, Cells.JSON, path, dotted(path), hidden=path in parents and not filled)
+            Column(name, CellKind.JSON, path, dotted(path), hidden=path in parents and not filled)
             for name, (path, filled) in zip(names, self._filled.items(), strict=True)
         ]
 
     def _batch(
         self, leaves: Leaves, cells: dict[Path, pa.Array], place: Callable[[int], str]
-    ) -> Batch:
+    ) -> Cells:
         absent = pa.nulls(leaves.rows, pa.string())
         found = {index: cells.pop(path, absent) for index, path in enumerate(self._paths)}
-        late = [(Column(dotted(path), Cells.JSON, path), array) for path, array in cells.items()]
+        late = [(Column(dotted(path), CellKind.JSON, path), array) for path, array in cells.items()]
         if self.has_header or not self._filled:
-            return Batch(leaves.rows, found, place, leaves.broken, late)
+            return Cells(leaves.rows, found, place, leaves.broken, late)
         # In bare arrays only position tells what a number is, so all must be equally long.
         first, last = found[len(found) - len(self._filled)], found[len(found) - 1]
         uneven = arrays.nulls(first) != arrays.nulls(last)
@@ -101,7 +101,7 @@ class _LeafTable(Table):
             uneven |= ~arrays.nulls(array)
         why = f"the array does not have {len(self._filled)} values, as the first one has"
         broken = dict.fromkeys(np.flatnonzero(uneven).tolist(), why)
-        return Batch(leaves.rows, found, place, broken | leaves.broken)
+        return Cells(leaves.rows, found, place, broken | leaves.broken)
 
 
 class LinesTable(_LeafTable):
@@ -111,12 +111,12 @@ class LinesTable(_LeafTable):
         super().__init__(source, "jsonl")
         self._encoding = encoding
         self.has_header = not _opening(source, encoding).startswith("[")
-        self._settled = not source.live
-        if self._settled:
+        self._has_all_columns = not source.live
+        if self._has_all_columns:
             with Workers(1 if source.is_small() else usable_cores()) as workers:
                 for examples in workers.map(line_blocks(source, encoding), self._examples):
                     self._learn(examples)
-            self._settle_columns()
+            self._fix_columns()
             source.restart()
         else:
             self.look_ahead()
@@ -125,24 +125,24 @@ class LinesTable(_LeafTable):
         known = dict(self._filled)
         more = super().look_ahead()
         if known != self._filled:
-            self.samples = [chunk(Request()) for chunk in self._ahead]
+            self.samples = [parse(Request()) for parse in self._ahead]
         return more
 
-    def chunks(self) -> Iterator[Chunk]:
-        self._settled = True
-        return super().chunks()
+    def pending(self) -> Iterator[PendingCells]:
+        self._has_all_columns = True
+        return super().pending()
 
     def _examples(self, block: Block) -> list[Flat]:
         return list(parsing.of_lines(block, self.source.name)[0].examples())
 
-    def _cut(self) -> Iterator[Chunk]:
+    def _cut(self) -> Iterator[PendingCells]:
         for block in line_blocks(self.source, self._encoding):
-            if not self._settled:
+            if not self._has_all_columns:
                 self._learn(self._examples(block))
-                self._settle_columns()
+                self._fix_columns()
             yield partial(self._parse, block)
 
-    def _parse(self, block: Block, _: Request) -> Batch:
+    def _parse(self, block: Block, _: Request) -> Cells:
         leaves, lines = parsing.of_lines(block, self.source.name)
         return self._batch(leaves, leaves.columns(), lambda row: f"line {lines[row]}")
 
@@ -165,23 +165,23 @@ class DocumentTable(_LeafTable):
             leaves = parsing.of_records(records[start : start + size], start + 1, source.name)
             self._learn(leaves.examples())
             self._parts.append((start, leaves.rows, leaves.columns()))
-        self._settle_columns()
+        self._fix_columns()
         self.key_column: Column | None = None
         if self.found.keys is not None:
             label = "key" if any(key.startswith('"') for key in self.found.keys) else "frame"
             name = unique_names([*(column.name for column in self.columns), label])[-1]
-            self.key_column = Column(name, Cells.JSON, (name,), label)
+            self.key_column = Column(name, CellKind.JSON, (name,), label)
             self.columns.insert(0, self.key_column)
             self._paths.insert(0, self.key_column.path)
 
     def fraction_done(self, rows: int) -> float | None:
         return rows / max(len(self.found.records), 1)
 
-    def _cut(self) -> Iterator[Chunk]:
+    def _cut(self) -> Iterator[PendingCells]:
         for part in self._parts:
             yield partial(self._parse, *part)
 
-    def _parse(self, start: int, rows: int, cells: dict[Path, pa.Array], _: Request) -> Batch:
+    def _parse(self, start: int, rows: int, cells: dict[Path, pa.Array], _: Request) -> Cells:
         cells = dict(cells)
         if self.key_column and self.found.keys:
             cells[self.key_column.path] = arrays.from_strings(self.found.keys[start : start + rows])

@@ -8,7 +8,7 @@ from euler_cli.cells import arrays
 from euler_cli.cells.compute import pc
 from euler_cli.cells.nesting import Node, nest
 from euler_cli.cells.printing import as_json
-from euler_cli.cells.table import Cells, Column, Table
+from euler_cli.cells.table import CellKind, Column, Table
 from euler_cli.formats.json.reader import DocumentTable
 from euler_cli.formats.json.values import dumps
 from euler_cli.formats.writer import TextWriter
@@ -37,7 +37,7 @@ class JsonWriter(TextWriter):
     ) -> pa.Array:
         pairs = [*zip(self.columns, cells, strict=True), *late]
         root = nest(
-            (column, array if column.hidden else as_json(array, column.cells))
+            (column, array if column.hidden else as_json(array, column.kind))
             for column, array in pairs
             if column is not self._outside
         )
@@ -70,7 +70,7 @@ def _value(node: Node) -> Pieces:
     members = _members(node)
     if node.cells is None or node.cells.null_count == len(node.cells):
         return members
-    if node.column and node.column.hidden and node.holds(Cells.COMPUTED):
+    if node.column and node.column.hidden and node.holds(CellKind.COMPUTED):
         return members
     return [pc.coalesce(node.cells, arrays.joined(*members))]
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 from euler_cli.cells import arrays
 from euler_cli.cells.compute import pc
 from euler_cli.cells.numbers import MINUS
-from euler_cli.cells.table import Batch, Request
+from euler_cli.cells.table import Cells, Request
 from euler_cli.formats.text.dialect import RUNS, Record, split_records
 from euler_cli.formats.text.grid import Grid
 from euler_cli.formats.text.head import Layout
@@ -32,7 +32,7 @@ class Parser:
         mark = re.escape(self._dialect.character)
         self._no_record = re.compile(rf'\n(?:[ \t]*(?:#|//|%)|[{mark} \t"]*\r*\n)'.encode())
 
-    def parse(self, block: Block, request: Request) -> Batch:
+    def parse(self, block: Block, request: Request) -> Cells:
         grid = self._grid(block.data)
         if grid and self._holds_only_records(grid):
             batch = self._parse_regular(grid, block, request)
@@ -43,7 +43,7 @@ class Parser:
             batch.arrays = {index: self._tidied(cells) for index, cells in batch.arrays.items()}
         return batch
 
-    def _parse_regular(self, grid: Grid, block: Block, request: Request) -> Batch:
+    def _parse_regular(self, grid: Grid, block: Block, request: Request) -> Cells:
         numeric = sorted(request.numeric)
         commas = self._dialect.decimal != "."
         values = grid.numbers([self._fields[n] for n in numeric], commas) if numeric else None
@@ -51,7 +51,7 @@ class Parser:
         wanted = range(len(self._fields)) if request.wanted is None else sorted(request.wanted)
         texts = [index for index in wanted if index not in numbers]
         cells = dict(zip(texts, grid.strings([self._fields[n] for n in texts]), strict=True))
-        return Batch(grid.rows, cells, partial(self._place, block, request), numbers=numbers)
+        return Cells(grid.rows, cells, partial(self._place, block, request), numbers=numbers)
 
     def _grid(self, data: bytes) -> Grid | None:
         dialect = self._dialect
@@ -76,7 +76,7 @@ class Parser:
             is_suspect |= _SUSPECT_STARTS.take(grid.codes.take(starts)).any()
         return not (is_suspect and self._no_record.search(b"\n" + grid.data))
 
-    def _parse_irregular(self, block: Block, request: Request) -> Batch:
+    def _parse_irregular(self, block: Block, request: Request) -> Cells:
         records = list(self._records(block, request))
         broken = {row: why for row, record in enumerate(records) if (why := self._fault(record))}
         rows = [record.cells + [""] * (self._width - len(record.cells)) for record in records]
@@ -85,7 +85,7 @@ class Parser:
             for index, field in enumerate(self._fields)
             if request.wanted is None or index in request.wanted
         }
-        return Batch(len(rows), found, lambda row: f"line {records[row].line}", broken)
+        return Cells(len(rows), found, lambda row: f"line {records[row].line}", broken)
 
     def _records(self, block: Block, request: Request) -> Iterator[Record]:
         for record in split_records(block.data.decode(), self._dialect.delimiter, block.line):

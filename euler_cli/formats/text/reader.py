@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from euler_cli import limits
-from euler_cli.cells.table import Cells, Chunk, Column, ReadOptions, Table, unique_names
+from euler_cli.cells.table import CellKind, Column, PendingCells, ReadOptions, Table, unique_names
 from euler_cli.formats.text.dialect import last_record_end
 from euler_cli.formats.text.head import Head, Layout, NeedMore
 from euler_cli.formats.text.parser import Parser
@@ -35,7 +35,7 @@ class DelimitedTable(Table):
         fields = [(label, units[n]) for n, label in enumerate(layout.labels) if label is not None]
         names = unique_names(label for label, _ in fields)
         columns = [
-            Column(name, Cells.TEXT, (name,), label, unit)
+            Column(name, CellKind.TEXT, (name,), label, unit)
             for name, (label, unit) in zip(names, fields, strict=True)
         ]
         super().__init__(source, "tsv" if layout.dialect.delimiter == "\t" else "csv", columns)
@@ -53,7 +53,7 @@ class DelimitedTable(Table):
         self.source.restart()
         return open_delimited(self.source, replace(options, section=section))
 
-    def _cut(self) -> Iterator[Chunk]:
+    def _cut(self) -> Iterator[PendingCells]:
         for block in self.blocks():
             yield partial(self.parser.parse, block)
 

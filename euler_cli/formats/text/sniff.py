@@ -15,7 +15,7 @@ _ENOUGH_ROWS = 8
 
 
 @dataclass
-class _Reading:
+class _Split:
     """The head as one delimiter splits it."""
 
     delimiter: str
@@ -65,10 +65,10 @@ class _Reading:
 def sniff(head: Head) -> Layout:
     delimiters = _delimiters(head)
     splits = [(delimiter, head.rows(delimiter)) for delimiter in delimiters]
-    readings = [_Reading(d, rows, body) for d, rows in splits if (body := _body(rows))]
-    if not readings:
+    candidates = [_Split(d, rows, body) for d, rows in splits if (body := _body(rows))]
+    if not candidates:
         return _without_numbers(head, splits)
-    best = max(readings, key=_Reading.score)
+    best = max(candidates, key=_Split.score)
     if len(best.body) < _ENOUGH_ROWS and not (head.final or head.hurried):
         raise NeedMore
     if best.header is None or head.options.no_header:
@@ -141,36 +141,36 @@ def _has_row_name(head: Head, row: Row, header: Row) -> bool:
     return quoted and row.width == len(header.cells) + 1 and bool(header.cells[0])
 
 
-def _without_header(head: Head, reading: _Reading) -> Layout:
-    rows, start = reading.rows, reading.start
+def _without_header(head: Head, split: _Split) -> Layout:
+    rows, start = split.rows, split.start
     for index in range(start - 1, -1, -1):
-        if not (rows[index].comment or _may_be_data(rows[index], reading, head.options.no_header)):
+        if not (rows[index].comment or _may_be_data(rows[index], split, head.options.no_header)):
             break
         start = start if rows[index].comment else index
     line = rows[start].line
     names = None
     if not head.options.no_header:
         comments = [head.lines[row.line - 1] for row in reversed(rows[:start]) if row.comment]
-        found = (headers.comment_names(c, reading.delimiter, reading.width) for c in comments[:2])
+        found = (headers.comment_names(c, split.delimiter, split.width) for c in comments[:2])
         names = next(filter(None, found), None)
     titles = sum(bool(row.width) and not row.comment for row in rows[:start])
     return Layout(
-        head.dialect(reading.delimiter, reading.body),
-        list(names or positional_names(reading.width)),
+        head.dialect(split.delimiter, split.body),
+        list(names or positional_names(split.width)),
         line,
         has_header=names is not None,
-        leading_text=0 not in reading.numeric,
-        rate=head.rate_above(line, reading.delimiter),
+        leading_text=0 not in split.numeric,
+        rate=head.rate_above(line, split.delimiter),
         notes=[f"Skipped {counted(titles, 'line')} above line {line}."] if titles else [],
     )
 
 
-def _may_be_data(row: Row, reading: _Reading, no_header: bool) -> bool:
+def _may_be_data(row: Row, split: _Split, no_header: bool) -> bool:
     """A gap or a bad row before the first clean one, which must not pass for a title."""
     numbers, words = row.numbers, row.kinds.count(TEXT)
-    if len(row.cells) != reading.fields:
+    if len(row.cells) != split.fields:
         return numbers > 1 and not words
-    is_gap = all(row.kinds[index] != TEXT for index in reading.numeric)
+    is_gap = all(row.kinds[index] != TEXT for index in split.numeric)
     return no_header or is_gap or numbers > words
 
 

@@ -11,7 +11,7 @@ from euler_cli.cells import arrays
 from euler_cli.cells.compute import pc
 from euler_cli.cells.numbers import DECIMAL
 from euler_cli.cells.printing import as_text
-from euler_cli.cells.table import Cells, Column
+from euler_cli.cells.table import CellKind, Column
 from euler_cli.formats.writer import TextWriter
 
 
@@ -35,8 +35,8 @@ class DelimitedWriter(TextWriter):
             return pa.py_buffer(arrays.characters(arrays.joined(rows, "\n")))
 
     def _text(self, column: Column, cells: pa.Array) -> pa.Array:
-        text = as_text(cells, column.cells)
-        return _defused(text) if self.plan.excel and column.cells is not Cells.COMPUTED else text
+        text = as_text(cells, column.kind)
+        return _defused(text) if self.plan.excel and column.kind is not CellKind.COMPUTED else text
 
     def _quoted(self, cells: pa.Array) -> pa.Array:
         special = f'{self._delimiter}"\r\n'

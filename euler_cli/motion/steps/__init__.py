@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from euler_cli.cells.table import Table
-from euler_cli.motion.batch import Motion
+from euler_cli.motion.batch import Batch
 from euler_cli.options.options import Options
 
-Step = Callable[[Iterator[Motion]], Iterator[Motion]]
+Step = Callable[[Iterator[Batch]], Iterator[Batch]]
 
 
 def held_steps(

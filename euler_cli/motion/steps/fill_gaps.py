@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from euler_cli.motion.batch import Motion
+from euler_cli.motion.batch import Batch
 from euler_cli.phrases import counted
 from euler_cli.rotation.gaps import fill_gaps
 from euler_cli.rotation.rotations import Rotations
@@ -16,7 +16,7 @@ from euler_cli.rotation.types import Floats, Ints
 
 @dataclass
 class _Held:
-    motion: Motion
+    motion: Batch
     quat: Floats
     open_groups: int = 0
     """How many groups have a gap here that may yet be filled."""
@@ -33,7 +33,7 @@ class _Tail(NamedTuple):
     """The batches that wait for this group."""
 
 
-def filled(motions: Iterator[Motion], longest: int, notes: list[str]) -> Iterator[Motion]:
+def filled(motions: Iterator[Batch], longest: int, notes: list[str]) -> Iterator[Batch]:
     held: dict[int, _Held] = {}
     queue: deque[int] = deque()
     tails: dict[int, _Tail] = {}
@@ -81,6 +81,6 @@ def _extend(
     return tail, cells
 
 
-def _released(held: _Held) -> Motion:
+def _released(held: _Held) -> Batch:
     held.motion.rotations = Rotations(held.quat)
     return held.motion

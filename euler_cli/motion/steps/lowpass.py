@@ -6,7 +6,7 @@ import numpy as np
 
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError, require
-from euler_cli.motion.batch import Motion, rows_by_group
+from euler_cli.motion.batch import Batch, rows_by_group
 from euler_cli.phrases import counted
 from euler_cli.rotation.lowpass import SHORTEST, Lowpass, stretches
 from euler_cli.rotation.rotations import Rotations
@@ -36,11 +36,11 @@ class Filtering:
         self._notes = notes
         self._file = table.source.name
         self._filters: dict[float, Lowpass] = {}
-        self._motions: list[Motion] = []
+        self._motions: list[Batch] = []
         if self._clock is None:
             self._filter_for(rate or table.rate)
 
-    def __call__(self, motions: Iterator[Motion]) -> Iterator[Motion]:
+    def __call__(self, motions: Iterator[Batch]) -> Iterator[Batch]:
         held = self._motions = list(motions)
         if not held:
             return

@@ -5,25 +5,25 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from euler_cli.motion.batch import Motion
+from euler_cli.motion.batch import Batch
 from euler_cli.phrases import counted
 from euler_cli.rotation import quaternions
-from euler_cli.rotation.chains import Chains, Memory
+from euler_cli.rotation.chains import Carry, Chains
 from euler_cli.rotation.rotations import Rotations
 from euler_cli.rotation.types import Floats
 
 
-def zeroed(motions: Iterator[Motion], rows: int, notes: list[str]) -> Iterator[Motion]:
+def zeroed(motions: Iterator[Batch], rows: int, notes: list[str]) -> Iterator[Batch]:
     """A batch waits until every track that it shows has its `rows`."""
-    origins = Memory(4)
+    origins = Carry(4)
     gathered: dict[int, list[Floats]] = {}
-    waiting: deque[tuple[Motion, Chains, Floats]] = deque()
+    waiting: deque[tuple[Batch, Chains, Floats]] = deque()
 
     def settle(slot: int) -> None:
         poses = np.concatenate(gathered.pop(slot), axis=1)[:, :rows]
         origins.store(np.array([slot]), quaternions.inverse(quaternions.mean(poses))[:, None])
 
-    def released() -> Iterator[Motion]:
+    def released() -> Iterator[Batch]:
         while waiting and not np.isnan(inverses := origins.recall(waiting[0][1].slots)).any():
             motion, chains, q = waiting.popleft()
             relative = quaternions.multiply(np.repeat(inverses, chains.lengths, axis=1), q)

@@ -99,7 +99,7 @@ def compare_files(
         matched = _paired(names_a, names_b)
         result = Comparison(
             (a.name, b.name),
-            (a.readings(), b.readings()),
+            (a.read_as(), b.read_as()),
             tolerance_deg,
             [Pair((names_a[i], names_b[j])) for i, j in matched.items()],
             (

@@ -15,7 +15,7 @@ from euler_cli.tracks.track import Track
 _ANSWERS = {"quat_order": ("wxyz", "xyzw"), "from_units": ("rad", "deg"), "from_order": ("ORDER",)}
 
 
-class Readings:
+class Alternatives:
     """Doubles a recording's tracks if need be. `cases` pairs options with their tracks."""
 
     def __init__(self, recording: Recording) -> None:

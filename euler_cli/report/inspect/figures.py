@@ -12,14 +12,14 @@ from euler_cli.cells.table import Request, Table
 from euler_cli.convert.curve_notes import NOISE_TOLERANCE_DEG
 from euler_cli.convert.summary import Progress
 from euler_cli.errors import EulerError, NoTrackError, UsageError
-from euler_cli.motion.batch import Motion
+from euler_cli.motion.batch import Batch
 from euler_cli.motion.recording import Recording, recording_of, table_of
 from euler_cli.options.options import Options
 from euler_cli.options.values import flag
-from euler_cli.report.inspect.alternatives import Readings
+from euler_cli.report.inspect.alternatives import Alternatives
 from euler_cli.report.inspect.command import convert_command
 from euler_cli.report.inspect.health import Health, lock_margins
-from euler_cli.report.inspect.producer_angles import OwnAngles
+from euler_cli.report.inspect.producer_angles import ProducerAngles
 from euler_cli.rotation.orders import THREE_AXIS_ORDERS
 from euler_cli.rotation.roughness import NEAR_LOCK_DEG
 from euler_cli.rotation.types import Floats
@@ -40,7 +40,7 @@ def inspect_file(path: str, given: Mapping[str, Any], progress: Progress | None 
         try:
             recording, problems = _opened(table, options)
         except NoTrackError as error:
-            rows = sum(chunk(Request(frozenset())).rows for chunk in table.chunks())
+            rows = sum(parse(Request(frozenset())).rows for parse in table.pending())
             return _report(table, rows, table.rate, problems=[str(error)])
         given = {**given, "normalize": recording.options.normalize}
         return _Inspection(path, given, recording, problems).run(progress)
@@ -95,10 +95,10 @@ class _Inspection:
         self._given = given
         self._recording = recording
         self._problems = [str(t.doubt) for t in recording.selection.read if t.doubt][:1] + problems
-        self._readings = Readings(recording)
+        self._alternatives = Alternatives(recording)
         selection = recording.selection
         self._health = Health(len(selection.read), len(selection.names))
-        self._own = OwnAngles(
+        self._own = ProducerAngles(
             recording.table, list(map(selection.source_of, range(len(selection.names))))
         )
         self._times: list[Floats] = []
@@ -118,19 +118,19 @@ class _Inspection:
                 raise
             except EulerError as error:
                 self._problems.append(str(error))
-        readings = [self._reading(*pair) for pair in self._readings.cases]
+        readings = [self._reading(*pair) for pair in self._alternatives.cases]
         is_settled = len(readings) == 1
         return _report(
             recording.table,
             health.rows,
             recording.options.rate or recording.table.rate or self._measured_rate(),
-            tracks=[self._track(index, is_settled) for index in self._readings.cases[0][1]],
+            tracks=[self._track(index, is_settled) for index in self._alternatives.cases[0][1]],
             problems=self._problems,
             notes=recording.notes(),
             **(readings[0] if is_settled else {"readings": readings}),
         )
 
-    def _add(self, motion: Motion, margins: Floats) -> None:
+    def _add(self, motion: Batch, margins: Floats) -> None:
         is_first_fault = motion.decoded.invalid.any() and not self._health.invalid.any()
         if is_first_fault and self._recording.options.on_invalid == "error":
             self._problems.append(str(self._recording.first_fault(motion)))
@@ -169,7 +169,7 @@ class _Inspection:
         if track:
             report |= {
                 "kind": track.kind,
-                "representation": track.reading,
+                "representation": track.read_as,
                 "columns": [self._recording.table.columns[index].name for index in track.columns],
                 "gaps": int(health.gaps[read]),
                 "invalid": int(health.invalid[read]),
@@ -183,7 +183,7 @@ class _Inspection:
 
     def _ranking(self, tracks: range) -> list[Report]:
         margins = np.degrees(np.fmin.reduce(self._health.margins[:, tracks], axis=1))
-        if np.isnan(margins).any() or self._readings.lacks == "from_order":
+        if np.isnan(margins).any() or self._alternatives.lacks == "from_order":
             return []
         ranked = sorted(
             zip(THREE_AXIS_ORDERS, margins.round(3).tolist(), strict=True), key=lambda p: -p[1]
@@ -209,17 +209,17 @@ class _Inspection:
             "own_angles": self._own_angles(tracks),
             "command": convert_command(self._path, self._recording.table.format, given | advised),
         }
-        if len(self._readings.cases) == 1:
+        if len(self._alternatives.cases) == 1:
             return report
         option = " ".join(f"{flag(name)} {value}" for name, value in settles.items())
         return {
             "option": option,
-            "first_angles_deg": self._readings.angles(self._health.first[:, tracks[0]]),
+            "first_angles_deg": self._alternatives.angles(self._health.first[:, tracks[0]]),
             **report,
         }
 
     def _own_angles(self, tracks: range) -> list[Report]:
-        if self._readings.lacks == "from_order":
+        if self._alternatives.lacks == "from_order":
             return []
         tried = list(self._own.conventions(tracks))
         explained = {track for track, _, found in tried if found.verdict != "none"}

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from euler_cli.motion.batch import Motion
+from euler_cli.motion.batch import Batch
 from euler_cli.rotation import quaternions
 from euler_cli.rotation.canonical import least_lock_margins
-from euler_cli.rotation.chains import Chains, Memory
+from euler_cli.rotation.chains import Carry, Chains
 from euler_cli.rotation.orders import THREE_AXIS_ORDERS
 from euler_cli.rotation.types import Floats
 
@@ -23,9 +23,9 @@ class Health:
         self.largest_step_row = np.zeros(read, np.int64)
         self.margins = np.full((len(THREE_AXIS_ORDERS), written), np.nan)
         self.first = np.full((4, written), np.nan)
-        self._memory = Memory(5)
+        self._carry = Carry(5)
 
-    def add(self, motion: Motion, margins: Floats) -> None:
+    def add(self, motion: Batch, margins: Floats) -> None:
         decoded = motion.decoded
         missing = decoded.rotations.gaps()
         self.invalid += decoded.invalid.sum(axis=1)
@@ -40,12 +40,12 @@ class Health:
         self._add_steps(motion, Chains(missing, motion.groups))
         self.rows += motion.rows
 
-    def _add_steps(self, motion: Motion, chains: Chains) -> None:
+    def _add_steps(self, motion: Batch, chains: Chains) -> None:
         q = motion.decoded.rotations.quat()
         rows = np.broadcast_to(self.rows + np.arange(motion.rows), q.shape[1:])
         cells = chains.gather(np.concatenate([q, rows[None]]))
-        before = chains.before(cells, self._memory.recall(chains.slots))
-        self._memory.store(chains.slots, cells[:, chains.ends])
+        before = chains.before(cells, self._carry.recall(chains.slots))
+        self._carry.store(chains.slots, cells[:, chains.ends])
         # The body may have turned while it was hidden, so a gap earns it more room.
         elapsed = cells[4] - before[4] if motion.groups is None else np.ones(cells.shape[1])
         turns = np.degrees(quaternions.distance(cells[:4], before[:4]))
@@ -59,5 +59,5 @@ class Health:
         self.largest_step_row[larger] = self.rows + 1 + steps.argmax(axis=1)[larger]
 
 
-def lock_margins(motion: Motion) -> Floats:
+def lock_margins(motion: Batch) -> Floats:
     return least_lock_margins(motion.rotations.matrix(), THREE_AXIS_ORDERS)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from euler_cli.cells.table import Table
-from euler_cli.motion.batch import Motion
+from euler_cli.motion.batch import Batch
 from euler_cli.report.inspect.convention_search import Convention, find_convention
 from euler_cli.tracks import components, names
 from euler_cli.tracks.by_name import triple_candidates
@@ -17,7 +17,7 @@ _NEAREST_TRACKS = 3
 _GREEK = (("phi", "theta", "psi"), ("alpha", "beta", "gamma"))
 
 
-class OwnAngles:
+class ProducerAngles:
     def __init__(self, table: Table, tracks: Sequence[Track | None]) -> None:
         self._table = table
         self._tracks = tracks
@@ -34,7 +34,7 @@ class OwnAngles:
     def columns(self) -> set[int]:
         return {ref.column for refs in self._triples for ref in refs}
 
-    def add(self, motion: Motion) -> None:
+    def add(self, motion: Batch) -> None:
         if self._triples:
             picked = slice(-self._rows % self._stride, None, self._stride)
             angles = [

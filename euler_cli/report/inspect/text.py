@@ -37,7 +37,7 @@ def _parts(report: Report) -> Iterator[RenderableType]:
     for problem in report["problems"]:
         yield plain(f"euler convert would refuse it: {problem}", "red")
     if report["readings"]:
-        yield _readings(report["readings"])
+        yield _alternatives(report["readings"])
         for reading in report["readings"]:
             yield from (
                 _own_angles(own, f"With {reading['option']}: ") for own in reading["own_angles"]
@@ -151,7 +151,7 @@ def _own_angles(own: Report, lead: str = "") -> RenderableType:
     return table(f"{lead}The producer's own angles{of_track}", ["", ""], rows)
 
 
-def _readings(readings: list[Report]) -> RenderableType:
+def _alternatives(readings: list[Report]) -> RenderableType:
     rows = [
         [
             reading["option"],

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from euler_cli.convert.euler_angles import EulerForm
+from euler_cli.convert.euler_angles import EulerAngles
 from euler_cli.convert.summary import Progress
 from euler_cli.errors import EulerError
-from euler_cli.motion.batch import Motion
+from euler_cli.motion.batch import Batch
 from euler_cli.motion.recording import Recording, open_recording
 from euler_cli.options.options import Options
 from euler_cli.phrases import counted
@@ -87,22 +87,25 @@ class _Gatherer:
         options, names = recording.options, recording.selection.names
         unsmoothed = replace(options, smooth=False, lock_tolerance=None, reference=None)
         variants = [options, unsmoothed] if options.smooth else [options]
-        self._forms = [
-            EulerForm(variant, [options.angle_order] * len(names)) for variant in variants
+        self._quantities = [
+            EulerAngles(variant, [options.angle_order] * len(names)) for variant in variants
         ]
         self._names = names[:MOST_PANELS]
         self._envelopes: dict[int, Envelope] = {}
         self.rows = 0
 
-    def prepare(self, motion: Motion) -> tuple[Motion, Floats]:
+    def prepare(self, motion: Batch) -> tuple[Batch, Floats]:
         # The raw curves come from the same extraction; only what is made of it differs.
-        return motion, self._forms[0].prepare(motion)
+        return motion, self._quantities[0].prepare(motion)
 
-    def add(self, motion: Motion, prepared: Floats) -> None:
+    def add(self, motion: Batch, prepared: Floats) -> None:
         self.rows += motion.rows
-        settled = [form.settle(motion, prepared.copy())[:3] for form in self._forms]
-        curves = [form.in_units(angles) for form, angles in zip(self._forms, settled, strict=True)]
-        margins = lock_margin(settled[0], self._recording.options.angle_order)
+        followed = [quantity.follow(motion, prepared.copy())[:3] for quantity in self._quantities]
+        curves = [
+            quantity.in_units(angles)
+            for quantity, angles in zip(self._quantities, followed, strict=True)
+        ]
+        margins = lock_margin(followed[0], self._recording.options.angle_order)
         times = np.broadcast_to(np.nan if motion.times is None else motion.times, margins.shape)
         marks = np.stack([margins < np.radians(NEAR_LOCK_DEG), np.isnan(margins), times])
         values = np.concatenate([curves[0], curves[-1], marks])[:, :MOST_PANELS]
@@ -134,10 +137,10 @@ class _Gatherer:
             notes.append(
                 f"Drew the first {len(panels)} of {counted(total, 'track')}; --track chooses."
             )
-        notes += self._forms[0].findings()
+        notes += self._quantities[0].findings()
         return Curves(
             recording.name,
-            str(self._forms[0]),
+            str(self._quantities[0]),
             options.angle_order.labels,
             options.units,
             x_label,
