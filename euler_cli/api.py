@@ -9,12 +9,13 @@ import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
 
 from euler_cli.cells import arrays
-from euler_cli.cells.table import positional_names, unique_names
+from euler_cli.cells.column import positional_names, unique_names
 from euler_cli.convert.conversion import convert
 from euler_cli.convert.in_memory import convert_columns
-from euler_cli.convert.summary import WARNING, Summary
-from euler_cli.errors import EulerError, UsageError
+from euler_cli.convert.summary import Summary
+from euler_cli.errors import EulerError, EulerWarning, UsageError
 from euler_cli.extractors.registry import register_extractor
+from euler_cli.notes import warnings_among
 from euler_cli.options.options import Options
 
 if TYPE_CHECKING:
@@ -176,6 +177,5 @@ def _as_arrow(series: "pd.Series[Any]") -> pa.Array:
 
 
 def _warn(summary: Summary, depth: int = 3) -> None:
-    for finding in summary.findings:
-        if finding.startswith(WARNING):
-            warnings.warn(finding.removeprefix(WARNING), stacklevel=depth)
+    for note in warnings_among(summary.notes):
+        warnings.warn(note.text, EulerWarning, stacklevel=depth)

@@ -5,14 +5,18 @@ from types import ModuleType
 
 
 class EulerError(Exception):
-    """The data, or reading or writing it, is at fault."""
+    """The data, or reading or writing it, is at fault.
+
+    `settled_by` names the option, as a keyword, that would let the run go on, if one would.
+    """
 
     exit_code = 1
 
-    def __init__(self, finding: str, remedy: str = "") -> None:
-        super().__init__(finding, remedy)
+    def __init__(self, finding: str, remedy: str = "", settled_by: str = "") -> None:
+        super().__init__(finding, remedy, settled_by)
         self.finding = finding
         self.remedy = remedy
+        self.settled_by = settled_by
 
     def __str__(self) -> str:
         return f"{self.finding}\n{self.remedy}".rstrip()
@@ -28,13 +32,19 @@ class NoTrackError(EulerError):
     """A table was read, but no rotations were found in it."""
 
 
-def require(module: str, library: str, purpose: str) -> ModuleType:
-    """Import an optional dependency, or say which library to install."""
+class EulerWarning(UserWarning):
+    """The Python interface went on with a doubt, where the command prints `Warning:`."""
+
+
+def require(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say how to install the `extra` that brings it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        library = module.partition(".")[0].replace("_", "-")
         raise EulerError(
-            f"{purpose} needs {library}, which is not installed.", f"Run: pip install {library}"
+            f"{purpose} needs {library} (the extra `{extra}`), which is not installed.",
+            f"Run: pip install {library}",
         ) from error
 
 

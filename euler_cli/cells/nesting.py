@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import pyarrow as pa
 
-from euler_cli.cells.table import CellKind, Column
+from euler_cli.cells.column import CellKind, Column
 
 
 @dataclass

@@ -7,10 +7,10 @@ from typing import Any
 import pyarrow as pa
 
 from euler_cli.cells import arrays
+from euler_cli.cells.column import CellKind
 from euler_cli.cells.compute import pc
 from euler_cli.cells.decimals import without_exponents
 from euler_cli.cells.numbers import JSON_NUMBER
-from euler_cli.cells.table import CellKind
 
 
 def as_text(cells: pa.Array, origin: CellKind) -> pa.Array:

@@ -1,16 +1,17 @@
 """`euler convert --out-dir`: one progress bar, and one closing table."""
 
 import os
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import closing
 
 from euler_cli.cli.terminal import ProgressBar, say
 from euler_cli.convert.output_format import named_format
-from euler_cli.convert.summary import WARNING
+from euler_cli.convert.summary import Summary
 from euler_cli.extractors.registry import BUILT_IN, find_extractor
 from euler_cli.jobs.planning import Result, plan_jobs
 from euler_cli.jobs.running import run_jobs
+from euler_cli.notes import Note
 from euler_cli.options.options import Options
 from euler_cli.phrases import counted
 
@@ -63,19 +64,27 @@ def _print_table(results: list[Result], skipped: int, out_dir: str) -> None:
     console(stderr=True).print(
         table(f"Written to {out_dir}", ["", ">files", ">rows", ">gaps", "how"], rows)
     )
-    notes = Counter(note for summary in summaries for note in summary.notes)
-    remarks = [f"{counted(count, 'file')}: {note}" for note, count in notes.most_common()]
-    remarks += [
-        f"{o.source}: {counted(o.invalid, 'invalid rotation')} blanked."
-        for o in summaries
-        if o.invalid
-    ]
-    findings = [f"{o.source}: {finding}" for o in summaries for finding in o.findings]
-    remarks += sorted(findings, key=lambda finding: WARNING not in finding)
-    for remark in remarks[:_MOST_NOTES]:
-        say(remark)
-    if len(remarks) > _MOST_NOTES:
+    notes = _gathered_notes(summaries)
+    for note in notes[:_MOST_NOTES]:
+        say(str(note))
+    if len(notes) > _MOST_NOTES:
         say(
-            f"And {counted(len(remarks) - _MOST_NOTES, 'more remark')}; a file converted alone "
+            f"And {counted(len(notes) - _MOST_NOTES, 'more remark')}; a file converted alone "
             "shows its own."
         )
+
+
+def _gathered_notes(summaries: list[Summary]) -> list[Note]:
+    """Each note once, with the file or the count of files that it is about; warnings first."""
+    files: dict[Note, list[str]] = defaultdict(list)
+    for summary in summaries:
+        for note in summary.notes:
+            files[note].append(summary.source)
+        if summary.invalid:
+            blanked = Note(f"{counted(summary.invalid, 'invalid rotation')} blanked.")
+            files[blanked].append(summary.source)
+    ranked = sorted(files.items(), key=lambda item: (-item[0].level, -len(item[1])))
+    return [
+        note.about(names[0] if len(names) == 1 else counted(len(names), "file"))
+        for note, names in ranked
+    ]

@@ -9,6 +9,7 @@ from euler_cli.cli.command import command
 from euler_cli.cli.options import ANGLES, MOTION, PATH, QUIET, READING, option, without
 from euler_cli.cli.terminal import ProgressBar, say
 from euler_cli.errors import UsageError
+from euler_cli.notes import Note
 from euler_cli.options.options import Options
 from euler_cli.phrases import counted
 from euler_cli.streams.destination import Destination, refuse_overwriting
@@ -57,14 +58,14 @@ def plot(file: str, output: str | None, quiet: bool, **given: Any) -> int:
         with Destination(output) as destination:
             destination.write(draw(curves, image_format))
         curves.notes.insert(
-            0, f"{output}: {counted(len(curves.panels), 'track')}, {curves.convention}"
+            0, Note(f"{output}: {counted(len(curves.panels), 'track')}, {curves.convention}")
         )
     else:
         from euler_cli.report.plot.terminal import print_sketch
 
         print_sketch(curves)
     for note in () if quiet else curves.notes:
-        say(note)
+        say(str(note))
     return 0
 
 

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from euler_cli.cells.table import CellKind, Column, Path, Stated, dotted
+from euler_cli.cells.column import CellKind, Column, Path, Ref, dotted, packed_refs
+from euler_cli.cells.table import Stated
 from euler_cli.convert.quantities import Quantity
 from euler_cli.errors import EulerError, UsageError
 from euler_cli.motion.recording import Recording
 from euler_cli.phrases import printable
 from euler_cli.tracks.clock import is_time_or_frame
-from euler_cli.tracks.track import Ref, Track, packed_refs
+from euler_cli.tracks.track import Track
 
 
 class Value(NamedTuple):

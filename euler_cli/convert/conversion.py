@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from euler_cli.cells.table import Column
+from euler_cli.cells.column import Column
 from euler_cli.convert import output_format
 from euler_cli.convert.columns import Origin, Value, arrange
 from euler_cli.convert.euler_angles import EulerAngles
@@ -17,6 +17,7 @@ from euler_cli.formats.catalog import FORMATS, load
 from euler_cli.formats.writer import ByteSink, OutputPlan, Writer
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.recording import Recording, open_recording
+from euler_cli.notes import warning
 from euler_cli.options.options import Options
 from euler_cli.phrases import listed, printable
 from euler_cli.rotation.types import Floats
@@ -101,17 +102,17 @@ class Conversion:
 
         def cells(origin: Origin) -> pa.Array:
             if isinstance(origin, int):
-                return motion.cache.batch.arrays[origin]
+                return motion.cells.arrays[origin]
             if isinstance(origin, Value):
                 return computed[origin.component * tracks + origin.track]
-            return writer.numbers(motion.cache.values(origin)[None], None)[0]
+            return writer.numbers(motion.cells.values(origin)[None], None)[0]
 
         return motion.rows, writer.encode(
             list(map(cells, self.arrangement.origins)), self._late_columns(motion)
         )
 
     def _late_columns(self, motion: Batch) -> list[tuple[Column, pa.Array]]:
-        late = motion.cache.batch.late
+        late = motion.cells.late
         for column, cells in late:
             values = [
                 (row, cell)
@@ -122,7 +123,7 @@ class Conversion:
                 self._late[column.name] = None
             if values and self._whole and not self.writer.takes_late_columns:
                 raise EulerError(
-                    f"{self._recording.name} {motion.cache.batch.place(values[0][0])}: the key "
+                    f"{self._recording.name} {motion.cells.place(values[0][0])}: the key "
                     f"{printable(column.name)} is new, and the columns are already written.",
                     "Name the file instead of piping it, write JSON Lines, or use --keep time.",
                 )
@@ -133,8 +134,10 @@ class Conversion:
         notes = recording.notes()
         if self._late:
             notes.append(
-                "Keys that came late in the pipe were not searched for rotations: "
-                f"{listed(self._late)}."
+                warning(
+                    "Keys that came late in the pipe were not searched for rotations: "
+                    f"{listed(self._late)}."
+                )
             )
         return Summary(
             recording.name,
@@ -144,8 +147,7 @@ class Conversion:
             self._invalid,
             recording.read_as(),
             str(self._quantity),
-            tuple(self._quantity.findings()),
-            tuple(notes),
+            (*self._quantity.notes(), *notes),
         )
 
 

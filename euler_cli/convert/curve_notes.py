@@ -6,7 +6,7 @@ from math import degrees, radians
 
 import numpy as np
 
-from euler_cli.convert.summary import WARNING
+from euler_cli.notes import Note, warning
 from euler_cli.options.options import Options
 from euler_cli.phrases import counted
 from euler_cli.rotation import quaternions
@@ -43,23 +43,25 @@ class CurveNotes:
         if self._options.method != "day":
             self._check(matrix, to_written(canonical, order), order, place)
 
-    def sentences(self) -> list[str]:
+    def notes(self) -> list[Note]:
         jumps, lasting, swings = np.sum(
             [(r.jumps, r.lasting, r.swings) for r in self.roughness.values()], axis=0
         )
         found = []
         if jumps:
             cure = self._cure(jumps, lasting)
-            found.append(f"{counted(jumps, 'jump')} over {JUMP_DEG}° in the angles; {cure}.")
+            found.append(Note(f"{counted(jumps, 'jump')} over {JUMP_DEG}° in the angles; {cure}."))
         if swings:
             rows = counted(swings, "row")
-            found.append(f"The angles swing near gimbal lock on {rows}: {self._advice()}.")
+            found.append(Note(f"The angles swing near gimbal lock on {rows}: {self._advice()}."))
         if self._misses:
             error, place = self._worst_miss
             found.append(
-                f"{WARNING}{self._options.method} gave a wrong pose on "
-                f"{counted(self._misses, 'row')}, "
-                f"at worst by {degrees(error):.3g}° at {place}. --method day has no such fault."
+                warning(
+                    f"{self._options.method} gave a wrong pose on "
+                    f"{counted(self._misses, 'row')}, "
+                    f"at worst by {degrees(error):.3g}° at {place}. --method day has no such fault."
+                )
             )
         return found
 

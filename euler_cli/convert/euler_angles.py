@@ -11,6 +11,7 @@ from euler_cli.convert.curve_notes import CurveNotes
 from euler_cli.convert.quantities import Quantity
 from euler_cli.extractors.registry import find_extractor
 from euler_cli.motion.batch import Batch
+from euler_cli.notes import Note
 from euler_cli.options.options import Options
 from euler_cli.phrases import UNIT_NAMES
 from euler_cli.rotation import quaternions, solutions
@@ -68,7 +69,7 @@ class EulerAngles(Quantity):
             matrix = motion.rotations.tracks(bank.tracks).matrix()
             parts.append(extract(matrix, bank.rules))
             self._curve_notes.note_extraction(
-                matrix, parts[-1], bank.rules.order, motion.cache.batch.place
+                matrix, parts[-1], bank.rules.order, motion.cells.place
             )
         return self._merged(parts)
 
@@ -103,8 +104,8 @@ class EulerAngles(Quantity):
     def in_units(self, followed: Floats) -> Floats:
         return self._in_range(followed) * self._per_radian
 
-    def findings(self) -> list[str]:
-        return self._curve_notes.sentences()
+    def notes(self) -> list[Note]:
+        return self._curve_notes.notes()
 
     def _bank(self, order: Order) -> _Bank:
         options = self.options

@@ -6,6 +6,7 @@ import numpy as np
 
 from euler_cli.cells.table import Stated
 from euler_cli.motion.batch import Batch
+from euler_cli.notes import Note
 from euler_cli.options.options import Options
 from euler_cli.phrases import UNIT_NAMES
 from euler_cli.rotation import quaternions
@@ -45,7 +46,7 @@ class Quantity(ABC):
     @abstractmethod
     def __str__(self) -> str: ...
 
-    def findings(self) -> list[str]:
+    def notes(self) -> list[Note]:
         return []
 
 

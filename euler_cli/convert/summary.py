@@ -3,10 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from euler_cli.notes import Note
 from euler_cli.phrases import counted, printable
-
-WARNING = "Warning: "
-"""Opens a finding that puts the result itself in doubt."""
 
 Progress = Callable[[int, float | None], None]
 """Told the rows done so far, and the fraction of the whole where that is known."""
@@ -23,10 +21,7 @@ class Summary:
     invalid: int
     read_as: str
     written_as: str
-    findings: tuple[str, ...]
-    """About the curves."""
-    notes: tuple[str, ...]
-    """About what was assumed or done."""
+    notes: tuple[Note, ...]
 
     def __str__(self) -> str:
         counts = [
@@ -36,8 +31,8 @@ class Summary:
         lines = [
             f"{self.source}: {counted(self.rows, 'row')}, {counted(len(self.tracks), 'track')} "
             f"({self.read_as}) -> {self.written_as}",
-            " ".join(filter(None, [*counts, *self.findings[:1]])),
-            *self.findings[1:],
-            *self.notes,
+            " ".join(filter(None, counts)),
+            # Warnings come last, where the eye rests.
+            *map(str, sorted(self.notes, key=lambda note: note.level)),
         ]
         return "\n".join(printable(line) for line in lines if line)

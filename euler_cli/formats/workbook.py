@@ -21,7 +21,7 @@ _CELL_ADDRESS = re.compile(rb"""\br=["']([A-Z]{1,3})([0-9]{1,8})["']""")
 
 
 def open_workbook(source: Source, options: ReadOptions) -> Table:
-    calamine = require("python_calamine", "python-calamine", "Reading a workbook")
+    calamine = require("python_calamine", "excel", "Reading a workbook")
     file = source.spool()
     with _in_our_words(source.name):
         _check_size(file, source.name)

@@ -9,8 +9,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from euler_cli.cells.column import Column
 from euler_cli.cells.decimals import print_numbers
-from euler_cli.cells.table import Column, Stated, Table
+from euler_cli.cells.table import Stated, Table
 
 
 class ByteSink(Protocol):

@@ -21,7 +21,7 @@ _NO_WORKERS_S = 60
 
 
 def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Result, None, None]:
-    distributed = require("distributed", "distributed", "--scheduler")
+    distributed = require("distributed", "cluster", "--scheduler")
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)

@@ -7,16 +7,17 @@ import numpy as np
 import pyarrow as pa
 
 from euler_cli.cells import arrays
+from euler_cli.cells.cells import Cells
+from euler_cli.cells.column import Column
 from euler_cli.cells.printing import as_text
-from euler_cli.cells.table import Column
 from euler_cli.rotation.rotations import Rotations
 from euler_cli.rotation.types import Floats, Ints
-from euler_cli.tracks.decoding import Cache, Decoded
+from euler_cli.tracks.decoding import Decoded
 
 
 @dataclass
 class Batch:
-    cache: Cache
+    cells: Cells
     decoded: Decoded
     """The file's tracks, as read."""
     rotations: Rotations
@@ -26,7 +27,7 @@ class Batch:
 
     @property
     def rows(self) -> int:
-        return self.cache.batch.rows
+        return self.cells.rows
 
     def rows_by_group(self) -> list[tuple[int, Ints]]:
         return rows_by_group(self.groups, self.rows)

@@ -8,18 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from euler_cli.cells.table import CellKind, PendingCells, ReadOptions, Request, Table
+from euler_cli.cells.cells import PendingCells, Request
+from euler_cli.cells.column import CellKind
+from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.errors import EulerError, NoTrackError
 from euler_cli.formats.opening import open_table
 from euler_cli.motion.batch import Batch, GroupNumbers
 from euler_cli.motion.selection import select
 from euler_cli.motion.steps import held_steps
+from euler_cli.notes import Note
 from euler_cli.options.options import Options
 from euler_cli.phrases import listed
 from euler_cli.streams.source import Source
 from euler_cli.threads import Stage, Workers, unchanged, usable_cores
 from euler_cli.tracks import clock
-from euler_cli.tracks.decoding import Cache, decode, explain
+from euler_cli.tracks.decoding import decode, explain
 from euler_cli.tracks.detection import find_tracks
 from euler_cli.tracks.track import Track, TrackOptions
 
@@ -44,7 +47,7 @@ class Recording:
         if self.group_column is not None:
             self.groups = GroupNumbers(table.columns[self.group_column])
         self.time_column = clock.time_column(table.columns)
-        self.remarks: list[str] = []
+        self.remarks: list[Note] = []
         """What the steps have to say, once the stream has ended."""
 
     def workers(self, threads: int | None = None) -> Workers:
@@ -85,29 +88,31 @@ class Recording:
     def read_as(self) -> str:
         return listed(dict.fromkeys(track.read_as for track in self.selection.read), 3, "; ")
 
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         """Everything that was assumed or noticed in reading, each said once."""
         table, read = self.table, self.selection.read
         notes = [
             *table.source.notes,
             *table.notes,
-            *(track.remark for track in read),
+            *(note for track in read for note in track.notes),
             *self.remarks,
         ]
         others = [name for name in table.sections if name != table.section and name[:1] != "("]
         if others and self.options.section is None:
             notes.insert(
-                0, f"Read section {table.section}; --section picks from {listed(others, 6)}."
+                0, Note(f"Read section {table.section}; --section picks from {listed(others, 6)}.")
             )
         if self.options.changes_axes:
-            notes.append("Only rotations have the new axes; position columns are not changed.")
+            notes.append(
+                Note("Only rotations have the new axes; position columns are not changed.")
+            )
         return list(dict.fromkeys(filter(None, notes)))
 
     def first_fault(self, motion: Batch) -> EulerError:
         invalid = motion.decoded.invalid
         row = int(np.argmax(invalid.any(axis=0)))
         track = self.selection.read[int(np.argmax(invalid[:, row]))]
-        return explain(motion.cache, self.table, track, row, self.options.normalize)
+        return explain(motion.cells, self.table, track, row, self.options.normalize)
 
     def _group_column(self) -> int | None:
         wanted = self.options.group_by
@@ -138,11 +143,11 @@ class Recording:
         return Request(kept | {ref.column for ref in refs}, numeric, keep_empty_rows=not has_key)
 
     def _read(self, parse: PendingCells, request: Request, timed: bool) -> Batch | None:
-        options, cache = self.options, Cache(parse(request))
-        if not cache.batch.rows:
+        options, cells = self.options, parse(request)
+        if not cells.rows:
             return None
-        decoded = decode(cache, self.selection.read, options.normalize)
-        motion = Batch(cache, decoded, decoded.rotations, None, None)
+        decoded = decode(cells, self.selection.read, options.normalize)
+        motion = Batch(cells, decoded, decoded.rotations, None, None)
         if self._strict and decoded.invalid.any():
             raise self.first_fault(motion)
         if options.invert:
@@ -150,12 +155,11 @@ class Recording:
         if options.changes_axes:
             motion.rotations = motion.rotations.reframed(*options.frames)
         motion.rotations = self.selection.apply(motion.rotations)
-        cells = cache.batch.arrays
         if self.groups and self.group_column is not None:
-            motion.groups = self.groups(cells[self.group_column])
+            motion.groups = self.groups(cells.arrays[self.group_column])
         if timed and self.time_column is not None:
             motion.times = clock.read_times(
-                cells[self.time_column], self.table.columns[self.time_column]
+                cells.arrays[self.time_column], self.table.columns[self.time_column]
             )
         return motion
 

@@ -27,7 +27,7 @@ class Lowpass:
     """
 
     def __init__(self, cutoff_hz: float, rate_hz: float) -> None:
-        self._signal = require("scipy.signal", "scipy", "--lowpass")
+        self._signal = require("scipy.signal", "filter", "--lowpass")
         # The filter runs twice, so each pass is widened to lose 1.5 dB at the cutoff.
         widened = tan(pi * cutoff_hz / rate_hz) / (sqrt(2) - 1) ** (0.5 / _POLES)
         self._sections = self._signal.butter(_POLES, 2 * atan(widened) / pi, output="sos")

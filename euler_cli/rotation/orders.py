@@ -1,7 +1,7 @@
 """The 24 Euler conventions and their spellings."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import product
 
 from euler_cli.errors import UsageError
@@ -22,6 +22,11 @@ PRESETS = {
 }
 # Applications whose order menus spell the axes first to last; others keep only their default.
 LABELLED_PRESETS = ("blender", "maya", "three", "unity", "godot", "motive", "qualisys", "opensim")
+_LISTING_XYZ = ("blender", "maya", "three", "unity", "godot", "motive")
+_Y_UP = ("maya", "three", "unity", "godot", "motive")
+_Z_UP = ("ros", "xsens", "aerospace", "qualisys")
+ATTITUDE = {"roll": "x", "pitch": "y", "yaw": "z"}
+Y_UP_ATTITUDE = {"pitch": "x", "yaw": "y", "roll": "z"}
 _INTRINSIC_PREFIXES = {"intrinsic": True, "extrinsic": False, "r": True, "s": False}
 
 
@@ -31,6 +36,18 @@ class Order:
 
     axes: str
     intrinsic: bool
+    preset: str = field(default="", compare=False)
+    """The application that the order was named by, if any."""
+
+    @property
+    def lists_xyz(self) -> bool:
+        """Whether its application lists angles as x, y, z, whatever order it applies them in."""
+        return self.preset in _LISTING_XYZ
+
+    @property
+    def attitude_axes(self) -> dict[str, str] | None:
+        """The axes of roll, pitch and yaw, if its application defines them."""
+        return Y_UP_ATTITUDE if self.preset in _Y_UP else ATTITUDE if self.preset in _Z_UP else None
 
     def __str__(self) -> str:
         return self.axes.upper() if self.intrinsic else self.axes
@@ -93,7 +110,8 @@ def parse_order(spelling: str, option: str = "--order") -> Order:
             "Give three axes, none twice running (xyz, ZXZ, intrinsic-zxy, rzyx), "
             "or an application (unity, blender:ZXY). `euler list orders` shows all.",
         )
-    return order
+    application = text.lower().partition(":")[0]
+    return replace(order, preset=application) if application in PRESETS else order
 
 
 def _read(text: str) -> Order | None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from euler_cli import limits
 from euler_cli.errors import EulerError
+from euler_cli.notes import Note, warning
 from euler_cli.streams.source import Source
 
 _MARKS = {
@@ -23,7 +24,7 @@ _WINDOWS_1252 = {
 }
 _BLOCK_ROWS = 65_536
 _END_OF_FILE_MARK = b"\x1a"
-_LEGACY_NOTE = (
+_LEGACY_NOTE = warning(
     "Text that is not UTF-8 was read as Windows-1252; --encoding names another code page."
 )
 
@@ -146,7 +147,7 @@ def _without_lone_returns(data: bytes) -> bytes:
     return b'"'.join(parts) + data[len(body) :]
 
 
-def as_utf8(data: bytes, notes: list[str]) -> bytes:
+def as_utf8(data: bytes, notes: list[Note]) -> bytes:
     """Whole lines, with any bytes that are not UTF-8 read as Windows-1252."""
     try:
         if not data.isascii():

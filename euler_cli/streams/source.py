@@ -12,6 +12,7 @@ from typing import Any, BinaryIO, Self
 import pyarrow as pa
 
 from euler_cli.errors import EulerError, reason
+from euler_cli.notes import Note
 from euler_cli.streams.paths import STDIN
 from euler_cli.threads import MOST_THREADS, usable_cores
 
@@ -40,7 +41,7 @@ class Source:
         self.head = b""
         """Bytes read but not yet handed on."""
         self.ended = False
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self._size = size
         self._raw = self._stream = stream
         self._start = 0 if self.live else stream.tell()

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import product
 
+from euler_cli.cells.column import Ref
 from euler_cli.tracks import components, names
 from euler_cli.tracks.components import Group, occurrences
 from euler_cli.tracks.names import TOKEN, words
-from euler_cli.tracks.track import MATRIX_SIZES, Candidate, Naming, Ref
+from euler_cli.tracks.track import MATRIX_SIZES, Candidate, Naming
 
 _SYNONYMS = {"s": "w", "i": "x", "j": "y", "k": "z"}
 _MATRIX_SHAPES = ((4, 4), (3, 4), (4, 3), (3, 3))

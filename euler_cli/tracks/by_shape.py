@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from euler_cli.cells.column import Ref, packed_refs
 from euler_cli.rotation.validation import check_quaternions
 from euler_cli.tracks import names
 from euler_cli.tracks.by_name import matrix_naming, quaternion_naming, triple_naming
 from euler_cli.tracks.evidence import Evidence
 from euler_cli.tracks.names import words
-from euler_cli.tracks.track import MATRIX_SIZES, Candidate, Naming, Ref, TrackOptions, packed_refs
+from euler_cli.tracks.track import MATRIX_SIZES, Candidate, Naming, TrackOptions
 
 HINTS = names.QUATERNION | names.ROTATION | names.ROTATION_MATRIX | names.MATRIX | names.EULER
 HINTS |= names.ROTVEC | {"q", "r", "c", "w"}
@@ -60,8 +61,7 @@ def positional_candidates(
         if count - size in (0, 1)
     ]
     if count == len(TUM_NAMES) and _rises(refs[0], evidence):
-        remark = "With no header, the 8 numbers were taken for TUM: t tx ty tz qx qy qz qw."
-        found.append(Candidate("quat", refs[4:], Naming.LIKELY, labels="tum", remark=remark))
+        found.append(Candidate("quat", refs[4:], Naming.LIKELY, labels="tum"))
     elif count in (5, _POSE, _POSE + 1):
         found.append(Candidate("quat", refs[-4:], Naming.LIKELY))
     if 4 < count <= (_MOST_SEARCHED if options.quat_order else _POSE + 1):

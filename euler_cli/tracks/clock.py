@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow as pa
 
 from euler_cli.cells import arrays
+from euler_cli.cells.column import Column
 from euler_cli.cells.compute import pc
 from euler_cli.cells.numbers import read_numbers
 from euler_cli.cells.printing import as_text
-from euler_cli.cells.table import Column
 from euler_cli.rotation.types import Floats
 from euler_cli.tracks.names import split_unit, words
 

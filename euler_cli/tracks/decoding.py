@@ -5,38 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from euler_cli.cells.numbers import Numbers, read_numbers, read_packed
-from euler_cli.cells.table import Cells, Table
+from euler_cli.cells.cells import Cells
+from euler_cli.cells.column import Ref
+from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError
 from euler_cli.phrases import listed, shortened
 from euler_cli.rotation import quaternions, validation
 from euler_cli.rotation.rotations import Rotations
 from euler_cli.rotation.types import Bools, Floats
 from euler_cli.rotation.validation import MAX_DRIFT, Fault
-from euler_cli.tracks.track import Ref, Track
+from euler_cli.tracks.track import Track
 
 _BLANK = "--on-invalid gap to blank such rows."
-
-
-class Cache:
-    """A batch whose columns are each turned into numbers once."""
-
-    def __init__(self, batch: Cells) -> None:
-        self.batch = batch
-        self._numbers = {(column, 1): Numbers(values) for column, values in batch.numbers.items()}
-
-    def numbers(self, ref: Ref) -> Numbers:
-        key = ref.column, ref.size
-        if key not in self._numbers:
-            cells = self.batch.arrays[ref.column]
-            self._numbers[key] = (
-                read_packed(cells, ref.size) if ref.size > 1 else read_numbers(cells)
-            )
-        return self._numbers[key]
-
-    def values(self, ref: Ref) -> Floats:
-        values = self.numbers(ref).values
-        return values[ref.element] if ref.size > 1 else values
 
 
 @dataclass
@@ -47,12 +27,12 @@ class Decoded:
     drift: Floats
 
 
-def decode(cache: Cache, tracks: Sequence[Track], normalize: bool) -> Decoded:
+def decode(cells: Cells, tracks: Sequence[Track], normalize: bool) -> Decoded:
     alike: dict[object, list[int]] = {}
     for index, track in enumerate(tracks):
-        alike.setdefault((track.kind, track.order, track.units), []).append(index)
+        alike.setdefault((track.kind, track.order, track.units, track.signs), []).append(index)
     parts = [
-        _decode_alike(cache, [tracks[n] for n in group], normalize) for group in alike.values()
+        _decode_alike(cells, [tracks[n] for n in group], normalize) for group in alike.values()
     ]
     if len(parts) == 1:
         return parts[0]
@@ -64,27 +44,28 @@ def decode(cache: Cache, tracks: Sequence[Track], normalize: bool) -> Decoded:
     )
 
 
-def explain(cache: Cache, table: Table, track: Track, row: int, normalize: bool) -> EulerError:
+def explain(cells: Cells, table: Table, track: Track, row: int, normalize: bool) -> EulerError:
     """Why this row of this track is invalid."""
-    batch = cache.batch
-    place = f"{table.source.name} {batch.place(row)}"
-    if row in batch.broken:
-        return EulerError(f"{place}: {batch.broken[row]}.", f"Repair it, or use {_BLANK}")
+    place = f"{table.source.name} {cells.place(row)}"
+    if row in cells.broken:
+        return EulerError(f"{place}: {cells.broken[row]}.", f"Repair it, or use {_BLANK}")
     for ref in (*track.refs, *track.border):
-        unreadable = cache.numbers(ref).unreadable
+        unreadable = cells.numbers(ref).unreadable
         if unreadable is not None and unreadable[row]:
-            return _no_number(f"{place}, {column_list(table, [ref.column])}", cache, ref, row)
+            return _no_number(f"{place}, {column_list(table, [ref.column])}", cells, ref, row)
     place += f", {column_list(table, track.columns)}"
-    if _astray(cache, track)[row]:
+    if _astray(cells, track)[row]:
         return EulerError(
             f"{place}: the 4x4 matrix does not end in 0, 0, 0, 1 as it is being read.",
             "If its translation is in the last row, use --matrix-layout column-major; "
             f"else {_BLANK}",
         )
-    raw = np.array([[[cache.values(ref)[row]]] for ref in track.refs])
+    raw = np.array([[[cells.values(ref)[row]]] for ref in track.refs])
     checked = _checked(raw, track, normalize)
-    finding, remedy = _finding(Fault(int(checked.faults[0, 0])), raw, float(checked.drift[0, 0]))
-    return EulerError(f"{place}: {finding}.", remedy + _BLANK)
+    fault = Fault(int(checked.faults[0, 0]))
+    finding, remedy = _finding(fault, raw, float(checked.drift[0, 0]))
+    is_scaled = fault in (Fault.LENGTH, Fault.SKEWED)
+    return EulerError(f"{place}: {finding}.", remedy + _BLANK, "normalize" if is_scaled else "")
 
 
 def column_list(table: Table, columns: Sequence[int]) -> str:
@@ -93,25 +74,27 @@ def column_list(table: Table, columns: Sequence[int]) -> str:
     return f"column{'s' * (len(columns) > 1)} {listed(names, separator=',')}"
 
 
-def _decode_alike(cache: Cache, tracks: Sequence[Track], normalize: bool) -> Decoded:
-    model, rows = tracks[0], cache.batch.rows
+def _decode_alike(cells: Cells, tracks: Sequence[Track], normalize: bool) -> Decoded:
+    model, rows = tracks[0], cells.rows
     raw = np.empty((len(model.refs), len(tracks), rows))
     spoiled = np.zeros((len(tracks), rows), bool)
-    spoiled[:, list(cache.batch.broken)] = True
+    spoiled[:, list(cells.broken)] = True
     for index, track in enumerate(tracks):
         for component, ref in enumerate(track.refs):
-            raw[component, index] = cache.values(ref)
+            raw[component, index] = cells.values(ref)
         for ref in (*track.refs, *track.border):
-            if (unreadable := cache.numbers(ref).unreadable) is not None:
+            if (unreadable := cells.numbers(ref).unreadable) is not None:
                 spoiled[index] |= unreadable
         if track.border:
-            spoiled[index] |= _astray(cache, track)
+            spoiled[index] |= _astray(cells, track)
     if spoiled.any():
         raw[:, spoiled] = np.nan
     values, faults, drift = _checked(raw, model, normalize)
     if model.units == "deg":
         # Whole turns go first, while that is still exact.
         values = np.radians(np.fmod(values, 720) if model.order else values)
+    if -1 in model.signs:
+        values = values * np.array(model.signs)[:, None, None]
     if model.order:
         rotations = Rotations.from_euler(values, model.order)
     else:
@@ -127,16 +110,16 @@ def _checked(raw: Floats, track: Track, normalize: bool) -> validation.Checked:
     return validation.check_angles(raw)
 
 
-def _astray(cache: Cache, track: Track) -> Bools:
+def _astray(cells: Cells, track: Track) -> Bools:
     """Rows whose 4x4 has numbers where its zeros should be: it is transposed, or a projection."""
-    astray = np.zeros(cache.batch.rows, bool)
+    astray = np.zeros(cells.rows, bool)
     for ref in track.border[:3]:
-        astray |= np.abs(cache.values(ref)) > MAX_DRIFT
+        astray |= np.abs(cells.values(ref)) > MAX_DRIFT
     return astray
 
 
-def _no_number(place: str, cache: Cache, ref: Ref, row: int) -> EulerError:
-    cell = shortened(str(cache.batch.arrays[ref.column][row].as_py()))
+def _no_number(place: str, cells: Cells, ref: Ref, row: int) -> EulerError:
+    cell = shortened(str(cells.arrays[ref.column][row].as_py()))
     expected = "is not a number" if ref.size == 1 else f"is not {ref.size} numbers"
     is_local = ref.size == 1 and cell.replace(",", "", 1).strip("+- ").isdigit()
     remedy = "Use --decimal , for decimal commas, or " if is_local else "Correct it, or use "

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from euler_cli.cells.table import Table, unique_names
+from euler_cli.cells.column import Ref, unique_names
+from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError, NoTrackError, UsageError
+from euler_cli.notes import Note
 from euler_cli.phrases import listed
 from euler_cli.tracks import by_shape, names
 from euler_cli.tracks.by_name import incomplete_quaternions, rotation_candidates, triple_candidates
@@ -15,13 +17,13 @@ from euler_cli.tracks.decoding import column_list, decode, explain
 from euler_cli.tracks.evidence import Evidence
 from euler_cli.tracks.explicit import explicit_candidate
 from euler_cli.tracks.resolving import resolve, resolve_stated
-from euler_cli.tracks.track import KIND_NAMES, Candidate, Naming, Ref, Track, TrackOptions
+from euler_cli.tracks.track import KIND_NAMES, Candidate, Naming, Track, TrackOptions
 
 _TRIPLES = ("euler", "rotvec")
 
 
 def find_tracks(table: Table, options: TrackOptions) -> list[Track]:
-    """By --columns, else as the file states them, else by search. Remarks go to `table.notes`."""
+    """By --columns, else as the file states them, else by search. Notes go to `table.notes`."""
     evidence = Evidence(table)
     if options.columns:
         return _explicit(options, evidence)
@@ -106,6 +108,7 @@ class _Search:
             miss.finding,
             f"{miss.remedy}\nNo other rotations were found, so use --columns to choose from: "
             f"{seen}.",
+            miss.settled_by,
         )
 
     def _fall_back(
@@ -165,12 +168,12 @@ class _Search:
         for candidate in candidates:
             if kind == "rotvec" and candidate.kind == "euler" and candidate.labels in ("xyz", ""):
                 candidate = replace(candidate, kind=kind)
-            cells = {(ref.column, ref.element) for ref in candidate.refs}
-            if kind not in (None, candidate.kind) or cells & self._taken:
+            claimed = {(ref.column, ref.element) for ref in candidate.refs}
+            if kind not in (None, candidate.kind) or claimed & self._taken:
                 continue
             track = resolve(candidate, self._options, self._evidence)
             if candidate.naming is Naming.PLAIN or self._confirm(candidate, track, normalize):
-                self._taken |= cells
+                self._taken |= claimed
                 self._found.append((candidate, track))
 
     def _doubt_shared_scalars(self) -> None:
@@ -191,13 +194,13 @@ class _Search:
 
     def _confirm(self, candidate: Candidate, track: Track, normalize: bool) -> bool:
         """Whether at least half of the first values that are no gaps are valid."""
-        for cache in self._evidence.samples():
-            decoded = decode(cache, [track], normalize)
+        for cells in self._evidence.samples():
+            decoded = decode(cells, [track], normalize)
             invalid = decoded.invalid[0].copy()
-            invalid[list(cache.batch.broken)] = False
+            invalid[list(cells.broken)] = False
             good, bad = np.count_nonzero(~decoded.rotations.gaps()), np.count_nonzero(invalid)
             if bad > good and candidate.naming is Naming.LIKELY:
-                why = explain(cache, self._table, track, int(np.argmax(invalid)), normalize)
+                why = explain(cells, self._table, track, int(np.argmax(invalid)), normalize)
                 self._rejected.append((candidate, why))
             if good or bad:
                 return bool(good >= bad)
@@ -221,7 +224,7 @@ class _Search:
         for why, sets in left.items():
             free = [column_list(self._table, sorted(each)) for each in sets if not each & taken]
             if free:
-                self._table.notes.append(f"Not converted ({why}): {listed(free, 3, '; ')}.")
+                self._table.notes.append(Note(f"Not converted ({why}): {listed(free, 3, '; ')}."))
 
     def _name_columns(self, candidate: Candidate, track: Track) -> None:
         """Give the columns of a headerless file the names that its layout implies."""

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from euler_cli.cells.cells import Cells
+from euler_cli.cells.column import Ref
 from euler_cli.cells.numbers import packed_size
-from euler_cli.cells.table import Cells, Table
+from euler_cli.cells.table import Table
 from euler_cli.rotation.types import Floats
-from euler_cli.tracks.decoding import Cache
-from euler_cli.tracks.track import Ref
 
 # Samples are held until they are converted, so this bounds the memory that looking costs.
 _MOST_BLOCKS = 4
@@ -22,16 +22,12 @@ class Evidence:
         self.undecided = False
         """Something went unjudged because it was all gaps."""
         self.saw_everything = False
-        self._caches: dict[int, Cache] = {}
 
-    def samples(self) -> Iterator[Cache]:
+    def samples(self) -> Iterator[Cells]:
         """Batch after batch, for as long as that is cheap and keeps no live pipe waiting."""
         table, index = self.table, 0
         while index < len(table.samples) or self._read_on():
-            batch = table.samples[index]
-            if index not in self._caches or self._caches[index].batch is not batch:
-                self._caches[index] = Cache(batch)
-            yield self._caches[index]
+            yield table.samples[index]
             index += 1
 
     def wait_for_more(self) -> bool:
@@ -45,8 +41,8 @@ class Evidence:
 
     def numbers(self, refs: Sequence[Ref]) -> Floats:
         """(refs, rows) from the first batch in which they are not all gaps."""
-        for cache in self.samples():
-            values = np.array([cache.values(ref) for ref in refs])
+        for cells in self.samples():
+            values = np.array([cells.values(ref) for ref in refs])
             if (np.isfinite(values).all(axis=0) & values.any(axis=0)).any():
                 return values
         self.undecided = True
@@ -54,8 +50,8 @@ class Evidence:
 
     def size_of(self, column: int) -> int | None:
         """How many numbers each cell of a column holds; None if all are empty."""
-        for cache in self.samples():
-            if (size := _size_in(cache.batch, column)) is not None:
+        for cells in self.samples():
+            if (size := _size_in(cells, column)) is not None:
                 return size
         self.undecided = True
         return None

@@ -3,20 +3,14 @@
 import re
 from dataclasses import replace
 
-from euler_cli.cells.table import Table, dotted
+from euler_cli.cells.column import Ref, dotted, packed_refs
+from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError, UsageError
 from euler_cli.phrases import counted, listed
 from euler_cli.tracks.by_name import rotation_candidates, triple_candidates
 from euler_cli.tracks.evidence import Evidence
 from euler_cli.tracks.names import words
-from euler_cli.tracks.track import (
-    KIND_NAMES,
-    MATRIX_SIZES,
-    Candidate,
-    Ref,
-    TrackOptions,
-    packed_refs,
-)
+from euler_cli.tracks.track import KIND_NAMES, MATRIX_SIZES, Candidate, TrackOptions
 
 _SIZES = {"quat": (4,), "matrix": MATRIX_SIZES, "rotvec": (3,), "euler": (3,)}
 _RANGE = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")

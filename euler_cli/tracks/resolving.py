@@ -4,15 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from euler_cli.cells.column import Ref, packed_refs
 from euler_cli.cells.table import Stated, Table
 from euler_cli.errors import EulerError
+from euler_cli.notes import Note, warning
 from euler_cli.phrases import UNIT_NAMES, listed
 from euler_cli.rotation.orders import Order, parse_order
 from euler_cli.rotation.validation import MAX_DRIFT
 from euler_cli.tracks import names
 from euler_cli.tracks.decoding import column_list
 from euler_cli.tracks.evidence import Evidence
-from euler_cli.tracks.track import Candidate, Ref, Track, TrackOptions, packed_refs
+from euler_cli.tracks.track import Candidate, Track, TrackOptions
 
 
 def resolve(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> Track:
@@ -31,6 +33,8 @@ def resolve_stated(stated: Stated, options: TrackOptions, evidence: Evidence) ->
     refs = packed_refs(refs[0].column, 4) if len(refs) == 1 else refs
     doubt = None
     labels = {"quat": "wxyz", "matrix": "stated"}.get(stated.kind, "xyz")
+    if not stated.is_labelled:
+        labels = ""
     if stated.order:
         order = parse_order(stated.order, f"{evidence.table.source.name}: the order")
         if options.from_order not in (None, order, order if order.repeats else order.twin):
@@ -42,7 +46,13 @@ def resolve_stated(stated: Stated, options: TrackOptions, evidence: Evidence) ->
         options, labels = replace(options, from_order=order), order.axes
     candidate = Candidate(stated.kind, refs, labels=labels, unit=stated.units)
     track = resolve(candidate, options, evidence)
-    return replace(track, name=stated.name, doubt=doubt or track.doubt)
+    return replace(
+        track,
+        name=stated.name,
+        translation=track.translation or tuple(map(Ref, stated.position)),
+        signs=stated.signs,
+        doubt=doubt or track.doubt,
+    )
 
 
 def _place(candidate: Candidate, table: Table) -> str:
@@ -50,15 +60,19 @@ def _place(candidate: Candidate, table: Table) -> str:
 
 
 def _quaternion(candidate: Candidate, options: TrackOptions, table: Table) -> Track:
-    labels, remark, doubt = candidate.labels, "", None
+    labels, notes, doubt = candidate.labels, [], None
     if labels in ("wxyz", "xyzw"):
         order = labels
     elif options.quat_order:
         order = options.quat_order
     elif labels == "q0":
-        order, remark = "wxyz", "q0..q3 read as scalar-first (wxyz); --quat-order xyzw overrides."
+        order = "wxyz"
+        notes.append(Note("q0..q3 read as scalar-first (wxyz); --quat-order xyzw overrides."))
     elif labels == "tum":
-        order, remark = "xyzw", candidate.remark
+        order = "xyzw"
+        notes.append(
+            Note("With no header, the 8 numbers were taken for TUM: t tx ty tz qx qy qz qw.")
+        )
     else:
         order = "wxyz"
         doubt = EulerError(
@@ -69,16 +83,24 @@ def _quaternion(candidate: Candidate, options: TrackOptions, table: Table) -> Tr
     refs = tuple(candidate.refs[order.index(letter)] for letter in "wxyz")
     as_listed = "".join(letter for _, letter in sorted(zip(refs, "wxyz", strict=True)))
     if options.quat_order not in (None, order, as_listed) and labels:
-        remark = f"The file labels its components {as_listed}, so --quat-order was not used."
+        notes.append(
+            warning(f"The file labels its components {as_listed}, so --quat-order was not used.")
+        )
     how = as_listed if as_listed in ("wxyz", "xyzw") else "by its names"
     read_as = "quaternion, order unknown" if doubt else f"quaternion {how}"
     return Track(
-        "", "quat", refs, read_as, remark=remark, doubt=doubt, lacks="quat_order" if doubt else ""
+        "",
+        "quat",
+        refs,
+        read_as,
+        notes=tuple(notes),
+        doubt=doubt,
+        lacks="quat_order" if doubt else "",
     )
 
 
 def _matrix(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> Track:
-    refs, layout, remark = candidate.refs, options.matrix_layout, ""
+    refs, layout, notes = candidate.refs, options.matrix_layout, []
     rows, columns = (4, 4) if len(refs) == 16 else (3, len(refs) // 3)
     by_rows = np.arange(len(refs)).reshape(rows, columns)
     transposed = layout == "column-major"
@@ -86,10 +108,8 @@ def _matrix(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> 
         # Labels say where each entry belongs. Only those listed by rows can be a row-vector matrix.
         transposed &= rows == columns and list(refs) == sorted(refs) and candidate.labels == "rows"
     if layout is None and rows == 4 and _ends_in_translation(refs, evidence):
-        transposed, remark = (
-            True,
-            "The 4x4 has its translation last, so it was read as column-major.",
-        )
+        transposed = True
+        notes.append(Note("The 4x4 has its translation last, so it was read as column-major."))
     grid = [
         [refs[n] for n in row]
         for row in (by_rows.reshape(columns, rows).T if transposed else by_rows)
@@ -102,14 +122,14 @@ def _matrix(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> 
         f"matrix {rows}x{columns}{how}",
         translation=tuple(ref for row in grid[:3] for ref in row[3:]),
         border=tuple(grid[3]) if rows == 4 else (),
-        remark=remark,
+        notes=tuple(notes),
     )
 
 
 def _ends_in_translation(refs: tuple[Ref, ...], evidence: Evidence) -> bool:
-    for cache in evidence.samples():
+    for cells in evidence.samples():
         last_row, last_column = (
-            sum(np.count_nonzero(np.abs(cache.values(ref)) > MAX_DRIFT) for ref in edge)
+            sum(np.count_nonzero(np.abs(cells.values(ref)) > MAX_DRIFT) for ref in edge)
             for edge in (refs[12:15], refs[3:12:4])
         )
         if last_row or last_column:
@@ -155,20 +175,20 @@ def _euler(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> T
             "Check --from-order. To take the columns as listed, give --columns by position.",
         )
         return replace(track, doubt=doubt)
-    remarks = []
+    notes = []
     if candidate.labels in ("", "rpy") and table.has_header and refs[0].size == 1:
         pairs = zip(refs, order.axes, strict=True)
-        remarks.append(
-            f"Read {listed(f'{table.columns[r.column].name} about {a}' for r, a in pairs)}."
+        notes.append(
+            Note(f"Read {listed(f'{table.columns[r.column].name} about {a}' for r, a in pairs)}.")
         )
     if (
         not known_units
         and 0 < np.fmax.reduce(np.abs(evidence.numbers(refs)), axis=None) <= 2 * np.pi
     ):
-        remarks.append(
-            "The angles were read as degrees; if they are radians, add --from-units rad."
+        notes.append(
+            Note("The angles were read as degrees; if they are radians, add --from-units rad.")
         )
-    return replace(track, refs=refs, remark=" ".join(remarks))
+    return replace(track, refs=refs, notes=tuple(notes))
 
 
 def _stated_unit(candidate: Candidate, table: Table) -> str | None:

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import NamedTuple
 
+from euler_cli.cells.column import Ref
 from euler_cli.errors import EulerError
+from euler_cli.notes import Note
 from euler_cli.rotation.orders import Order
 
 MATRIX_SIZES = (9, 12, 16)
@@ -14,14 +15,6 @@ KIND_NAMES = {
     "rotvec": "rotation vector",
     "euler": "Euler angles",
 }
-
-
-class Ref(NamedTuple):
-    """A column, or one of the `size` numbers packed in each of its cells."""
-
-    column: int
-    element: int = 0
-    size: int = 1
 
 
 @dataclass(frozen=True)
@@ -60,7 +53,6 @@ class Candidate:
     "stated" by the format. Triples: their axes, as "xyz" or "zxz", or "rpy" for roll, pitch, yaw.
     """
     unit: str | None = None
-    remark: str = ""
 
     @property
     def columns(self) -> frozenset[int]:
@@ -78,10 +70,13 @@ class Track:
     order: Order | None = None
     units: str | None = None
     translation: tuple[Ref, ...] = ()
+    """Its position as x, y, z, where a matrix or the file's header gives one."""
     border: tuple[Ref, ...] = ()
     """The 0, 0, 0, 1 of a 4x4."""
-    remark: str = ""
-    """An assumption that the user should see."""
+    signs: tuple[int, ...] = (1, 1, 1)
+    """Of Euler angles: -1 for each that the file holds negated."""
+    notes: tuple[Note, ...] = ()
+    """What was assumed in reading it."""
     doubt: EulerError | None = None
     """What must be settled before it may be converted."""
     lacks: str = ""
@@ -91,7 +86,3 @@ class Track:
     def columns(self) -> list[int]:
         """The columns that its output replaces, in the order of the file."""
         return sorted({ref.column for ref in (*self.refs, *self.border)})
-
-
-def packed_refs(column: int, size: int) -> tuple[Ref, ...]:
-    return tuple(Ref(column, element, size) for element in range(size))

@@ -6,22 +6,16 @@ from functools import partial
 
 import numpy as np
 
+from euler_cli.cells.cells import Cells, PendingCells, Request
+from euler_cli.cells.column import CellKind, Column, unique_names
 from euler_cli.cells.decimals import print_numbers
-from euler_cli.cells.table import (
-    CellKind,
-    Cells,
-    Column,
-    PendingCells,
-    ReadOptions,
-    Request,
-    Stated,
-    unique_names,
-)
+from euler_cli.cells.table import ReadOptions, Stated
 from euler_cli.errors import EulerError
 from euler_cli.formats.bvh.skeleton import Skeleton, parse_skeleton
 from euler_cli.formats.text.dialect import RUNS, Dialect
 from euler_cli.formats.text.head import Layout, NeedMore
 from euler_cli.formats.text.reader import DelimitedTable, peek_lines
+from euler_cli.notes import Note
 from euler_cli.phrases import counted, listed
 from euler_cli.streams.lines import Block
 from euler_cli.streams.source import Source
@@ -52,8 +46,10 @@ class BvhTable(DelimitedTable):
         self.rate = 1 / skeleton.frame_time if skeleton.frame_time else None
         if partial_joints:
             self.notes.append(
-                "Joints without all three rotation channels pass through: "
-                f"{listed(partial_joints)}."
+                Note(
+                    "Joints without all three rotation channels pass through: "
+                    f"{listed(partial_joints)}."
+                )
             )
 
     def _cut(self) -> Iterator[PendingCells]:
@@ -72,7 +68,7 @@ class BvhTable(DelimitedTable):
             )
         if frames > stated:
             self.notes.append(
-                f"It declares {counted(stated, 'frame')} but holds {frames:,}; all were read."
+                Note(f"It declares {counted(stated, 'frame')} but holds {frames:,}; all were read.")
             )
 
     def _parse(self, block: Block, first: int, request: Request) -> Cells:
@@ -83,7 +79,7 @@ class BvhTable(DelimitedTable):
         frames = np.arange(first, first + batch.rows, dtype=np.float64)
         times = print_numbers(frames * self.skeleton.frame_time, _TIME_DECIMALS)
         batch.arrays = {0: times, **{index + 1: cells for index, cells in batch.arrays.items()}}
-        batch.numbers = {index + 1: values for index, values in batch.numbers.items()}
+        batch.floats = {index + 1: values for index, values in batch.floats.items()}
         return batch
 
 

@@ -6,7 +6,7 @@ from typing import cast
 import pyarrow as pa
 
 from euler_cli.cells import arrays
-from euler_cli.cells.table import Column
+from euler_cli.cells.column import Column
 from euler_cli.errors import EulerError
 from euler_cli.formats.bvh.reader import BvhTable
 from euler_cli.formats.text.writer import unquoted_lines

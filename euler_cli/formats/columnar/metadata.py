@@ -3,7 +3,8 @@
 import json
 from collections.abc import Sequence
 
-from euler_cli.cells.table import Column, Stated
+from euler_cli.cells.column import Column
+from euler_cli.cells.table import Stated
 
 KEY = b"euler"
 VERSION = 1

@@ -10,20 +10,12 @@ import pyarrow as pa
 
 from euler_cli import limits
 from euler_cli.cells import arrays
-from euler_cli.cells.table import (
-    CellKind,
-    Cells,
-    Column,
-    Path,
-    PendingCells,
-    ReadOptions,
-    Request,
-    Table,
-    dotted,
-    unique_names,
-)
+from euler_cli.cells.cells import Cells, PendingCells, Request
+from euler_cli.cells.column import CellKind, Column, Path, dotted, unique_names
+from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.errors import EulerError, reason
 from euler_cli.formats.columnar import metadata
+from euler_cli.notes import warning
 from euler_cli.streams.source import Source
 
 _FEWEST_ROWS = 256
@@ -87,6 +79,7 @@ class TypedTable(Table):
         ]
         super().__init__(source, format_name, columns)
         self.metadata = dict(schema.metadata or {})
+        self.states_all_tracks = False
         self._batches = batches
         self._rows = rows
         if recorded := self.metadata.pop(metadata.KEY, None):
@@ -103,7 +96,7 @@ class TypedTable(Table):
         found = metadata.load(recorded, self.columns)
         if found is None:
             self.notes.append(
-                "Its euler metadata is damaged or from a newer release, and was ignored."
+                warning("Its euler metadata is damaged or from a newer release, and was ignored.")
             )
         else:
             self.stated, self.rate = found[0] or None, found[1]

@@ -6,9 +6,9 @@ from decimal import Decimal, InvalidOperation
 import pyarrow as pa
 
 from euler_cli.cells import arrays
+from euler_cli.cells.column import CellKind
 from euler_cli.cells.compute import pc
 from euler_cli.cells.printing import unquoted
-from euler_cli.cells.table import CellKind
 
 _INTEGER = r"^(?:0|-?[1-9][0-9]*)$"
 # No leading zero or plus sign: 007 and +44 are labels.

@@ -11,9 +11,10 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from euler_cli.cells import arrays
+from euler_cli.cells.column import CellKind, Column
 from euler_cli.cells.compute import pc
 from euler_cli.cells.nesting import Node, nest
-from euler_cli.cells.table import CellKind, Column, Table
+from euler_cli.cells.table import Table
 from euler_cli.formats.columnar import metadata
 from euler_cli.formats.columnar.reader import TypedTable
 from euler_cli.formats.columnar.text_types import TypeFinder

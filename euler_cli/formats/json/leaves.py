@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from euler_cli import limits
 from euler_cli.cells import arrays
-from euler_cli.cells.table import Path
+from euler_cli.cells.column import Path
 from euler_cli.errors import EulerError
 from euler_cli.formats.json.template import Template, learn
 from euler_cli.formats.json.values import DECODER, flatten, too_deep

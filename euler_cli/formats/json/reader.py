@@ -11,18 +11,9 @@ import pyarrow as pa
 
 from euler_cli import limits
 from euler_cli.cells import arrays
-from euler_cli.cells.table import (
-    CellKind,
-    Cells,
-    Column,
-    Path,
-    PendingCells,
-    ReadOptions,
-    Request,
-    Table,
-    dotted,
-    unique_names,
-)
+from euler_cli.cells.cells import Cells, PendingCells, Request
+from euler_cli.cells.column import CellKind, Column, Path, dotted, unique_names
+from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.errors import EulerError
 from euler_cli.formats.catalog import format_by_extension
 from euler_cli.formats.json import leaves as parsing

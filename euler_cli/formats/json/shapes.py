@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from euler_cli.cells.column import dotted
 from euler_cli.cells.numbers import JSON_NUMBER
-from euler_cli.cells.table import dotted
 from euler_cli.formats.json.values import ROTATION_KEY, Raw, dumps
 
 WHOLE = "(whole document)"

@@ -13,9 +13,9 @@ import numpy as np
 import pyarrow as pa
 
 from euler_cli.cells import arrays
+from euler_cli.cells.column import Path
 from euler_cli.cells.compute import pc
 from euler_cli.cells.numbers import JSON_NUMBER
-from euler_cli.cells.table import Path
 
 _TOKEN = re.compile(rb'"[^"]*"(\s*:)?|[^\s,:\[\]{}"]+')
 _BARE = rf"(?:{JSON_NUMBER}|null|true|false|NaN)"

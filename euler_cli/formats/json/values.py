@@ -6,7 +6,7 @@ from json.encoder import encode_basestring
 from typing import Any
 
 from euler_cli import limits
-from euler_cli.cells.table import Path, positional_names
+from euler_cli.cells.column import Path, positional_names
 from euler_cli.errors import EulerError
 
 ROTATION_KEY = re.compile(r"(?i)rot|quat|orient|matrix|transform|pose|^q?_?w$|^[qr]$|_r_")

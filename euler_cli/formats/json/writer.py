@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import pyarrow as pa
 
 from euler_cli.cells import arrays
+from euler_cli.cells.column import CellKind, Column
 from euler_cli.cells.compute import pc
 from euler_cli.cells.nesting import Node, nest
 from euler_cli.cells.printing import as_json
-from euler_cli.cells.table import CellKind, Column, Table
+from euler_cli.cells.table import Table
 from euler_cli.formats.json.reader import DocumentTable
 from euler_cli.formats.json.values import dumps
 from euler_cli.formats.writer import TextWriter

@@ -8,6 +8,7 @@ from functools import cached_property
 from euler_cli.cells.numbers import MINUS, MISSING, WRAPPERS
 from euler_cli.cells.table import ReadOptions, Stated
 from euler_cli.formats.text.dialect import Dialect, Record, split_records
+from euler_cli.notes import Note
 from euler_cli.streams.source import Source
 
 DELIMITERS = (",", "\t", ";", "|")
@@ -50,7 +51,7 @@ class Layout:
     stated: list[Stated] | None = None
     section: str | None = None
     sections: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
 
 class Row:

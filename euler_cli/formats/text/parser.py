@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 
 from euler_cli.cells import arrays
+from euler_cli.cells.cells import Cells, Request
 from euler_cli.cells.compute import pc
 from euler_cli.cells.numbers import MINUS
-from euler_cli.cells.table import Cells, Request
 from euler_cli.formats.text.dialect import RUNS, Record, split_records
 from euler_cli.formats.text.grid import Grid
 from euler_cli.formats.text.head import Layout
@@ -51,7 +51,7 @@ class Parser:
         wanted = range(len(self._fields)) if request.wanted is None else sorted(request.wanted)
         texts = [index for index in wanted if index not in numbers]
         cells = dict(zip(texts, grid.strings([self._fields[n] for n in texts]), strict=True))
-        return Cells(grid.rows, cells, partial(self._place, block, request), numbers=numbers)
+        return Cells(grid.rows, cells, partial(self._place, block, request), floats=numbers)
 
     def _grid(self, data: bytes) -> Grid | None:
         dialect = self._dialect

@@ -5,7 +5,9 @@ from dataclasses import replace
 from functools import partial
 
 from euler_cli import limits
-from euler_cli.cells.table import CellKind, Column, PendingCells, ReadOptions, Table, unique_names
+from euler_cli.cells.cells import PendingCells
+from euler_cli.cells.column import CellKind, Column, unique_names
+from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.formats.text.dialect import last_record_end
 from euler_cli.formats.text.head import Head, Layout, NeedMore
 from euler_cli.formats.text.parser import Parser

@@ -3,10 +3,11 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from euler_cli.cells.table import positional_names
+from euler_cli.cells.column import positional_names
 from euler_cli.formats.text import header as headers
 from euler_cli.formats.text.dialect import RUNS
 from euler_cli.formats.text.head import DELIMITERS, TEXT, Head, Layout, NeedMore, Row
+from euler_cli.notes import Note
 from euler_cli.phrases import counted
 
 # The fewest numbers that can be a rotation.
@@ -49,7 +50,7 @@ class _Split:
         found = [
             index
             for index, row in enumerate(self.rows[: self.start])
-            if headers.is_header(row, self.numeric, widths) and not _is_remark(row)
+            if headers.is_header(row, self.numeric, widths) and not _is_comment(row)
         ]
         # Once plain names have data under them, a later row of words is a fault, not the header.
         for index in found:
@@ -91,7 +92,7 @@ def _delimiters(head: Head) -> list[str]:
 
 
 def _body(rows: list[Row]) -> list[Row]:
-    data = [row for row in rows if row.numbers >= _ROTATION and not _is_remark(row)]
+    data = [row for row in rows if row.numbers >= _ROTATION and not _is_comment(row)]
     lengths = Counter(len(row.cells) for row in data)
     common = max(lengths, key=lambda length: (lengths[length], length), default=0)
     return [row for row in data if len(row.cells) == common]
@@ -102,7 +103,7 @@ def _mostly_numbers(kinds: tuple[int, ...]) -> bool:
     return numbers > 0 and numbers >= kinds.count(TEXT)
 
 
-def _is_remark(row: Row) -> bool:
+def _is_comment(row: Row) -> bool:
     """A comment, unless its mark is part of the first cell, as in #timestamp, %time or #7."""
     return row.comment and not (row.cells[0][1:2].isalnum() and len(row.cells) > _ROTATION)
 
@@ -161,7 +162,7 @@ def _without_header(head: Head, split: _Split) -> Layout:
         has_header=names is not None,
         leading_text=0 not in split.numeric,
         rate=head.rate_above(line, split.delimiter),
-        notes=[f"Skipped {counted(titles, 'line')} above line {line}."] if titles else [],
+        notes=[Note(f"Skipped {counted(titles, 'line')} above line {line}.")] if titles else [],
     )
 
 
@@ -182,7 +183,7 @@ def _without_numbers(head: Head, splits: list[tuple[str, list[Row]]]) -> Layout:
         (row.kinds.count(TEXT), delimiter, rows, index)
         for delimiter, rows in marked or splits
         for index, row in enumerate(rows)
-        if not _is_remark(row)
+        if not _is_comment(row)
     ]
     names, delimiter, rows, at = max(options, key=lambda o: o[0], default=(0, ",", [], 0))
     width = len(rows[at].cells) if rows else 0

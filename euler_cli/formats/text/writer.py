@@ -8,10 +8,10 @@ import pyarrow as pa
 from pyarrow import csv
 
 from euler_cli.cells import arrays
+from euler_cli.cells.column import CellKind, Column
 from euler_cli.cells.compute import pc
 from euler_cli.cells.numbers import DECIMAL
 from euler_cli.cells.printing import as_text
-from euler_cli.cells.table import CellKind, Column
 from euler_cli.formats.writer import TextWriter
 
 

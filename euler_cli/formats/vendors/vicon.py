@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from euler_cli.cells.table import Stated, unique_names
+from euler_cli.cells.column import unique_names
+from euler_cli.cells.table import Stated
 from euler_cli.formats.sections import choose_section
 from euler_cli.formats.text.dialect import split_records
 from euler_cli.formats.text.head import (

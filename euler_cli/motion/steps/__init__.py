@@ -5,13 +5,14 @@ from functools import partial
 
 from euler_cli.cells.table import Table
 from euler_cli.motion.batch import Batch
+from euler_cli.notes import Note
 from euler_cli.options.options import Options
 
 Step = Callable[[Iterator[Batch]], Iterator[Batch]]
 
 
 def held_steps(
-    options: Options, table: Table, time_column: int | None, notes: list[str]
+    options: Options, table: Table, time_column: int | None, notes: list[Note]
 ) -> list[Step]:
     """In the order they apply. Each may add to `notes` when the stream ends."""
     steps: list[Step] = []

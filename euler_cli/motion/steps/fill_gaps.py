@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from euler_cli.motion.batch import Batch
+from euler_cli.notes import Note
 from euler_cli.phrases import counted
 from euler_cli.rotation.gaps import fill_gaps
 from euler_cli.rotation.rotations import Rotations
@@ -33,7 +34,7 @@ class _Tail(NamedTuple):
     """The batches that wait for this group."""
 
 
-def filled(motions: Iterator[Batch], longest: int, notes: list[str]) -> Iterator[Batch]:
+def filled(motions: Iterator[Batch], longest: int, notes: list[Note]) -> Iterator[Batch]:
     held: dict[int, _Held] = {}
     queue: deque[int] = deque()
     tails: dict[int, _Tail] = {}
@@ -49,7 +50,7 @@ def filled(motions: Iterator[Batch], longest: int, notes: list[str]) -> Iterator
             count += cells
         while queue and not held[queue[0]].open_groups:
             yield _released(held.pop(queue.popleft()))
-    notes.append(f"{counted(count, 'gap')} filled.")
+    notes.append(Note(f"{counted(count, 'gap')} filled."))
     yield from (_released(held.pop(number)) for number in queue)
 
 

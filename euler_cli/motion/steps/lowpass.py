@@ -7,6 +7,7 @@ import numpy as np
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError, require
 from euler_cli.motion.batch import Batch, rows_by_group
+from euler_cli.notes import Note
 from euler_cli.phrases import counted
 from euler_cli.rotation.lowpass import SHORTEST, Lowpass, stretches
 from euler_cli.rotation.rotations import Rotations
@@ -26,9 +27,9 @@ class Filtering:
         rate: float | None,
         table: Table,
         time_column: int | None,
-        notes: list[str],
+        notes: list[Note],
     ) -> None:
-        require("scipy.signal", "scipy", "--lowpass")
+        require("scipy.signal", "filter", "--lowpass")
         self._cutoff = cutoff
         self._given_rate = rate
         self._table = table
@@ -53,10 +54,12 @@ class Filtering:
         if rates := sorted({f"{rate:.5g}" for rate in self._filters}, key=float):
             span = rates[0] if len(rates) == 1 else f"{rates[0]} to {rates[-1]}"
             self._notes.append(
-                f"Filtered at {self._cutoff:g} Hz, with the rate taken as {span} Hz."
+                Note(f"Filtered at {self._cutoff:g} Hz, with the rate taken as {span} Hz.")
             )
         if short:
-            self._notes.append(f"{counted(short, 'row')} lay in stretches too short to filter.")
+            self._notes.append(
+                Note(f"{counted(short, 'row')} lay in stretches too short to filter.")
+            )
         start = 0
         for motion in held:
             motion.rotations = Rotations(quat[..., start : start + motion.rows])
@@ -121,4 +124,4 @@ class Filtering:
             if row < motion.rows:
                 break
             row -= motion.rows
-        return motion.cache.batch.place(row)
+        return motion.cells.place(row)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from euler_cli.motion.batch import Batch
+from euler_cli.notes import Note
 from euler_cli.phrases import counted
 from euler_cli.rotation import quaternions
 from euler_cli.rotation.chains import Carry, Chains
@@ -13,7 +14,7 @@ from euler_cli.rotation.rotations import Rotations
 from euler_cli.rotation.types import Floats
 
 
-def zeroed(motions: Iterator[Batch], rows: int, notes: list[str]) -> Iterator[Batch]:
+def zeroed(motions: Iterator[Batch], rows: int, notes: list[Note]) -> Iterator[Batch]:
     """A batch waits until every track that it shows has its `rows`."""
     origins = Carry(4)
     gathered: dict[int, list[Floats]] = {}
@@ -43,7 +44,7 @@ def zeroed(motions: Iterator[Batch], rows: int, notes: list[str]) -> Iterator[Ba
         yield from released()
     if gathered:
         notes.append(
-            f"--zero {rows}: {counted(len(gathered), 'track')} had fewer rows, and used all."
+            Note(f"--zero {rows}: {counted(len(gathered), 'track')} had fewer rows, and used all.")
         )
     for slot in list(gathered):
         settle(slot)

@@ -10,6 +10,7 @@ from euler_cli.convert.summary import Progress
 from euler_cli.errors import EulerError
 from euler_cli.formats.opening import open_table
 from euler_cli.motion.recording import Recording, read_options, recording_of
+from euler_cli.notes import Note
 from euler_cli.options.options import Options
 from euler_cli.rotation import quaternions
 from euler_cli.rotation.types import Floats
@@ -70,7 +71,7 @@ class Comparison:
     pairs: list[Pair]
     unpaired: tuple[list[str], list[str]]
     rows: tuple[int, int] = (0, 0)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     @property
     def beyond(self) -> list[Pair]:
@@ -118,7 +119,7 @@ def compare_files(
             result.rows = done + left.shape[-1], result.rows[1] + right.shape[-1]
             if progress:
                 progress(result.rows[0], a.table.fraction_done(result.rows[0]))
-        result.notes = [f"{r.name}: {note}" for r in (a, b) for note in r.notes()]
+        result.notes = [note.about(r.name) for r in (a, b) for note in r.notes()]
         return result
 
 
@@ -136,7 +137,7 @@ def _open(source: Source, options: Options) -> Recording:
             with suppress(EulerError):
                 recording = recording_of(table, other)
                 recording.remarks.append(
-                    "--columns or --from does not fit it, so its tracks were detected."
+                    Note("--columns or --from does not fit it, so its tracks were detected.")
                 )
                 return recording
         raise

@@ -15,7 +15,7 @@ def print_comparison(result: Comparison) -> None:
         out.print(plain(f"{letter}: {file}, {counted(rows, 'row')} ({reading})"), soft_wrap=True)
     headings = ["track", ">largest", ">RMS", ">worst row", ">gaps that differ"]
     out.print(plain(""), table("", headings, map(_row, result.pairs)), plain(""))
-    for line in (*result.notes, *_verdict(result)):
+    for line in (*map(str, result.notes), *_verdict(result)):
         out.print(plain(line), soft_wrap=True)
 
 

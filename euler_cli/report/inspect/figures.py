@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from euler_cli.cells.table import Request, Table
+from euler_cli.cells.cells import Request
+from euler_cli.cells.table import Table
 from euler_cli.convert.curve_notes import NOISE_TOLERANCE_DEG
 from euler_cli.convert.summary import Progress
 from euler_cli.errors import EulerError, NoTrackError, UsageError
@@ -52,18 +53,18 @@ def _opened(table: Table, options: Options) -> tuple[Recording, list[str]]:
     try:
         recording = recording_of(table, options, lenient=True)
     except NoTrackError as error:
-        if "--normalize" in error.remedy:
+        if error.settled_by == "normalize":
             with suppress(NoTrackError):
                 return recording_of(table, normalized, lenient=True), [str(error)]
         raise
     table, tracks = recording.table, recording.selection.read
-    for cache in islice(Evidence(table).samples(), 1):
-        strict, repaired = (decode(cache, tracks, repair) for repair in (options.normalize, True))
+    for cells in islice(Evidence(table).samples(), 1):
+        strict, repaired = (decode(cells, tracks, repair) for repair in (options.normalize, True))
         mendable = strict.invalid & ~repaired.invalid
         scaled = mendable.sum(axis=1) > (~strict.rotations.gaps()).sum(axis=1)
         if scaled.any():
             track = int(scaled.argmax())
-            why = explain(cache, table, tracks[track], int(mendable[track].argmax()), False)
+            why = explain(cells, table, tracks[track], int(mendable[track].argmax()), False)
             return Recording(table, normalized, lenient=True), [str(why)]
     return recording, []
 
@@ -126,7 +127,7 @@ class _Inspection:
             recording.options.rate or recording.table.rate or self._measured_rate(),
             tracks=[self._track(index, is_settled) for index in self._alternatives.cases[0][1]],
             problems=self._problems,
-            notes=recording.notes(),
+            notes=list(map(str, recording.notes())),
             **(readings[0] if is_settled else {"readings": readings}),
         )
 

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from euler_cli.cells.column import Ref, packed_refs
 from euler_cli.cells.table import Table
 from euler_cli.motion.batch import Batch
 from euler_cli.report.inspect.convention_search import Convention, find_convention
 from euler_cli.tracks import components, names
 from euler_cli.tracks.by_name import triple_candidates
 from euler_cli.tracks.evidence import Evidence
-from euler_cli.tracks.track import Ref, Track, packed_refs
+from euler_cli.tracks.track import Track
 
 _SAMPLE_ROWS = 1024
 _NEAREST_TRACKS = 3
@@ -38,7 +39,7 @@ class ProducerAngles:
         if self._triples:
             picked = slice(-self._rows % self._stride, None, self._stride)
             angles = [
-                [motion.cache.values(refs[n])[picked] for refs in self._triples] for n in range(3)
+                [motion.cells.values(refs[n])[picked] for refs in self._triples] for n in range(3)
             ]
             self._angles = np.concatenate([self._angles, angles], axis=-1)
             self._quat = np.concatenate([self._quat, motion.rotations.quat()[..., picked]], axis=-1)

@@ -9,6 +9,7 @@ from euler_cli.convert.summary import Progress
 from euler_cli.errors import EulerError
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.recording import Recording, open_recording
+from euler_cli.notes import Note
 from euler_cli.options.options import Options
 from euler_cli.phrases import counted
 from euler_cli.rotation.canonical import lock_margin
@@ -42,7 +43,7 @@ class Curves:
     units: str
     x_label: str
     panels: list[Panel]
-    notes: list[str]
+    notes: list[Note]
 
 
 class Envelope:
@@ -135,9 +136,9 @@ class _Gatherer:
         notes, total = recording.notes(), len(groups) * len(recording.selection.names)
         if total > len(panels):
             notes.append(
-                f"Drew the first {len(panels)} of {counted(total, 'track')}; --track chooses."
+                Note(f"Drew the first {len(panels)} of {counted(total, 'track')}; --track chooses.")
             )
-        notes += self._quantities[0].findings()
+        notes += self._quantities[0].notes()
         return Curves(
             recording.name,
             str(self._quantities[0]),

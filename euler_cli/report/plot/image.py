@@ -33,7 +33,7 @@ _STACKED = 4
 
 
 def check_available() -> None:
-    require("matplotlib", "matplotlib", "Drawing to a file")
+    require("matplotlib", "plot", "Drawing to a file")
 
 
 def draw(curves: Curves, image_format: str) -> bytes:
