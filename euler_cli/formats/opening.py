@@ -6,6 +6,7 @@ import re
 from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.errors import EulerError
 from euler_cli.formats.catalog import FORMATS, load
+from euler_cli.formats.json import signature
 from euler_cli.limits import LINE_BYTES
 from euler_cli.streams.lines import head_text, without_comments
 from euler_cli.streams.source import Source
@@ -19,13 +20,7 @@ _MAGIC = {
     b"\xd0\xcf\x11\xe0": "xlsx",
 }
 _CONTROL = re.compile(r"[\0-\x08\x0e-\x1a]")
-_OPENINGS = {
-    "bvh": re.compile(r"(?i)HIERARCHY\s"),
-    # [1 0 0 0] is NumPy's printing, [t],[qw] a header, and "[1,0,0,0],5" a row of a table.
-    "json": re.compile(
-        r'\{\s*["}]|\[\s*[\[{"\]]|\[\s*(?:-?[\d.eE+-]+|null|NaN)\s*,(?![^\[\n]*\]\s*[,;])'
-    ),
-}
+_BVH = re.compile(r"(?i)HIERARCHY\s")
 
 
 def open_table(source: Source, options: ReadOptions) -> Table:
@@ -38,8 +33,7 @@ def open_table(source: Source, options: ReadOptions) -> Table:
     name = options.input_format or _by_magic(source.head)
     if not source.head or not (name and FORMATS[name].binary):
         opening = _opening(source, options)
-        found = (name for name, pattern in _OPENINGS.items() if pattern.match(opening))
-        name = name or next(found, "csv")
+        name = name or ("bvh" if _BVH.match(opening) else signature.format_of(opening)) or "csv"
     table: Table = load(FORMATS[name].reader)(source, options)
     return table
 

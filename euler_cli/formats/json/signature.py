@@ -1,0 +1,13 @@
+"""Tell JSON from other text by its first characters."""
+
+import re
+
+# [1 0 0 0] is NumPy's printing, [t],[qw] a header, and "[1,0,0,0],5" a row of a table.
+_JSON = re.compile(
+    r'\{\s*["}]|\[\s*[\[{"\]]|\[\s*(?:-?[\d.eE+-]+|null|NaN)\s*,(?![^\[\n]*\]\s*[,;])'
+)
+
+
+def format_of(opening: str) -> str | None:
+    """The name of the format, if text that opens so holds nested records."""
+    return "json" if _JSON.match(opening) else None
