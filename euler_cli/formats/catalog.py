@@ -25,6 +25,7 @@ FORMATS = {
     "tsv": Format((".tsv", ".tab"), "The same, written with tabs", *_TEXT),
     "json": Format((".json",), "Records in a list, wrapped or keyed", *_JSON),
     "jsonl": Format((".jsonl", ".ndjson"), "JSON Lines: a record a line", *_JSON),
+    "yaml": Format((".yaml", ".yml"), "A record a document, as ROS prints", "yaml:open_yaml", None),
     "parquet": Format((".parquet", ".pq"), "Flat, struct or list columns", *_PARQUET, True),
     "feather": Format((".feather",), "The same as arrow", *_ARROW, True),
     "arrow": Format((".arrow", ".ipc"), "Arrow IPC; streams are read too", *_ARROW, True),
@@ -32,8 +33,9 @@ FORMATS = {
     "xlsx": Format((".xlsx",), "Needs python-calamine", "workbook:open_workbook", None, True),
 }
 WRITABLE = tuple(name for name, entry in FORMATS.items() if entry.writer)
-# What a search through folders takes for a data file.
-DATA_EXTENSIONS = {".sto", *(end for entry in FORMATS.values() for end in entry.extensions)}
+# What a search through folders takes for a data file. It never grows, as scripts rely on it.
+_SEARCHED = ("csv", "tsv", "json", "jsonl", "parquet", "feather", "arrow", "bvh", "xlsx")
+DATA_EXTENSIONS = {".sto", *(end for name in _SEARCHED for end in FORMATS[name].extensions)}
 
 
 def format_by_extension(path: str) -> str | None:
