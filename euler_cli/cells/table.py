@@ -38,6 +38,10 @@ class ReadOptions:
     encoding: str | None = None
     skip_rows: int = 0
     no_header: bool = False
+    from_: str | None = None
+    """What the user says the input holds. An array's shape alone may not tell."""
+    quat_order: str | None = None
+    matrix_layout: str | None = None
 
 
 class Table(ABC):

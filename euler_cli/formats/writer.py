@@ -28,6 +28,10 @@ class OutputPlan:
     whole: bool = True
     """Everything that is no rotation passes through, nesting included."""
     excel: bool = False
+    rate: float | None = None
+    """The frame rate of the output, where it is known."""
+    same_rows: bool = True
+    """Each row of the input gives one row of the output."""
 
 
 class Writer(ABC):

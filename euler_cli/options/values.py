@@ -9,15 +9,14 @@ from typing import Any
 from euler_cli.errors import UsageError
 from euler_cli.formats.catalog import FORMATS, WRITABLE
 from euler_cli.rotation.axes import parse_axes
-from euler_cli.rotation.orders import parse_order
+from euler_cli.rotation.orders import QUAT_ORDERS, parse_order
 
 KINDS = ("quat", "matrix", "rotvec", "euler")
-_QUAT_ORDERS = ("wxyz", "xyzw")
 _UNITS = ("deg", "rad")
 CHOICES = {
     "input_format": tuple(FORMATS),
     "from_": KINDS,
-    "quat_order": _QUAT_ORDERS,
+    "quat_order": QUAT_ORDERS,
     "matrix_layout": ("row-major", "column-major"),
     "from_units": _UNITS,
     "on_invalid": ("error", "gap"),
@@ -27,7 +26,7 @@ CHOICES = {
     "range": ("signed", "positive"),
     "lock_zero": ("third", "first"),
     "to": KINDS,
-    "to_quat_order": _QUAT_ORDERS,
+    "to_quat_order": QUAT_ORDERS,
     "output_format": WRITABLE,
     "keep": ("others", "all", "time", "none"),
 }

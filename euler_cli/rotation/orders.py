@@ -6,6 +6,7 @@ from itertools import product
 
 from euler_cli.errors import UsageError
 
+QUAT_ORDERS = ("wxyz", "xyzw")
 PRESETS = {
     "blender": "xyz",
     "maya": "xyz",
