@@ -4,6 +4,7 @@ import os
 
 STDIN = STDOUT = "-"
 COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".zst": "zstd", ".zstd": "zstd"}
+_BAG_EXTENSIONS = (".db3", ".mcap")
 
 
 def split_name(path: str) -> tuple[str, str, str]:
@@ -16,3 +17,14 @@ def split_name(path: str) -> tuple[str, str, str]:
 
 def compression_by_extension(path: str) -> str | None:
     return COMPRESSIONS.get(split_name(path)[2].lower())
+
+
+def is_bag_folder(path: str) -> bool:
+    """Whether the path is a ROS 2 bag: a folder with metadata.yaml and .db3 or .mcap files."""
+    if not os.path.isfile(os.path.join(path, "metadata.yaml")):
+        return False
+    try:
+        names = os.listdir(path)
+    except OSError:
+        return False
+    return any(split_name(name)[1].lower() in _BAG_EXTENSIONS for name in names)

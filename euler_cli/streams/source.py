@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from euler_cli.errors import EulerError, reason
 from euler_cli.notes import Note
-from euler_cli.streams.paths import STDIN
+from euler_cli.streams.paths import STDIN, is_bag_folder
 from euler_cli.threads import MOST_THREADS, usable_cores
 
 # Large enough that threads spend their time inside NumPy and Arrow, not passing the GIL about.
@@ -34,6 +34,10 @@ class Source:
 
     def __init__(self, name: str, stream: Any, size: int | None) -> None:
         self.name = name
+        self.path: str | None = None
+        """Where the input is on disk, as the user named it. None for pipes and standard input."""
+        self.is_folder = False
+        """Whether the input is a ROS 2 bag, which has a `path` but no bytes of its own."""
         # With more than two threads, blocks shrink so that together they hold no more.
         self.block_bytes = max(2 * BLOCK_BYTES // max(min(usable_cores(), MOST_THREADS), 2), 1)
         self.live = size is None
@@ -43,6 +47,7 @@ class Source:
         self.ended = False
         self.notes: list[Note] = []
         self._size = size
+        self._is_copy = False
         self._raw = self._stream = stream
         self._start = 0 if self.live else stream.tell()
         self._resources = ExitStack()
@@ -50,6 +55,10 @@ class Source:
     @classmethod
     def open(cls, path: str) -> "Source":
         name = "standard input" if path == STDIN else path
+        if path != STDIN and is_bag_folder(path):
+            bag = cls.of_bytes(name, b"")
+            bag.path, bag.is_folder = path, True
+            return bag
         try:
             # Unbuffered: a read returns what a pipe holds, and no lock outlives the process.
             raw = io.FileIO(0, closefd=False) if path == STDIN else io.FileIO(path)
@@ -64,6 +73,8 @@ class Source:
         status = os.fstat(raw.fileno())
         source = cls(name, raw, status.st_size if stat.S_ISREG(status.st_mode) else None)
         source._resources.callback(raw.close)
+        if path != STDIN and not source.live:
+            source.path = path
         if source.live and sys.platform == "linux":
             import fcntl
 
@@ -124,25 +135,54 @@ class Source:
         if self.live or self.compression or self._start:
             import tempfile
 
-            copy = self._resources.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
             try:
-                copy.writelines(iter(self.read, b""))
-                copy.flush()
+                self._move_to(self._resources.enter_context(tempfile.TemporaryFile()))  # noqa: SIM115
             except OSError as error:
-                raise EulerError(
-                    f"Cannot hold {self.name} in a temporary file: {reason(error)}.",
-                    "Free some space, or point TMPDIR at another disk.",
-                ) from error
-            self._raw, self._start, self._size, self.live = copy, 0, copy.tell(), False
-            self.restart()
+                raise self._no_room(error) from error
         file: BinaryIO = self._raw
         return file
+
+    def real_path(self, suffix: str = "") -> str:
+        """A path to the unpacked input that ends in `suffix`, for libraries that open by name.
+
+        It is the input itself where that will do, else a temporary link or copy that lasts as
+        long as this source. The bytes can still be read from the start afterwards.
+        """
+        is_on_disk = not (self.compression or self._is_copy)
+        if self.path and is_on_disk and (self.is_folder or self.path.endswith(suffix)):
+            return self.path
+        import tempfile
+
+        try:
+            folder = tempfile.TemporaryDirectory(prefix="euler-", ignore_cleanup_errors=True)
+            path = os.path.join(self._resources.enter_context(folder), f"input{suffix}")
+            if not (self.path and is_on_disk and _linked(self.path, path)):
+                if not self.live:
+                    self.restart()
+                self._move_to(self._resources.enter_context(open(path, "w+b")))  # noqa: SIM115
+        except OSError as error:
+            raise self._no_room(error) from error
+        return path
 
     def fraction_done(self) -> float | None:
         return self._raw.tell() / self._size if self._size else None
 
     def is_small(self) -> bool:
         return self._size is not None and self._size <= self.block_bytes and not self.compression
+
+    def _move_to(self, copy: Any) -> None:
+        """Write what is unread into an empty file, and read from that from now on."""
+        copy.writelines(iter(self.read, b""))
+        copy.flush()
+        self._raw, self._start, self._size, self.live = copy, 0, copy.tell(), False
+        self._is_copy = True
+        self.restart()
+
+    def _no_room(self, error: OSError) -> EulerError:
+        return EulerError(
+            f"Cannot hold {self.name} in a temporary file: {reason(error)}.",
+            "Free some space, or point TMPDIR at another disk.",
+        )
 
     def _fetch(self, size: int) -> bytes:
         pieces: list[bytes] = []
@@ -151,6 +191,8 @@ class Source:
                 break
             try:
                 pieces.append(self._stream.read(size))
+            except MemoryError:  # Arrow's own is an ArrowException too, and is no damage.
+                raise
             except (OSError, pa.ArrowException) as error:
                 raise self._failure(error) from error
             size -= len(pieces[-1])
@@ -165,6 +207,15 @@ class Source:
                 "Copy or export the file again.",
             )
         return EulerError(f"Cannot read {self.name}: {reason(error)}.", "Check the device.")
+
+
+def _linked(path: str, link: str) -> bool:
+    """Try to make `link` another name of `path`. Windows lets few users make symbolic links."""
+    for make_link in (os.symlink, os.link):
+        with suppress(OSError):
+            make_link(os.path.realpath(path), link)
+            return True
+    return False
 
 
 class _Replay(io.RawIOBase):
