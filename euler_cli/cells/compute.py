@@ -1,14 +1,20 @@
 """Arrow's compute functions, without paying for them at start-up.
 
 `pyarrow.compute` builds a wrapper for each of its 300 functions, which takes a seventh of a small
-conversion. So `pc` imports it at first use, and the two that plain text needs go round it.
+conversion. So `pc` imports it at first use, and the few functions that plain conversions need are
+called by name, through the private module behind it.
 """
 
 import importlib
 from typing import Any
 
 import pyarrow as pa
-from pyarrow._compute import CastOptions, TakeOptions, call_function
+
+try:
+    from pyarrow._compute import CastOptions, TakeOptions, call_function
+except ImportError:
+    # A later Arrow may move its private names. The public ones only take longer to load.
+    from pyarrow.compute import CastOptions, TakeOptions, call_function
 
 
 class _Compute:
@@ -20,7 +26,7 @@ pc = _Compute()
 
 
 def take(values: pa.Array, places: pa.Array) -> pa.Array:
-    """`places` must be in range."""
+    """The values at `places`, which must be in range."""
     return call_function("array_take", [values, places], TakeOptions(boundscheck=False))
 
 
