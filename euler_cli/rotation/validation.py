@@ -14,6 +14,12 @@ from euler_cli.rotation.types import Bools, Floats
 MAX_DRIFT = 0.03
 # A matrix this flat, relative to its row lengths, has no nearest rotation worth the name.
 _FLAT = 1e-9
+# Trackers mark a lost body by writing one impossible number in every component: a huge one,
+# a row of nines, or the end of an integer's range.
+_HUGE_MARKER = 1e15
+_NINES = [10.0**digits - last for digits in range(3, 10) for last in (1, 0.1, 0.01, 0.001)]
+_MARKERS = np.array([*_NINES, 2**15 - 1, 2**15, 2**16 - 1, 2**31 - 1, 2**31, 2**32 - 1])
+_LEAST_MARKER = 999
 
 
 class Fault(IntEnum):
@@ -23,6 +29,8 @@ class Fault(IntEnum):
     MIRROR = 3
     SKEWED = 4
     FLAT = 5
+    MARKER = 6
+    """The producer's own sign for a missing value. It counts as a gap, and is no error."""
 
 
 class Checked(NamedTuple):
@@ -38,7 +46,7 @@ def check_quaternions(raw: Floats, normalize: bool) -> Checked:
         lengths = length(raw)
         values = quaternions.normalized(_tamed(raw)) if normalize else raw * (1 / lengths)
         drift = np.abs(np.subtract(lengths, 1, out=lengths), out=lengths)
-    suspect = np.isnan(values[0]) if normalize else ~(drift <= MAX_DRIFT)
+    suspect = np.isnan(values[0]) | markers(raw) if normalize else ~(drift <= MAX_DRIFT)
     return _sorted_out(raw, values, drift, suspect, Fault.LENGTH)
 
 
@@ -62,8 +70,19 @@ def check_matrices(raw: Floats, normalize: bool) -> Checked:
 def check_angles(raw: Floats) -> Checked:
     """For Euler angles and rotation vectors, where three zeros are a pose and no gap."""
     with np.errstate(over="ignore"):
-        suspect = ~np.isfinite(dot(raw, raw))
+        suspect = ~np.isfinite(dot(raw, raw)) | markers(raw)
     return _sorted_out(raw, raw.copy(), np.zeros(suspect.shape), suspect, Fault.INFINITE)
+
+
+def markers(raw: Floats) -> Bools:
+    """Where all components hold the same number, and it is one that stands for "missing"."""
+    found: Bools = np.abs(raw[0]) >= _LEAST_MARKER
+    if found.any():
+        cells = raw[:, found]
+        size = np.abs(cells[0])
+        is_known = np.isin(size, _MARKERS) | ((size >= _HUGE_MARKER) & np.isfinite(size))
+        found[found] = is_known & (cells == cells[0]).all(axis=0)
+    return found
 
 
 def matrix_drift(m: Floats) -> Floats:
@@ -81,7 +100,9 @@ def _sorted_out(
         cells = raw[:, suspect]
         is_gap = np.isnan(cells).any(axis=0) | ~cells.any(axis=0)
         is_infinite = np.isinf(cells).any(axis=0)
-        faults[suspect] = np.select([is_infinite, is_gap], [Fault.INFINITE, Fault.NONE], kind)
+        faults[suspect] = np.select(
+            [is_infinite, is_gap, markers(cells)], [Fault.INFINITE, Fault.NONE, Fault.MARKER], kind
+        )
         values[..., suspect] = np.nan
     return Checked(values, faults, drift)
 

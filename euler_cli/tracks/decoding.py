@@ -25,6 +25,8 @@ class Decoded:
     """Invalid cells are gaps here."""
     invalid: Bools
     drift: Floats
+    markers: Bools
+    """Gaps that the file marks with an impossible number, such as -9999."""
 
 
 def decode(cells: Cells, tracks: Sequence[Track], normalize: bool) -> Decoded:
@@ -41,11 +43,14 @@ def decode(cells: Cells, tracks: Sequence[Track], normalize: bool) -> Decoded:
         Rotations.stacked([part.rotations for part in parts]).tracks(back.tolist()),
         np.concatenate([part.invalid for part in parts])[back],
         np.concatenate([part.drift for part in parts])[back],
+        np.concatenate([part.markers for part in parts])[back],
     )
 
 
-def explain(cells: Cells, table: Table, track: Track, row: int, normalize: bool) -> EulerError:
-    """Why this row of this track is invalid."""
+def explain(
+    cells: Cells, table: Table, track: Track, row: int, normalize: bool, is_first: bool = False
+) -> EulerError:
+    """Why this row of this track is invalid. `is_first` says that no rows precede these cells."""
     place = f"{table.source.name} {cells.place(row)}"
     if row in cells.broken:
         return EulerError(f"{place}: {cells.broken[row]}.", f"Repair it, or use {_BLANK}")
@@ -99,7 +104,8 @@ def _decode_alike(cells: Cells, tracks: Sequence[Track], normalize: bool) -> Dec
         rotations = Rotations.from_euler(values, model.order)
     else:
         rotations = Rotations(quaternions.from_rotvec(values) if model.kind == "rotvec" else values)
-    return Decoded(rotations, spoiled | faults.astype(bool), drift)
+    markers = faults == Fault.MARKER.value
+    return Decoded(rotations, spoiled | (faults.astype(bool) ^ markers), drift, markers)
 
 
 def _checked(raw: Floats, track: Track, normalize: bool) -> validation.Checked:
@@ -115,6 +121,8 @@ def _astray(cells: Cells, track: Track) -> Bools:
     astray = np.zeros(cells.rows, bool)
     for ref in track.border[:3]:
         astray |= np.abs(cells.values(ref)) > MAX_DRIFT
+    if astray.any():
+        astray &= ~validation.markers(np.array([cells.values(ref) for ref in track.refs]))
     return astray
 
 

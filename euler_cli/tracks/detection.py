@@ -18,6 +18,7 @@ from euler_cli.tracks.evidence import Evidence
 from euler_cli.tracks.explicit import explicit_candidate
 from euler_cli.tracks.resolving import resolve, resolve_stated
 from euler_cli.tracks.track import KIND_NAMES, Candidate, Naming, Track, TrackOptions
+from euler_cli.tracks.track_names import track_names
 
 _TRIPLES = ("euler", "rotvec")
 
@@ -43,7 +44,7 @@ def _explicit(options: TrackOptions, evidence: Evidence) -> list[Track]:
     )
     if len(set(filter(None, given))) < len(list(filter(None, given))):
         raise UsageError("--columns gives two tracks the same name.", "Give each its own.")
-    stems = names.track_names([(candidate.stem, candidate.kind) for candidate in candidates])
+    stems = track_names([(candidate.stem, candidate.kind) for candidate in candidates])
     tracks = [resolve(candidate, options, evidence) for candidate in candidates]
     return _named(
         tracks, unique_names(name or stem for name, stem in zip(given, stems, strict=True))
@@ -87,7 +88,7 @@ class _Search:
             self._name_columns(candidates[0], tracks[0])
             if len(tracks) == 1:
                 return list(tracks)
-        return _named(tracks, names.track_names([(c.stem, c.kind) for c in candidates]))
+        return _named(tracks, track_names([(c.stem, c.kind) for c in candidates]))
 
     def nothing_found(self) -> NoTrackError:
         table, kind = self._table, self._options.kind

@@ -1,11 +1,9 @@
-"""The words in column names: what they say of a rotation, and what is left to name its track."""
+"""The words in column names, and what they say of a rotation. Free of NumPy."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
 from functools import lru_cache
 
-from euler_cli.cells.column import unique_names
+from euler_cli.rotation.orders import Order
 
 TOKEN = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+|[^\W0-9_A-Za-z]+")
 
@@ -41,12 +39,12 @@ OTHER_MATRIX = frozenset(
     {"cov", "covariance", "covar", "intrinsic", "intrinsics", "k", "proj", "projection"}
     | {"inertia", "homography", "distortion", "information", "jacobian"}
 )
-_GENERIC = QUATERNION | ROTATION | ROTATION_MATRIX | EULER | ROTVEC
-_GENERIC |= {"mat", "matrix", "transform", "element", "vector", "value", "col"}
-_INITIALS = {"quat": "q", "matrix": "mr", "rotvec": "vr", "euler": "r"}
 _BRACKETED_UNIT = re.compile(r"(?i)\s*[\[(](?![wxyzijk0-9][\])]|[0-9]+\W)([^\[\]()]*)[\])]\s*$")
 _TRAILING_UNIT = re.compile(r"(?i)[ _.](deg|degs|degrees?|rad|rads|radians?)$")
-_SEPARATORS = frozenset("_-./:|,;")
+_AXIS_WORD = re.compile(
+    r"(?:r|rot|rotation|ang|angle|eul|euler|theta)?([xyz])|([xyz])(?:rot|rotation|ang|angle|axis)"
+)
+ATTITUDE_WORDS = {"roll": "roll", "pitch": "pitch", "yaw": "yaw", "heading": "yaw"}
 
 
 @lru_cache(maxsize=4096)
@@ -65,44 +63,18 @@ def angle_unit(unit: str) -> str | None:
     return found and ("deg" if found[1] else "rad")
 
 
-def track_names(stems: Sequence[tuple[str, str]]) -> list[str]:
-    """From each (stem, kind), the shortest name that tells it from the others."""
-    options = [_shorter_names(*stem) for stem in stems]
-    names = [choices[0] for choices in options]
-    for level in (1, 2):
-        counts = Counter(names)
-        names = [
-            choices[level] if counts[name] > 1 else name
-            for name, choices in zip(names, options, strict=True)
-        ]
-    counts = Counter(names)
-    blank = (
-        f"track{n}" if counts[name] > 1 and not name else name for n, name in enumerate(names, 1)
-    )
-    return unique_names(blank)
+def stated_axis(name: str, order: Order) -> str | None:
+    """The axis that a column's name states, as in x, rx, rot_x, X (deg) or roll_x.
+
+    Roll, pitch and yaw state an axis only where the order's application defines them.
+    """
+    axes = lettered_axes(name)
+    if not axes and (attitude := order.attitude_axes):
+        axes = {attitude[ATTITUDE_WORDS[word]] for word in words(name) & ATTITUDE_WORDS.keys()}
+    return axes.pop() if len(axes) == 1 else None
 
 
-def _shorter_names(stem: str, kind: str) -> tuple[str, str, str]:
-    """With all the generic words at its ends dropped; with only the last; and whole."""
-    whole = _trimmed(stem)
-    tokens = [(token[0].lower(), *token.span()) for token in TOKEN.finditer(whole)]
-    stop = len(tokens)
-    # A lone letter is generic only next to the component: the R of Foot_R_qw is a side.
-    if stop and tokens[-1][0] in _INITIALS[kind]:
-        stop -= 1
-    while stop and tokens[stop - 1][0] in _GENERIC:
-        stop -= 1
-    if stop == len(tokens):
-        leads = len(tokens) > 1 and tokens[0][0] in QUATERNION | ROTATION | {"q"}
-        return _trimmed(whole[tokens[0][2] :]) if leads else whole, whole, whole
-    shortest = _trimmed(whole[: tokens[stop][1]])
-    # ROS wraps every orientation in the same few words.
-    shortest = re.sub(r"^field(?:\.|$)|(?<=\w)(?:[./]pose)+$", "", shortest)
-    return shortest, _trimmed(whole[: tokens[-1][1]]) or whole, whole
-
-
-def _trimmed(text: str) -> str:
-    """Without the separator that joined it to the rest of a name."""
-    text = text.rstrip("[( ")
-    joint = text[-1:] if text[-1:] in _SEPARATORS else ""
-    return text.rstrip(joint).lstrip("./_ ").rstrip()
+def lettered_axes(name: str) -> set[str]:
+    """The axes that a name gives by their letters."""
+    matches = (_AXIS_WORD.fullmatch(word) for word in words(name))
+    return {match[1] or match[2] for match in matches if match}

@@ -73,6 +73,8 @@ class Track:
     """Its position as x, y, z, where a matrix or the file's header gives one."""
     border: tuple[Ref, ...] = ()
     """The 0, 0, 0, 1 of a 4x4."""
+    is_layout_assumed: bool = False
+    """It is a 4x4 whose first rows have no translation to tell its rows from its columns."""
     signs: tuple[int, ...] = (1, 1, 1)
     """Of Euler angles: -1 for each that the file holds negated."""
     notes: tuple[Note, ...] = ()
@@ -86,3 +88,9 @@ class Track:
     def columns(self) -> list[int]:
         """The columns that its output replaces, in the order of the file."""
         return sorted({ref.column for ref in (*self.refs, *self.border)})
+
+    @property
+    def parsed_refs(self) -> tuple[Ref, ...]:
+        """The numbers that `decode` and `Watch` need from every batch."""
+        watched = self.translation if self.is_layout_assumed else ()
+        return (*self.refs, *self.border, *watched)

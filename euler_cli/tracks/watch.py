@@ -1,0 +1,112 @@
+"""Doubts about the tracks that only the whole stream can raise or settle."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from euler_cli.cells.cells import Cells
+from euler_cli.cells.table import Table
+from euler_cli.notes import Note, warning
+from euler_cli.phrases import counted, listed
+from euler_cli.rotation.types import Ints
+from euler_cli.tracks.decoding import Decoded, column_list
+from euler_cli.tracks.placeholders import Placeholders
+from euler_cli.tracks.track import Track
+
+
+class Watch:
+    """Sees every batch, in order and on one thread at a time, and says what it noticed.
+
+    `tracks` are those that were decoded. The cells must hold their `parsed_refs`.
+    """
+
+    def __init__(self, table: Table, tracks: Sequence[Track]) -> None:
+        self._table = table
+        self._tracks = tracks
+        self._has_matrices = any(track.kind == "matrix" for track in tracks)
+        self._rows = 0
+        self._has_pose = np.zeros(len(tracks), bool)
+        self._has_invalid = np.zeros(len(tracks), bool)
+        self._markers = 0
+        self._first_marker = ""
+        self._placeholders = Placeholders()
+        self._layout_unseen = [n for n, track in enumerate(tracks) if track.is_layout_assumed]
+
+    def see(self, decoded: Decoded, cells: Cells, groups: Ints | None) -> None:
+        if not cells.rows:
+            return
+        rotations = decoded.rotations
+        self._rows += cells.rows
+        if not self._has_pose.all():
+            self._has_pose |= ~rotations.gaps().all(axis=1)
+            self._has_invalid |= decoded.invalid.any(axis=1)
+        if decoded.markers.any():
+            self._see_markers(decoded, cells)
+        # The joints of a skeleton are keyed by hand, and may well snap to their rest pose.
+        if self._table.format != "bvh":
+            values = rotations.matrix() if self._has_matrices else rotations.quat()
+            self._placeholders.see(values, groups)
+        self._layout_unseen = [
+            index for index in self._layout_unseen if not self._has_moved(index, decoded, cells)
+        ]
+
+    def notes(self) -> list[Note]:
+        """What the rows so far give reason to say."""
+        return [*self._of_empty_tracks(), *self._of_stand_ins(), *self._of_layouts()]
+
+    def _see_markers(self, decoded: Decoded, cells: Cells) -> None:
+        if not self._markers:
+            row, track = np.argwhere(decoded.markers.T)[0].tolist()
+            value = cells.values(self._tracks[track].refs[0])[row]
+            self._first_marker = f"{value:.10g} at {cells.place(row)}"
+        self._markers += np.count_nonzero(decoded.markers)
+
+    def _has_moved(self, index: int, decoded: Decoded, cells: Cells) -> bool:
+        """Whether a 4x4 has a translation where it was expected, which confirms its layout."""
+        is_tracked = ~decoded.rotations.gaps()[index]
+        translation = self._tracks[index].translation
+        return any((np.abs(cells.values(ref)[is_tracked]) > 0).any() for ref in translation)
+
+    def _of_empty_tracks(self) -> Iterator[Note]:
+        empty = np.flatnonzero(~self._has_pose)
+        if not (self._rows and len(empty)):
+            return
+        is_blanked = self._has_invalid[empty].any()
+        finding = (
+            f"No row holds a rotation in {self._named(empty)}: "
+            f"all are {'invalid or ' if is_blanked else ''}empty."
+        )
+        if is_blanked or not self._has_pose.any():
+            yield warning(f"{finding} If the rotations are elsewhere, give --columns.")
+        else:
+            # A body that was never in view is an ordinary part of an export.
+            yield Note(finding)
+
+    def _of_stand_ins(self) -> Iterator[Note]:
+        if self._markers:
+            yield warning(
+                f"Took {counted(self._markers, 'rotation')} with the same impossible number in "
+                f"every component for missing (first {self._first_marker}), and left a gap. "
+                "Empty those cells to confirm it."
+            )
+        if first_rows := self._placeholders.first_rows():
+            yield warning(
+                f"Rows of exact identity, reached by a jump, look like placeholders for a lost "
+                f"body (first at data row {min(first_rows.values()) + 1:,}, in "
+                f"{self._named(first_rows)}). They were converted as poses; empty those cells "
+                "to make them gaps."
+            )
+
+    def _of_layouts(self) -> Iterator[Note]:
+        if unseen := [index for index in self._layout_unseen if self._has_pose[index]]:
+            yield warning(
+                f"No translation shows the layout of the 4x4 in {self._named(unseen)}, so it was "
+                "read as row-major. Give --matrix-layout row-major, or column-major (three.js, "
+                "Maya, OpenGL), which is the inverse rotation."
+            )
+
+    def _named(self, indices: Iterable[int]) -> str:
+        tracks = [self._tracks[index] for index in indices]
+        return listed(
+            (track.name or column_list(self._table, track.columns) for track in tracks), 6
+        )
