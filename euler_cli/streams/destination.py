@@ -4,22 +4,24 @@ import io
 import os
 import re
 import stat
-import zlib
+import sys
+import time
 from contextlib import suppress
 from typing import Any, Self
 
 from euler_cli.errors import EulerError, UsageError, reason
-from euler_cli.streams.paths import STDIN, STDOUT, compression_by_extension
+from euler_cli.streams.compression import packer
+from euler_cli.streams.paths import STDIN, STDOUT, compression_by_extension, identity
 
 _DESCRIPTOR = re.compile(r"/dev/(?:stdout|stderr|fd/\d+)|/proc/[^/]+/fd/\d+")
-_GZIP_LEVEL = 4
+_RETRY_S = 0.001
 
 
 class Destination:
     """A context to write in. A file is written beside its place and renamed on success only."""
 
     closed = False
-    """Arrow's writers ask."""
+    """Arrow's writers read this before they write."""
 
     def __init__(self, path: str, tag: str = "") -> None:
         """`tag` marks the temporary file, for `remove_leftovers`."""
@@ -33,7 +35,8 @@ class Destination:
     def __enter__(self) -> Self:
         try:
             self._file = self._open()
-            self._packer = _packer(compression_by_extension(self._path))
+            if compression := compression_by_extension(self._path):
+                self._packer = packer(compression)
         except BaseException as error:
             self._discard()
             if isinstance(error, OSError):
@@ -51,6 +54,10 @@ class Destination:
     def is_terminal(self) -> bool:
         return self._file is not None and self._file.isatty()
 
+    def leave_uncompressed(self) -> None:
+        """Ignore a .gz or the like in the name. This must come before the first write."""
+        self._packer = None
+
     def write(self, data: Any) -> None:
         self._write_all(self._packer.compress(data) if self._packer else data)
 
@@ -65,6 +72,12 @@ class Destination:
             return io.FileIO(self._path, "a")
         if mode is not None and not os.access(self._target, os.W_OK):
             raise PermissionError("the file is read-only")
+        if mode is not None and sys.platform == "win32":
+            # Windows cannot replace a file that Excel has open. Find that out before the work.
+            try:
+                io.FileIO(self._target, "r+").close()
+            except PermissionError as error:
+                raise self._in_use(error) from error
         folder, name = os.path.split(self._target)
         self._temporary = os.path.join(
             folder, f".{name[:40]}.{os.urandom(4).hex()}{self._tag}.part"
@@ -79,12 +92,15 @@ class Destination:
         rest = memoryview(data).cast("B") if len(data) else memoryview(b"")
         try:
             while rest and self._file:
-                rest = rest[self._file.write(rest) or 0 :]
+                written = self._file.write(rest)
+                if written is None:  # A non-blocking pipe is full.
+                    time.sleep(_RETRY_S)
+                rest = rest[written or 0 :]
         except BrokenPipeError:
             raise
         except OSError as error:
             # Windows reports a pipe that was closed as an invalid argument.
-            if os.name == "nt" and self._path == STDOUT and error.errno == 22:
+            if sys.platform == "win32" and self._path == STDOUT and error.errno == 22:
                 raise BrokenPipeError from error
             raise self._failure(error) from error
 
@@ -97,6 +113,8 @@ class Destination:
             if self._temporary:
                 os.replace(self._temporary, self._target)
         except OSError as error:
+            if isinstance(error, PermissionError) and sys.platform == "win32":
+                raise self._in_use(error) from error
             raise self._failure(error) from error
 
     def _discard(self) -> None:
@@ -108,6 +126,12 @@ class Destination:
             if self._temporary:
                 os.unlink(self._temporary)
 
+    def _in_use(self, error: OSError) -> EulerError:
+        return EulerError(
+            f"Cannot replace {self._name}: {reason(error)}.",
+            "Close it in the program that has it open, such as Excel, or write to another file.",
+        )
+
     def _failure(self, error: OSError) -> EulerError:
         return EulerError(
             f"Cannot write {self._name}: {reason(error)}.",
@@ -116,13 +140,10 @@ class Destination:
 
 
 def refuse_overwriting(source: str, output: str) -> None:
-    """By identity, so that links and shell redirections are seen through."""
-    try:
-        read = os.stat(0 if source == STDIN else source)
-        written = os.stat(1 if output == STDOUT else output)
-    except OSError:
-        return
-    if stat.S_ISREG(read.st_mode) and os.path.samestat(read, written):
+    """Refuse an output that is the input, even through a link or a shell's redirection."""
+    read = 0 if source == STDIN else source
+    written = 1 if output == STDOUT else output
+    if os.path.isfile(read) and identity(read) == identity(written):
         name = "Standard output" if output == STDOUT else f"The output {output}"
         raise UsageError(f"{name} is the input file itself.", "Write to another file.")
 
@@ -133,38 +154,3 @@ def remove_leftovers(folder: str, tag: str) -> None:
         for name in os.listdir(folder):
             if name.startswith(".") and name.endswith(f"{tag}.part"):
                 os.unlink(os.path.join(folder, name))
-
-
-def _packer(compression: str | None) -> Any:
-    """An object with `compress` and `flush`, or None."""
-    if compression == "gzip":
-        return zlib.compressobj(_GZIP_LEVEL, wbits=16 + zlib.MAX_WBITS)
-    return compression and _ArrowPacker(compression)
-
-
-class _ArrowPacker:
-    closed = False
-
-    def __init__(self, compression: str) -> None:
-        import pyarrow as pa
-
-        self._pieces: list[bytes] = []
-        self._stream = pa.CompressedOutputStream(pa.PythonFile(self, "w"), compression)
-
-    def compress(self, data: Any) -> bytes:
-        self._stream.write(data)
-        return self._taken()
-
-    def flush(self) -> bytes:
-        self._stream.close()
-        return self._taken()
-
-    def write(self, packed: Any) -> None:
-        self._pieces.append(bytes(packed))
-
-    def close(self) -> None:
-        self.closed = True
-
-    def _taken(self) -> bytes:
-        packed, self._pieces = b"".join(self._pieces), []
-        return packed

@@ -1,10 +1,11 @@
-"""What the name of an input or output says."""
+"""What the path of an input or output says."""
 
 import os
+from contextlib import suppress
 
 STDIN = STDOUT = "-"
 COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".zst": "zstd", ".zstd": "zstd"}
-_BAG_EXTENSIONS = (".db3", ".mcap")
+BAG_EXTENSIONS = (".db3", ".mcap")
 
 
 def split_name(path: str) -> tuple[str, str, str]:
@@ -19,6 +20,16 @@ def compression_by_extension(path: str) -> str | None:
     return COMPRESSIONS.get(split_name(path)[2].lower())
 
 
+def identity(file: str | int) -> object:
+    """A value that is equal for all the names, and open descriptors, of one file."""
+    with suppress(OSError):
+        status = os.stat(file)
+        # Some network and FAT disks of Windows give every file the number 0.
+        if status.st_ino:
+            return status.st_dev, status.st_ino
+    return file if isinstance(file, int) else os.path.normcase(os.path.realpath(file))
+
+
 def is_bag_folder(path: str) -> bool:
     """Whether the path is a ROS 2 bag: a folder with metadata.yaml and .db3 or .mcap files."""
     if not os.path.isfile(os.path.join(path, "metadata.yaml")):
@@ -27,4 +38,4 @@ def is_bag_folder(path: str) -> bool:
         names = os.listdir(path)
     except OSError:
         return False
-    return any(split_name(name)[1].lower() in _BAG_EXTENSIONS for name in names)
+    return any(split_name(name)[1].lower() in BAG_EXTENSIONS for name in names)

@@ -2,10 +2,7 @@
 
 import io
 import os
-import re
-import select
 import stat
-import sys
 from contextlib import ExitStack, suppress
 from typing import Any, BinaryIO, Self
 
@@ -13,17 +10,12 @@ import pyarrow as pa
 
 from euler_cli.errors import EulerError, reason
 from euler_cli.notes import Note
+from euler_cli.streams.compression import ZSTD_WINDOW_BYTES, compression_of, unpacked, zstd_window
 from euler_cli.streams.paths import STDIN, is_bag_folder
 from euler_cli.threads import MOST_THREADS, usable_cores
 
 # Large enough that threads spend their time inside NumPy and Arrow, not passing the GIL about.
 BLOCK_BYTES = 5 << 19
-_PIPE_BYTES = 1 << 20
-_COMPRESSIONS = {
-    "gzip": rb"\x1f\x8b",
-    "bz2": rb"BZh[1-9](?:1AY|\x17rE)",
-    "zstd": rb"\x28\xb5\x2f\xfd",
-}
 # A read this large shows a fast writer, whose next bytes are worth a moment's wait.
 _BULK_BYTES = 4096
 _MOMENT_S = 0.001
@@ -33,6 +25,7 @@ class Source:
     """Reads in blocks. From a pipe (`live`) it takes what has arrived rather than wait."""
 
     def __init__(self, name: str, stream: Any, size: int | None) -> None:
+        """`size` is None for a pipe. The source closes `stream` when it is left."""
         self.name = name
         self.path: str | None = None
         """Where the input is on disk, as the user named it. None for pipes and standard input."""
@@ -42,23 +35,29 @@ class Source:
         self.block_bytes = max(2 * BLOCK_BYTES // max(min(usable_cores(), MOST_THREADS), 2), 1)
         self.live = size is None
         self.compression: str | None = None
+        """How the input itself is compressed, once `unpack` has looked."""
         self.head = b""
         """Bytes read but not yet handed on."""
         self.ended = False
         self.notes: list[Note] = []
+        if self.live:
+            from euler_cli.streams.pipes import open_pipe
+
+            stream = open_pipe(stream)
         self._size = size
-        self._is_copy = False
         self._raw = self._stream = stream
         self._start = 0 if self.live else stream.tell()
+        self._packed_head = b""
         self._resources = ExitStack()
+        self._resources.callback(stream.close)
 
     @classmethod
     def open(cls, path: str) -> "Source":
-        name = "standard input" if path == STDIN else path
         if path != STDIN and is_bag_folder(path):
-            bag = cls.of_bytes(name, b"")
+            bag = cls.of_bytes(path, b"")
             bag.path, bag.is_folder = path, True
             return bag
+        name = "standard input" if path == STDIN else path
         try:
             # Unbuffered: a read returns what a pipe holds, and no lock outlives the process.
             raw = io.FileIO(0, closefd=False) if path == STDIN else io.FileIO(path)
@@ -72,14 +71,8 @@ class Source:
             ) from error
         status = os.fstat(raw.fileno())
         source = cls(name, raw, status.st_size if stat.S_ISREG(status.st_mode) else None)
-        source._resources.callback(raw.close)
         if path != STDIN and not source.live:
             source.path = path
-        if source.live and sys.platform == "linux":
-            import fcntl
-
-            with suppress(OSError):
-                fcntl.fcntl(raw, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
         return source
 
     @classmethod
@@ -105,38 +98,31 @@ class Source:
 
     def ready(self, wait_s: float = 0) -> bool:
         """Whether reading on would not keep a live stream waiting."""
-        if not self.live or self.compression:
-            return True
-        try:
-            return bool(select.select([self._raw], [], [], wait_s)[0])
-        except (OSError, ValueError):  # Windows cannot select on pipes.
-            return False
+        return not self.live or self._is_unpacking() or bool(self._raw.ready(wait_s))
 
     def unpack(self) -> None:
         """From here on, give the contents of compressed input."""
         while len(self.head) < 8 and b"\n" not in self.head and not self.ended:
             self.peek_more()
-        found = (name for name, magic in _COMPRESSIONS.items() if re.match(magic, self.head))
-        self.compression = next(found, None)
-        if self.compression:
-            packed = pa.PythonFile(io.BufferedReader(_Replay(self.head, self._raw)), "r")
-            self._stream = pa.CompressedInputStream(packed, self.compression)
+        if compression := compression_of(self.head):
+            self.compression, self._packed_head = compression, self.head
+            self._stream = unpacked(compression, self.head, self._raw)
             self.head, self.ended = b"", False
             self.peek_more()
 
     def restart(self) -> None:
         """Go back to the beginning, which a pipe can do only after `spool`."""
         self._raw.seek(self._start)
-        self._stream, self.head, self.ended, self.compression = self._raw, b"", False, None
+        self._stream, self.head, self.ended = self._raw, b"", False
         self.unpack()
 
     def spool(self) -> BinaryIO:
         """The unpacked input as a seekable file, copied to a temporary one if need be."""
-        if self.live or self.compression or self._start:
+        if self.live or self._is_unpacking() or self._start:
             import tempfile
 
             try:
-                self._move_to(self._resources.enter_context(tempfile.TemporaryFile()))  # noqa: SIM115
+                self._move_to(tempfile.TemporaryFile())  # noqa: SIM115
             except OSError as error:
                 raise self._no_room(error) from error
         file: BinaryIO = self._raw
@@ -148,18 +134,18 @@ class Source:
         It is the input itself where that will do, else a temporary link or copy that lasts as
         long as this source. The bytes can still be read from the start afterwards.
         """
-        is_on_disk = not (self.compression or self._is_copy)
-        if self.path and is_on_disk and (self.is_folder or self.path.endswith(suffix)):
-            return self.path
+        on_disk = None if self.compression else self.path
+        if on_disk and (self.is_folder or on_disk.endswith(suffix)):
+            return on_disk
         import tempfile
 
         try:
             folder = tempfile.TemporaryDirectory(prefix="euler-", ignore_cleanup_errors=True)
             path = os.path.join(self._resources.enter_context(folder), f"input{suffix}")
-            if not (self.path and is_on_disk and _linked(self.path, path)):
+            if not (on_disk and _linked(on_disk, path)):
                 if not self.live:
                     self.restart()
-                self._move_to(self._resources.enter_context(open(path, "w+b")))  # noqa: SIM115
+                self._move_to(open(path, "w+b"))  # noqa: SIM115
         except OSError as error:
             raise self._no_room(error) from error
         return path
@@ -168,21 +154,19 @@ class Source:
         return self._raw.tell() / self._size if self._size else None
 
     def is_small(self) -> bool:
-        return self._size is not None and self._size <= self.block_bytes and not self.compression
+        fits = self._size is not None and self._size <= self.block_bytes
+        return fits and not self._is_unpacking()
+
+    def _is_unpacking(self) -> bool:
+        return self._stream is not self._raw
 
     def _move_to(self, copy: Any) -> None:
         """Write what is unread into an empty file, and read from that from now on."""
+        self._resources.enter_context(copy)
         copy.writelines(iter(self.read, b""))
         copy.flush()
         self._raw, self._start, self._size, self.live = copy, 0, copy.tell(), False
-        self._is_copy = True
         self.restart()
-
-    def _no_room(self, error: OSError) -> EulerError:
-        return EulerError(
-            f"Cannot hold {self.name} in a temporary file: {reason(error)}.",
-            "Free some space, or point TMPDIR at another disk.",
-        )
 
     def _fetch(self, size: int) -> bytes:
         pieces: list[bytes] = []
@@ -191,22 +175,33 @@ class Source:
                 break
             try:
                 pieces.append(self._stream.read(size))
-            except MemoryError:  # Arrow's own is an ArrowException too, and is no damage.
+            except MemoryError:  # Arrow's own is an ArrowException too, and shows no damage.
                 raise
             except (OSError, pa.ArrowException) as error:
-                raise self._failure(error) from error
+                raise self._unreadable(error) from error
             size -= len(pieces[-1])
             self.ended = not pieces[-1]
         return b"".join(pieces)
 
-    def _failure(self, error: Exception) -> EulerError:
-        if self.compression:
+    def _unreadable(self, error: Exception) -> EulerError:
+        if not self._is_unpacking():
+            return EulerError(f"Cannot read {self.name}: {reason(error)}.", "Check the device.")
+        if zstd_window(self._packed_head) > ZSTD_WINDOW_BYTES:
             return EulerError(
-                f"{self.name}: the {self.compression} data is truncated or damaged "
-                f"({reason(error)}).",
-                "Copy or export the file again.",
+                f"{self.name} was compressed with zstd --long, whose window is larger than the "
+                f"limit of {ZSTD_WINDOW_BYTES >> 20} MiB.",
+                "Unpack it on the way in: zstd -dc --long=31 FILE | euler convert",
             )
-        return EulerError(f"Cannot read {self.name}: {reason(error)}.", "Check the device.")
+        return EulerError(
+            f"{self.name}: the {self.compression} data is truncated or damaged ({reason(error)}).",
+            "Copy or export the file again.",
+        )
+
+    def _no_room(self, error: OSError) -> EulerError:
+        return EulerError(
+            f"Cannot hold {self.name} in a temporary file: {reason(error)}.",
+            "Free some space, or point TMPDIR at another disk.",
+        )
 
 
 def _linked(path: str, link: str) -> bool:
@@ -216,19 +211,3 @@ def _linked(path: str, link: str) -> bool:
             make_link(os.path.realpath(path), link)
             return True
     return False
-
-
-class _Replay(io.RawIOBase):
-    """A stream with bytes already taken from it put back in front."""
-
-    def __init__(self, taken: bytes, rest: BinaryIO) -> None:
-        self._taken = io.BytesIO(taken)
-        self._rest = rest
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        data = self._taken.read(len(buffer)) or self._rest.read(len(buffer))
-        buffer[: len(data)] = data
-        return len(data)
