@@ -7,7 +7,16 @@ import pytest
 from tests.support import ROOT
 
 PACKAGE = ROOT / "euler_cli"
-BASE = {"errors", "limits", "notes", "phrases", "threads", "process_settings"}
+BASE = {
+    "errors",
+    "limits",
+    "notes",
+    "phrases",
+    "progress",
+    "threads",
+    "time_units",
+    "process_settings",
+}
 # From the bottom up. A layer may import those in earlier rows, but none in its own.
 ROWS = [
     {"rotation"},

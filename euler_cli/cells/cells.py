@@ -1,12 +1,13 @@
 """The cells of some rows of a table, as a reader parsed them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from euler_cli.cells import arrays as arrow
 from euler_cli.cells.column import Column, Ref
 from euler_cli.cells.numbers import Numbers, read_numbers, read_packed
 
@@ -53,6 +54,59 @@ class Cells:
         """One number for each row; NaN where it is missing or unreadable."""
         values = self.numbers(ref).values
         return values[ref.element] if ref.size > 1 else values
+
+    def only(self, columns: Collection[int]) -> "Cells":
+        """The same rows with these columns alone, so that the others can be freed."""
+        arrays = {index: array for index, array in self.arrays.items() if index in columns}
+        fewer = Cells(self.rows, arrays, self.place, late=self.late)
+        fewer._numbers = {key: found for key, found in self._numbers.items() if key[0] in columns}
+        return fewer
+
+    def take(self, rows: NDArray[np.int64]) -> "Cells":
+        """These rows, in this order; a row may come more than once."""
+        picks, place = arrow.from_numpy(rows), self.place
+        return Cells(
+            len(rows),
+            {index: _takeable(array).take(picks) for index, array in self.arrays.items()},
+            lambda row: place(int(rows[row])),
+            late=[(column, array.take(picks)) for column, array in self.late],
+        )
+
+    def followed_by(self, later: "Cells") -> "Cells":
+        """These rows and then those of `later`, which has the same columns."""
+        count, places = self.rows, (self.place, later.place)
+        arrays = {
+            index: pa.concat_arrays([_takeable(array), _takeable(later.arrays[index])])
+            for index, array in self.arrays.items()
+        }
+        late = [
+            (column, pa.concat_arrays([part._late_cells(column) for part in (self, later)]))
+            for column in dict([*self.late, *later.late])
+        ]
+        return Cells(
+            count + later.rows,
+            arrays,
+            lambda row: places[0](row) if row < count else places[1](row - count),
+            late=late,
+        )
+
+    def without_places(self) -> "Cells":
+        """For rows that are held long: working out a place needs the bytes they came from."""
+        return Cells(self.rows, self.arrays, _unknown_place, late=self.late)
+
+    def _late_cells(self, column: Column) -> pa.Array:
+        return dict(self.late).get(column, pa.nulls(self.rows, pa.string()))
+
+
+def _takeable(array: pa.Array) -> pa.Array:
+    """Arrow cannot pick rows from views of strings."""
+    if array.type == pa.binary_view():
+        return array.cast(pa.binary())
+    return array.cast(pa.string()) if array.type == pa.string_view() else array
+
+
+def _unknown_place(_row: int) -> str:
+    return "(a row held back)"
 
 
 PendingCells = Callable[[Request], Cells]

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 
 from euler_cli.cells.cells import Cells, PendingCells, Request
 from euler_cli.cells.column import Column
+from euler_cli.errors import EulerError
 from euler_cli.notes import Note
+from euler_cli.phrases import listed
 from euler_cli.streams.source import Source
 
 
@@ -40,6 +42,8 @@ class ReadOptions:
     no_header: bool = False
     from_: str | None = None
     """What the user says the input holds. An array's shape alone may not tell."""
+    columns: tuple[str, ...] = ()
+    """The values of --columns, whose positions must keep their meaning."""
     quat_order: str | None = None
     matrix_layout: str | None = None
 
@@ -52,6 +56,8 @@ class Table(ABC):
         self.format = format_name
         self.columns = list(columns)
         self.dialect = ""
+        self.delimiter = ""
+        """What separates the cells of a text table; a space for runs of blanks."""
         self.has_header = True
         self.rate: float | None = None
         self.stated: list[Stated] | None = None
@@ -79,6 +85,19 @@ class Table(ABC):
     def labels(self) -> tuple[str, ...]:
         """What detection reads: a label for each column, blank where the column is hidden."""
         return tuple("" if column.hidden else column.label for column in self.columns)
+
+    def find_column(self, wanted: str, option: str) -> int:
+        """The column that an option names: exactly, in any letter case, or by position from 1."""
+        visible = {n: column.name for n, column in enumerate(self.columns) if not column.hidden}
+        found = [index for index, name in visible.items() if name == wanted]
+        found += [index for index, name in visible.items() if name.casefold() == wanted.casefold()]
+        found += [index for number, index in enumerate(visible, 1) if str(number) == wanted]
+        if not found:
+            raise EulerError(
+                f"{self.source.name} has no column {wanted!r}.",
+                f"Give {option} one of: {listed(visible.values(), 30)}.",
+            )
+        return found[0]
 
     def look_ahead(self) -> bool:
         """Add a batch to `samples`; False at the end of the input."""

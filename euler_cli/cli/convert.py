@@ -12,7 +12,7 @@ from euler_cli.cli.options import ANGLES, MOTION, PATH, QUIET, READING, option
 from euler_cli.cli.terminal import ProgressBar, say
 from euler_cli.errors import UsageError
 from euler_cli.options.options import Options
-from euler_cli.streams.paths import STDIN, STDOUT
+from euler_cli.streams.paths import STDIN, STDOUT, is_bag_folder
 
 _writing = partial(option, "Writing")
 _many = partial(option, "Many files")
@@ -108,7 +108,7 @@ def _one_input(inputs: tuple[str, ...]) -> str:
     from euler_cli.jobs.planning import expand
 
     files = [file for pattern in inputs for file in expand(pattern)]
-    if len(files) > 1 or (files and os.path.isdir(files[0])):
+    if len(files) > 1 or (files and os.path.isdir(files[0]) and not is_bag_folder(files[0])):
         raise UsageError(
             "Several inputs, or a folder, need a folder to go to.", "Add --out-dir DIR."
         )

@@ -123,6 +123,12 @@ ANGLES = [
 
 _motion = partial(option, "Changing the motion (applied in this order)")
 MOTION = [
+    _motion(
+        "despike",
+        "Blank glitches: up to N rows that leave the motion by a jump and come back by one.",
+        metavar="N",
+        type=int,
+    ),
     _motion("invert", "Use the inverse rotation (passive, JPL, world-to-sensor data)."),
     _motion("axes", "The new x, y, z in old axes, for world and body: z,-x,y.", metavar="X,Y,Z"),
     _motion("world_axes", "The same for the world alone.", metavar="X,Y,Z"),
@@ -145,6 +151,8 @@ MOTION = [
         metavar="HZ",
         type=float,
     ),
+    _motion("time", "The time column, or none. Default: found by its name.", metavar="COLUMN"),
+    _motion("time_unit", "Its unit, such as ms or 100ns. Default: by its name.", metavar="UNIT"),
 ]
 
 QUIET = option("Other", "quiet", "Print errors only.", "-q")

@@ -3,6 +3,7 @@
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Self
 
@@ -25,6 +26,7 @@ class ProgressBar:
         self._title = title
         self._noun = noun
         self._state: tuple[int, float | None] = (0, None)
+        self._ask_fraction: Callable[[], float | None] | None = None
         self._finished = threading.Event()
         self._thread = threading.Thread(target=self._show, daemon=True)
         self._wanted = wanted and sys.stderr is not None and sys.stderr.isatty()
@@ -41,7 +43,10 @@ class ProgressBar:
             self._thread.join()
 
     def __call__(self, done: int, fraction: float | None) -> None:
-        self._state = done, fraction
+        self._state, self._ask_fraction = (done, fraction), None
+
+    def poll(self, fraction: Callable[[], float | None]) -> None:
+        self._state, self._ask_fraction = (0, None), fraction
 
     def _show(self) -> None:
         if self._finished.wait(_DELAY_S):
@@ -49,20 +54,22 @@ class ProgressBar:
         with self._bar() as bar:
             task = bar.add_task(printable(self._title), total=None, status="")
             while not self._finished.is_set():
-                fraction = self._state[1]
+                fraction, status = self._status()
                 total = None if fraction is None else 1
-                bar.update(
-                    task, total=total, completed=fraction or 0, status=self._status(), refresh=True
-                )
+                bar.update(task, total=total, completed=fraction or 0, status=status, refresh=True)
                 self._finished.wait(0.1)
 
-    def _status(self) -> str:
+    def _status(self) -> tuple[float | None, str]:
+        if ask := self._ask_fraction:
+            # The work may have closed its file a moment ago.
+            with suppress(OSError, ValueError):
+                return ask(), "reading"
         (done, fraction), seconds = self._state, time.monotonic() - self._began
         status = f"{done:,} {self._noun}, {done / seconds:,.0f}/s"
         if not fraction:
-            return status
+            return fraction, status
         minutes, left = divmod(round(seconds * max(1 - fraction, 0) / fraction), 60)
-        return f"{status}, {minutes}:{left:02} left"
+        return fraction, f"{status}, {minutes}:{left:02} left"
 
     def _bar(self) -> Any:
         from rich.console import Console

@@ -11,7 +11,7 @@ from euler_cli.convert.quantities import Quantity
 from euler_cli.errors import EulerError, UsageError
 from euler_cli.motion.recording import Recording
 from euler_cli.phrases import printable
-from euler_cli.tracks.clock import is_time_or_frame
+from euler_cli.tracks.clock_columns import is_time_or_frame
 from euler_cli.tracks.track import Track
 
 
@@ -35,6 +35,11 @@ class Arrangement:
     @property
     def kept(self) -> list[int]:
         return [origin for origin in self.origins if isinstance(origin, int)]
+
+    @property
+    def needed(self) -> set[int]:
+        """The columns of the input that must come along with each batch."""
+        return {*self.kept, *(origin.column for origin in self.origins if isinstance(origin, Ref))}
 
 
 def arrange(
@@ -89,7 +94,8 @@ class _Arranger:
         if self._keep == "others":
             return others
         # A column before unnamed rotations can hardly be anything but their time or frame.
-        keys = (self._recording.group_column, None if self._recording.table.has_header else 0)
+        groups = self._recording.groups
+        keys = (groups.index if groups else None, None if self._recording.table.has_header else 0)
         return {n for n in others if n in keys or is_time_or_frame(self._columns[n])}
 
     def _places(self, track: int, source: Track | None) -> list[int]:

@@ -11,17 +11,20 @@ from euler_cli.convert import output_format
 from euler_cli.convert.columns import Origin, Value, arrange
 from euler_cli.convert.euler_angles import EulerAngles
 from euler_cli.convert.quantities import Quantity, Quaternions
-from euler_cli.convert.summary import Progress, Summary
+from euler_cli.convert.summary import Summary
 from euler_cli.errors import EulerError, reason
 from euler_cli.formats.catalog import FORMATS, load
 from euler_cli.formats.writer import ByteSink, OutputPlan, Writer
 from euler_cli.motion.batch import Batch
-from euler_cli.motion.recording import Recording, open_recording
+from euler_cli.motion.opening import open_recording
+from euler_cli.motion.recording import Recording
 from euler_cli.notes import warning
 from euler_cli.options.options import Options
 from euler_cli.phrases import listed, printable
+from euler_cli.progress import Progress
 from euler_cli.rotation.types import Floats
 from euler_cli.streams.destination import Destination, refuse_overwriting
+from euler_cli.threads import Stages
 
 
 def convert(
@@ -37,7 +40,7 @@ def convert(
     refuse_overwriting(source, output)
     with Destination(output, tag) as destination:
         output_format.refuse_binary_on_terminal(name or "csv", destination.is_terminal())
-        with open_recording(source, options) as recording:
+        with open_recording(source, options, progress) as recording:
             name = output_format.final_format(name, recording.table.format, recording.name, options)
             conversion = Conversion(recording, name, load(str(FORMATS[name].writer)), destination)
             try:
@@ -65,54 +68,54 @@ class Conversion:
         )
         self._whole = options.keeps_others
         plan = OutputPlan(
-            format_name, table, arranged.columns, arranged.stated, self._whole, options.excel
+            format_name,
+            table,
+            arranged.columns,
+            arranged.stated,
+            self._whole,
+            options.excel,
+            options.rate or table.rate,
         )
         self.writer = kind(plan, out)
-        self._rows = self._gaps = self._invalid = 0
+        self._rows = self._gaps = 0
         self._late: dict[str, None] = {}
 
     def run(self, progress: Progress | None = None, threads: int | None = None) -> Summary:
-        recording, done = self._recording, 0
-        stages = self._prepare, self._follow_on, self._encode
+        recording, kept = self._recording, self.arrangement.needed
+        stages = Stages(self._prepare, self._follow_on, self._encode)
         with closing(self.writer), recording.workers(threads) as workers:
-            for rows, encoded in recording.stream(workers, *stages, kept=self.arrangement.kept):
+            for encoded in recording.stream(workers, stages, kept=kept, progress=progress):
                 self.writer.write(encoded)
-                done += rows
-                if progress:
-                    progress(done, recording.table.fraction_done(done))
             self.writer.end()
         return self._summary()
 
-    def _prepare(self, motion: Batch) -> tuple[Batch, Floats]:
-        return motion, self._quantity.prepare(motion)
+    def _prepare(self, batch: Batch) -> tuple[Batch, Floats]:
+        return batch, self._quantity.prepare(batch)
 
     def _follow_on(self, prepared: tuple[Batch, Floats]) -> tuple[Batch, Floats]:
-        motion = prepared[0]
-        self._rows += motion.rows
-        self._gaps += int(np.count_nonzero(motion.rotations.gaps()))
-        self._invalid += int(np.count_nonzero(motion.decoded.invalid))
-        return motion, self._quantity.follow(*prepared)
+        batch = prepared[0]
+        self._rows += batch.rows
+        self._gaps += int(np.count_nonzero(batch.rotations.gaps()))
+        return batch, self._quantity.follow(*prepared)
 
-    def _encode(self, followed: tuple[Batch, Floats]) -> tuple[int, Any]:
-        motion, writer = followed[0], self.writer
+    def _encode(self, followed: tuple[Batch, Floats]) -> Any:
+        batch, writer = followed[0], self.writer
         computed: list[pa.Array] = []
         for block, decimals in self._quantity.finish(*followed, writer.prints):
-            computed += writer.numbers(block.reshape(-1, motion.rows), decimals)
+            computed += writer.numbers(block.reshape(-1, batch.rows), decimals)
         tracks = len(self._recording.selection.names)
 
         def cells(origin: Origin) -> pa.Array:
             if isinstance(origin, int):
-                return motion.cells.arrays[origin]
+                return batch.cells.arrays[origin]
             if isinstance(origin, Value):
                 return computed[origin.component * tracks + origin.track]
-            return writer.numbers(motion.cells.values(origin)[None], None)[0]
+            return writer.numbers(batch.cells.values(origin)[None], None)[0]
 
-        return motion.rows, writer.encode(
-            list(map(cells, self.arrangement.origins)), self._late_columns(motion)
-        )
+        return writer.encode(list(map(cells, self.arrangement.origins)), self._late_columns(batch))
 
-    def _late_columns(self, motion: Batch) -> list[tuple[Column, pa.Array]]:
-        late = motion.cells.late
+    def _late_columns(self, batch: Batch) -> list[tuple[Column, pa.Array]]:
+        late = batch.cells.late
         for column, cells in late:
             values = [
                 (row, cell)
@@ -123,7 +126,7 @@ class Conversion:
                 self._late[column.name] = None
             if values and self._whole and not self.writer.takes_late_columns:
                 raise EulerError(
-                    f"{self._recording.name} {motion.cells.place(values[0][0])}: the key "
+                    f"{self._recording.name} {batch.cells.place(values[0][0])}: the key "
                     f"{printable(column.name)} is new, and the columns are already written.",
                     "Name the file instead of piping it, write JSON Lines, or use --keep time.",
                 )
@@ -144,7 +147,7 @@ class Conversion:
             self._rows,
             tuple(recording.selection.names),
             self._gaps,
-            self._invalid,
+            recording.invalid,
             recording.read_as(),
             str(self._quantity),
             (*self._quantity.notes(), *notes),

@@ -63,21 +63,21 @@ class EulerAngles(Quantity):
             name, "euler", tuple(columns[:3]), str(self._orders[track]), self.options.units
         )
 
-    def prepare(self, motion: Batch) -> Floats:
+    def prepare(self, batch: Batch) -> Floats:
         parts = []
         for bank in self._banks:
-            matrix = motion.rotations.tracks(bank.tracks).matrix()
+            matrix = batch.rotations.tracks(bank.tracks).matrix()
             parts.append(extract(matrix, bank.rules))
             self._curve_notes.note_extraction(
-                matrix, parts[-1], bank.rules.order, motion.cells.place
+                matrix, parts[-1], bank.rules.order, batch.cells.place
             )
         return self._merged(parts)
 
-    def follow(self, motion: Batch, values: Floats) -> Floats:
+    def follow(self, batch: Batch, values: Floats) -> Floats:
         parts = []
         for bank in self._banks:
             canonical = self._of(bank, values)
-            chains = Chains(np.isnan(canonical[0]), motion.groups)
+            chains = Chains(np.isnan(canonical[0]), batch.groups)
             angles = np.empty((6 if self.options.solution == "both" else 3, 0))
             if chains:
                 angles = bank.stream.follow(chains.gather(canonical), chains)
@@ -88,14 +88,14 @@ class EulerAngles(Quantity):
         return self._merged(parts)
 
     def finish(
-        self, motion: Batch, values: Floats, printed: bool
+        self, batch: Batch, values: Floats, printed: bool
     ) -> list[tuple[Floats, int | None]]:
         angles = self.in_units(values)
         if printed and self.decimals is not None:
             self._keep_digits_in_range(angles, 10.0**self.decimals)
         if not self.options.diagnostics:
             return [(angles, self.decimals)]
-        checks = self._merged([self._diagnose(bank, motion, values) for bank in self._banks])
+        checks = self._merged([self._diagnose(bank, batch, values) for bank in self._banks])
         return [
             (angles, self.decimals),
             (checks, 6 if self.options.precision is None else self.decimals),
@@ -145,8 +145,8 @@ class EulerAngles(Quantity):
         elif options.range or not is_unbounded:
             angles[np.rint(angles * scale) <= -half_turn * scale] = half_turn
 
-    def _diagnose(self, bank: _Bank, motion: Batch, values: Floats) -> Floats:
+    def _diagnose(self, bank: _Bank, batch: Batch, values: Floats) -> Floats:
         angles, order = self._of(bank, values[:3]), bank.rules.order
         rebuilt = Rotations.from_euler(angles, order).quat()
-        error = quaternions.distance(rebuilt, motion.rotations.tracks(bank.tracks).quat())
+        error = quaternions.distance(rebuilt, batch.rotations.tracks(bank.tracks).quat())
         return np.degrees([lock_margin(angles, order), error])

@@ -32,14 +32,14 @@ class Quantity(ABC):
         """How to read a written track back, given where its values stand."""
 
     @abstractmethod
-    def prepare(self, motion: Batch) -> Floats: ...
+    def prepare(self, batch: Batch) -> Floats: ...
 
     @abstractmethod
-    def follow(self, motion: Batch, values: Floats) -> Floats: ...
+    def follow(self, batch: Batch, values: Floats) -> Floats: ...
 
     @abstractmethod
     def finish(
-        self, motion: Batch, values: Floats, printed: bool
+        self, batch: Batch, values: Floats, printed: bool
     ) -> list[tuple[Floats, int | None]]:
         """Blocks of final values, each with its decimals."""
 
@@ -84,15 +84,15 @@ class Quaternions(Quantity):
             units=options.units if options.to == "rotvec" else None,
         )
 
-    def prepare(self, motion: Batch) -> Floats:
-        return quaternions.positive(motion.rotations.quat())
+    def prepare(self, batch: Batch) -> Floats:
+        return quaternions.positive(batch.rotations.quat())
 
-    def follow(self, motion: Batch, values: Floats) -> Floats:
-        chains = Chains(np.isnan(values[0]), motion.groups) if self.options.smooth else None
+    def follow(self, batch: Batch, values: Floats) -> Floats:
+        chains = Chains(np.isnan(values[0]), batch.groups) if self.options.smooth else None
         return chains.scatter(self._signs(chains.gather(values), chains)) if chains else values
 
     def finish(
-        self, motion: Batch, values: Floats, printed: bool
+        self, batch: Batch, values: Floats, printed: bool
     ) -> list[tuple[Floats, int | None]]:
         options = self.options
         if options.to == "quat":

@@ -1,13 +1,9 @@
 """What a conversion did, as plain data that can cross processes."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from euler_cli.notes import Note
 from euler_cli.phrases import counted, printable
-
-Progress = Callable[[int, float | None], None]
-"""Told the rows done so far, and the fraction of the whole where that is known."""
 
 
 @dataclass(frozen=True)

@@ -1,39 +1,86 @@
-"""One batch on its way through, and the numbering of its groups."""
+"""Some rows of a recording, with everything that belongs to them."""
 
-import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
-import pyarrow as pa
+from numpy.typing import NDArray
 
-from euler_cli.cells import arrays
 from euler_cli.cells.cells import Cells
-from euler_cli.cells.column import Column
-from euler_cli.cells.printing import as_text
 from euler_cli.rotation.rotations import Rotations
 from euler_cli.rotation.types import Floats, Ints
 from euler_cli.tracks.decoding import Decoded
 
+_Value = TypeVar("_Value", np.float64, np.int64)
 
-@dataclass
+
+@dataclass(frozen=True)
 class Batch:
-    cells: Cells
-    decoded: Decoded
-    """The file's tracks, as read."""
+    """Rows are the last axis of every array. A step gives a new batch, and leaves the old be."""
+
     rotations: Rotations
-    """The tracks to write, as changed so far."""
-    groups: Ints | None
-    times: Floats | None
+    cells: Cells
+    """The columns that pass through, and the place of each row in the file."""
+    positions: Floats | None = None
+    """(3, tracks, rows), with --positions; NaN at gaps, and for a track that has none."""
+    velocities: Floats | None = None
+    """(3, tracks, rows) in radians a second, with --velocity."""
+    times: Floats | None = None
+    """Seconds from the clock's origin, if a step asked for them; NaN where a row has none."""
+    groups: Ints | None = None
+    """The number of each row's group, from 0, if the rows are grouped."""
 
     @property
     def rows(self) -> int:
         return self.cells.rows
 
+    def group_numbers(self) -> Ints:
+        """Like `groups`, but rows that are not grouped are all of group 0."""
+        return np.zeros(self.rows, np.int64) if self.groups is None else self.groups
+
     def rows_by_group(self) -> list[tuple[int, Ints]]:
         return rows_by_group(self.groups, self.rows)
 
+    def take(self, rows: Ints) -> "Batch":
+        """These rows, in this order; a row may come more than once."""
+        return Batch(
+            self.rotations.take(rows),
+            self.cells.take(rows),
+            _taken(self.positions, rows),
+            _taken(self.velocities, rows),
+            _taken(self.times, rows),
+            _taken(self.groups, rows),
+        )
+
+    def followed_by(self, later: "Batch") -> "Batch":
+        return Batch(
+            self.rotations.followed_by(later.rotations),
+            self.cells.followed_by(later.cells),
+            _joined(self.positions, later.positions),
+            _joined(self.velocities, later.velocities),
+            _joined(self.times, later.times),
+            _joined(self.groups, later.groups),
+        )
+
+    def without_cells(self) -> "Batch":
+        return replace(self, cells=Cells(self.rows, {}, self.cells.place))
+
+    def without_places(self) -> "Batch":
+        return replace(self, cells=self.cells.without_places())
+
+
+@dataclass(frozen=True)
+class AsRead:
+    """The rows of a batch before any step, for those who check the file and change nothing."""
+
+    cells: Cells
+    decoded: Decoded
+    times: Floats | None
+    groups: Ints | None
+
 
 def rows_by_group(groups: Ints | None, rows: int) -> list[tuple[int, Ints]]:
+    """Each group's number, and its rows."""
     if groups is None:
         return [(0, np.arange(rows))]
     order = np.argsort(groups, kind="stable")
@@ -41,17 +88,9 @@ def rows_by_group(groups: Ints | None, rows: int) -> list[tuple[int, Ints]]:
     return list(zip(groups[order[starts]].tolist(), np.split(order, starts[1:]), strict=True))
 
 
-class GroupNumbers:
-    """Numbers the values of the --group-by column as they turn up, on any thread."""
+def _taken(values: NDArray[_Value] | None, rows: Ints) -> NDArray[_Value] | None:
+    return None if values is None else values.take(rows, axis=-1)
 
-    def __init__(self, column: Column) -> None:
-        self._column = column
-        self._lock = threading.Lock()
-        self.numbers: dict[str, int] = {}
 
-    def __call__(self, cells: pa.Array) -> Ints:
-        encoded = as_text(cells, self._column.kind).dictionary_encode()
-        values, known = encoded.dictionary.to_pylist(), self.numbers
-        with self._lock:
-            numbers = np.array([known.setdefault(value, len(known)) for value in values], np.int64)
-        return np.asarray(numbers[arrays.values_of(encoded.indices, np.int32)], np.int64)
+def _joined(first: NDArray[_Value] | None, then: NDArray[_Value] | None) -> NDArray[_Value] | None:
+    return None if first is None or then is None else np.concatenate([first, then], axis=-1)

@@ -1,32 +1,40 @@
 """An opened input with its tracks found: the one way that every command reads."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import fields
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
 from euler_cli.cells.cells import PendingCells, Request
 from euler_cli.cells.column import CellKind
-from euler_cli.cells.table import ReadOptions, Table
-from euler_cli.errors import EulerError, NoTrackError
-from euler_cli.formats.opening import open_table
-from euler_cli.motion.batch import Batch, GroupNumbers
-from euler_cli.motion.selection import select
-from euler_cli.motion.steps import held_steps
+from euler_cli.cells.table import Table
+from euler_cli.errors import EulerError
+from euler_cli.motion.batch import AsRead, Batch
+from euler_cli.motion.context import Context
+from euler_cli.motion.groups import Groups
+from euler_cli.motion.selection import Selection, select
+from euler_cli.motion.steps import steps_for
+from euler_cli.motion.steps.base import RowStep, Step
 from euler_cli.notes import Note
 from euler_cli.options.options import Options
-from euler_cli.phrases import listed
-from euler_cli.streams.source import Source
-from euler_cli.threads import Stage, Workers, unchanged, usable_cores
-from euler_cli.tracks import clock
+from euler_cli.phrases import counted, listed
+from euler_cli.progress import Progress
+from euler_cli.threads import Stages, Workers, unchanged, usable_cores
+from euler_cli.tracks.clock import Clock
+from euler_cli.tracks.clock_columns import is_time_or_frame
 from euler_cli.tracks.decoding import decode, explain
 from euler_cli.tracks.detection import find_tracks
-from euler_cli.tracks.track import Track, TrackOptions
+from euler_cli.tracks.track import TrackOptions
+from euler_cli.tracks.watch import Watch
 
-_MOST_SECTIONS_TRIED = 30
+Prepared = TypeVar("Prepared")
+Followed = TypeVar("Followed")
+Out = TypeVar("Out")
+Value = TypeVar("Value")
+Watcher = Callable[[AsRead], None]
+_Piece = tuple[int, PendingCells]
 
 
 class Recording:
@@ -36,174 +44,186 @@ class Recording:
         self.table = table
         self.options = options
         self.name = table.source.name
-        self.tracks: list[Track] = find_tracks(table, _track_options(options))
-        self.selection = select(self.tracks, options, self.name)
-        self._strict = not lenient and options.on_invalid == "error"
-        for track in self.selection.read:
+        self.tracks = find_tracks(table, _track_options(options))
+        selection = select(self.tracks, options, self.name)
+        for track in selection.read:
             if track.doubt and not lenient:
                 raise track.doubt
-        self.group_column = self._group_column()
-        self.groups = None
-        if self.group_column is not None:
-            self.groups = GroupNumbers(table.columns[self.group_column])
-        self.time_column = clock.time_column(table.columns)
-        self.remarks: list[Note] = []
-        """What the steps have to say, once the stream has ended."""
+        self.groups = _groups(table, options)
+        self.context = Context(table, options, selection, self.groups)
+        self.rows_read = 0
+        self.invalid = 0
+        self._stops_at_invalid = not lenient and options.on_invalid == "error"
+        self._skipped_lines = 0
+        self._counting = threading.Lock()
+        self._watch: Watch | None = None
+
+    @property
+    def selection(self) -> Selection:
+        return self.context.selection
+
+    @property
+    def clock(self) -> Clock:
+        """If a stream is to have times, this is first used before it starts."""
+        return self.context.clock
 
     def workers(self, threads: int | None = None) -> Workers:
         count = 1 if self.table.is_small() else threads or usable_cores()
         return Workers(count, self.table.source.live)
 
+    def batches(
+        self, workers: Workers, *, timed: bool = False, progress: Progress | None = None
+    ) -> Iterator[Batch]:
+        """The batches, with every step applied."""
+        stages: Stages[Batch, Batch, Batch, Batch] = Stages(unchanged, unchanged, unchanged)
+        return self.stream(workers, stages, timed=timed, progress=progress)
+
     def stream(
         self,
         workers: Workers,
-        first: Callable[[Batch], Any],
-        in_order: Stage = unchanged,
-        last: Stage = unchanged,
+        stages: Stages[Batch, Prepared, Followed, Out],
         *,
         kept: Iterable[int] = (),
         timed: bool = False,
-    ) -> Iterator[Any]:
-        """Each batch that has rows, through the stages of `Workers.map`.
+        watchers: Sequence[Watcher] = (),
+        progress: Progress | None = None,
+    ) -> Iterator[Out]:
+        """Take each batch through the steps, and then through the caller's `stages`.
 
-        The `kept` columns come along as they are.
+        The `kept` columns come along in its cells, and with `timed` it has the times of the
+        clock's columns. The `watchers` see the rows as they were read, in order.
         """
-        options = self.options
-        timed = self.time_column is not None and bool(timed or options.fill_gaps or options.lowpass)
-        request = self._request({*kept, self.group_column, self.time_column if timed else None})
-        items: Iterator[Any] = self.table.pending()
-        read: Stage = partial(self._read, request=request, timed=timed)
-        if steps := held_steps(options, self.table, self.time_column, self.remarks):
-            items, read = filter(None, workers.map(items, read)), unchanged
-            for step in steps:
-                items = step(items)
-        results = workers.map(
-            items,
-            lambda item: _if_any(first, read(item)),
-            partial(_if_any, in_order),
-            partial(_if_any, last),
-        )
-        return (result for result in results if result is not None)
+        steps = steps_for(self.context)
+        timed = timed or any(step.needs_times for step in steps)
+        clock = self.clock if timed and self.clock.columns else None
+        read = partial(self._read, self._request(kept, clock), frozenset(kept), clock)
+        watch = self._watch = Watch(self.table, self.selection.read)
+        pieces = enumerate(self.table.pending())
+        leading, later = _split_at_first_history(steps)
+
+        def changed(piece: _Piece) -> tuple[AsRead, Batch] | None:
+            if (found := read(piece)) is None:
+                return None
+            as_read, batch = found
+            for step in leading:
+                batch = step.apply(batch)
+            return as_read, batch
+
+        def watched(pair: tuple[AsRead, Value]) -> Value:
+            as_read, value = pair
+            self.rows_read += as_read.cells.rows
+            watch.see(as_read.decoded, as_read.cells, as_read.groups)
+            for watcher in watchers:
+                watcher(as_read)
+            if progress:
+                progress(self.rows_read, self.table.fraction_done(self.rows_read))
+            return value
+
+        if later:
+            batches = workers.run(pieces, Stages(changed, watched, unchanged))
+            for step in later:
+                batches = step.run(batches)
+            return workers.run(batches, stages)
+
+        # With no step that holds rows back, one thread can take a batch from bytes to bytes.
+        def prepare(piece: _Piece) -> tuple[AsRead, Prepared | None] | None:
+            found = changed(piece)
+            return found and (found[0], stages.prepare(found[1]))
+
+        def follow(pair: tuple[AsRead, Prepared | None]) -> Followed:
+            prepared = watched(pair)
+            assert prepared is not None
+            return stages.follow(prepared)
+
+        return workers.run(pieces, Stages(prepare, follow, stages.finish))
 
     def read_as(self) -> str:
+        """How its tracks were understood, for the summary."""
         return listed(dict.fromkeys(track.read_as for track in self.selection.read), 3, "; ")
 
-    def notes(self) -> list[Note]:
-        """Everything that was assumed or noticed in reading, each said once."""
-        table, read = self.table, self.selection.read
-        notes = [
-            *table.source.notes,
-            *table.notes,
-            *(note for track in read for note in track.notes),
-            *self.remarks,
-        ]
+    def opening_notes(self) -> list[Note]:
+        """What is known before any row is converted."""
+        table = self.table
+        notes = [*table.source.notes, *table.notes]
         others = [name for name in table.sections if name != table.section and name[:1] != "("]
         if others and self.options.section is None:
-            notes.insert(
-                0, Note(f"Read section {table.section}; --section picks from {listed(others, 6)}.")
-            )
-        if self.options.changes_axes:
-            notes.append(
-                Note("Only rotations have the new axes; position columns are not changed.")
-            )
-        return list(dict.fromkeys(filter(None, notes)))
+            choices = listed(others, 6)
+            notes.insert(0, Note(f"Read section {table.section}; --section picks from {choices}."))
+        return [*notes, *(note for track in self.selection.read for note in track.notes)]
 
-    def first_fault(self, motion: Batch) -> EulerError:
-        invalid = motion.decoded.invalid
+    def notes(self) -> list[Note]:
+        """Everything that was assumed or noticed, each said once. The stream must have ended."""
+        notes = self.opening_notes()
+        if self._skipped_lines:
+            lines = counted(self._skipped_lines, "line")
+            notes.append(Note(f"Skipped {lines} of comments or empty cells among the rows."))
+        notes += self._watch.notes() if self._watch else []
+        return list(dict.fromkeys([*notes, *self.context.notes]))
+
+    def first_fault(self, as_read: AsRead, is_first: bool = False) -> EulerError:
+        """Why the first invalid row is invalid. `is_first` says that no rows came before these."""
+        invalid = as_read.decoded.invalid
         row = int(np.argmax(invalid.any(axis=0)))
         track = self.selection.read[int(np.argmax(invalid[:, row]))]
-        return explain(motion.cells, self.table, track, row, self.options.normalize)
-
-    def _group_column(self) -> int | None:
-        wanted = self.options.group_by
-        if wanted is None:
-            return None
-        visible = {
-            n: column.name for n, column in enumerate(self.table.columns) if not column.hidden
-        }
-        found = [index for index, name in visible.items() if name == wanted]
-        found += [index for index, name in visible.items() if name.casefold() == wanted.casefold()]
-        found += [index for number, index in enumerate(visible, 1) if str(number) == wanted]
-        if not found:
-            raise EulerError(
-                f"{self.name} has no column {wanted!r}.",
-                f"Give --group-by one of: {listed(visible.values(), 30)}.",
-            )
-        return found[0]
-
-    def _request(self, as_they_are: set[int | None]) -> Request:
-        kept = frozenset(index for index in as_they_are if index is not None)
-        refs = [ref for track in self.selection.read for ref in (*track.refs, *track.border)]
-        numeric = frozenset(ref.column for ref in refs if ref.size == 1) - kept
-        # With no time or frame to fill it, a row of empty cells is a frame that was lost.
-        columns = self.table.columns
-        has_key = any(
-            column.kind is CellKind.TEXT and clock.is_time_or_frame(column) for column in columns
+        return explain(
+            as_read.cells, self.table, track, row, self.options.normalize, is_first=is_first
         )
-        return Request(kept | {ref.column for ref in refs}, numeric, keep_empty_rows=not has_key)
 
-    def _read(self, parse: PendingCells, request: Request, timed: bool) -> Batch | None:
-        options, cells = self.options, parse(request)
+    def _request(self, kept: Iterable[int], clock: Clock | None) -> Request:
+        as_they_are = {*kept, *(clock.indices if clock else ())}
+        if self.groups:
+            as_they_are.add(self.groups.index)
+        refs = [ref for track in self.selection.read for ref in track.parsed_refs]
+        numeric = frozenset(ref.column for ref in refs if ref.size == 1) - as_they_are
+        # With no time or frame to fill it, a row of empty cells is a frame that was lost.
+        has_key = any(
+            column.kind is CellKind.TEXT and is_time_or_frame(column)
+            for column in self.table.columns
+        )
+        wanted = frozenset(as_they_are | {ref.column for ref in refs})
+        return Request(wanted, numeric, keep_empty_rows=not has_key)
+
+    def _read(
+        self, request: Request, kept: frozenset[int], clock: Clock | None, piece: _Piece
+    ) -> tuple[AsRead, Batch] | None:
+        """Parse, decode and check one piece of the input, on any thread. None if it has no row."""
+        number, parse = piece
+        cells = parse(request)
+        with self._counting:
+            self._skipped_lines += cells.skipped
         if not cells.rows:
             return None
-        decoded = decode(cells, self.selection.read, options.normalize)
-        motion = Batch(cells, decoded, decoded.rotations, None, None)
-        if self._strict and decoded.invalid.any():
-            raise self.first_fault(motion)
-        if options.invert:
-            motion.rotations = motion.rotations.inverse()
-        if options.changes_axes:
-            motion.rotations = motion.rotations.reframed(*options.frames)
-        motion.rotations = self.selection.apply(motion.rotations)
-        if self.groups and self.group_column is not None:
-            motion.groups = self.groups(cells.arrays[self.group_column])
-        if timed and self.time_column is not None:
-            motion.times = clock.read_times(
-                cells.arrays[self.time_column], self.table.columns[self.time_column]
-            )
-        return motion
+        decoded = decode(cells, self.selection.read, self.options.normalize)
+        times = clock.read(cells) if clock else None
+        groups = self.groups.of(cells) if self.groups else None
+        as_read = AsRead(cells, decoded, times, groups)
+        if invalid := int(np.count_nonzero(decoded.invalid)):
+            if self._stops_at_invalid:
+                raise self.first_fault(as_read, is_first=number == 0)
+            with self._counting:
+                self.invalid += invalid
+        return as_read, Batch(decoded.rotations, cells.only(kept), times=times, groups=groups)
 
 
-def _if_any(stage: Stage, value: Any) -> Any:
-    return None if value is None else stage(value)
+def _split_at_first_history(steps: list[Step]) -> tuple[list[RowStep], list[Step]]:
+    """The steps that the reading threads can apply, and the rest."""
+    leading: list[RowStep] = []
+    for step in steps:
+        if not isinstance(step, RowStep):
+            break
+        leading.append(step)
+    return leading, steps[len(leading) :]
 
 
-@contextmanager
-def open_recording(path: str, options: Options) -> Iterator[Recording]:
-    with Source.open(path) as source:
-        yield recording_of(table_of(source, options), options)
-
-
-def table_of(source: Source, options: Options) -> Table:
-    table = open_table(source, read_options(options))
-    if options.section is not None and table.section is None:
-        raise EulerError(
-            f"{source.name} holds one table, so there is no section {options.section!r}.",
-            "Leave out --section.",
-        )
-    return table
-
-
-def recording_of(table: Table, options: Options, lenient: bool = False) -> Recording:
-    """Of a file with several tables, and no --section, take the first that has rotations."""
-    try:
-        return Recording(table, options, lenient)
-    except NoTrackError:
-        for section in table.sections[1:_MOST_SECTIONS_TRIED] if options.section is None else ():
-            with suppress(NoTrackError):
-                return Recording(table.open_section(section), options, lenient)
-        raise
-
-
-def read_options(options: Options) -> ReadOptions:
-    return ReadOptions(
-        **{field.name: getattr(options, field.name) for field in fields(ReadOptions)}
-    )
+def _groups(table: Table, options: Options) -> Groups | None:
+    wanted = options.group_by
+    index = table.body_column if wanted is None else table.find_column(wanted, "--group-by")
+    return None if index is None else Groups(index, table.columns[index])
 
 
 def _track_options(options: Options) -> TrackOptions:
     return TrackOptions(
-        options.from_ or ("euler" if options.from_order else None),
+        options.input_kind,
         options.columns,
         options.quat_order,
         options.matrix_layout,

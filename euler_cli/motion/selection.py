@@ -7,8 +7,6 @@ from fnmatch import fnmatchcase
 from euler_cli.errors import EulerError
 from euler_cli.options.options import Options
 from euler_cli.phrases import listed
-from euler_cli.rotation import quaternions
-from euler_cli.rotation.rotations import Rotations
 from euler_cli.tracks.track import Track
 
 
@@ -18,32 +16,26 @@ class Selection:
     joints: list[tuple[int, int]]
     """Parent and child, counting through `read` and on through the joints."""
     written: list[int]
+    """The tracks to write, counted in the same way."""
     names: list[str]
-    """Of the written tracks."""
+    """The name of each track that is written."""
 
     def source_of(self, written: int) -> Track | None:
         """The file's track behind a written one; None for a joint."""
         index = self.written[written]
         return self.read[index] if index < len(self.read) else None
 
-    def apply(self, rotations: Rotations) -> Rotations:
-        for parent, child in self.joints:
-            above, below = (rotations.tracks([index]).quat() for index in (parent, child))
-            joint = Rotations(quaternions.multiply(quaternions.inverse(above), below))
-            rotations = Rotations.stacked([rotations, joint])
-        return rotations.tracks(self.written)
-
 
 def select(tracks: Sequence[Track], options: Options, file: str) -> Selection:
     names = [track.name for track in tracks]
-    pairs = []
+    pairs: list[tuple[int, ...]] = []
     for name, parent, child in options.joint:
-        pairs.append((_find(parent, names, file), _find(child, names, file)))
+        pairs.append(tuple(find_track(side, names, file, "--joint") for side in (parent, child)))
         if name in names:
             raise EulerError(f"{file} has a track {name!r} already.", "Give --joint another name.")
         names.append(name)
     joints = range(len(tracks), len(names))
-    chosen = {n for pattern in options.track for n in _matching(pattern, names, file, "--track")}
+    chosen = {n for pattern in options.track for n in matching(pattern, names, file, "--track")}
     written = sorted(chosen | set(joints)) if options.track else list(range(len(names)))
     needed = sorted({*written, *(index for pair in pairs for index in pair)})
     place = {index: position for position, index in enumerate(needed)}
@@ -55,8 +47,8 @@ def select(tracks: Sequence[Track], options: Options, file: str) -> Selection:
     )
 
 
-def _matching(pattern: str, names: Sequence[str], file: str, option: str) -> list[int]:
-    """By the name itself, else as a glob, else as a glob in any letter case."""
+def matching(pattern: str, names: Sequence[str], file: str, option: str) -> list[int]:
+    """The tracks that a pattern matches: as a name, else as a glob, else in any letter case."""
     found = (
         [index for index, name in enumerate(names) if name == pattern]
         or [index for index, name in enumerate(names) if fnmatchcase(name, pattern)]
@@ -64,15 +56,18 @@ def _matching(pattern: str, names: Sequence[str], file: str, option: str) -> lis
     )
     if not found:
         choices = listed((name or '"" (no name)' for name in names), 40)
-        raise EulerError(f"{file} has no track {pattern!r}.", f"Give {option} from: {choices}.")
+        raise EulerError(
+            f"{file} has no track {pattern!r}.", f"Give {option} tracks from: {choices}."
+        )
     return found
 
 
-def _find(pattern: str, names: Sequence[str], file: str) -> int:
-    found = _matching(pattern, names, file, "--joint tracks")
+def find_track(pattern: str, names: Sequence[str], file: str, option: str) -> int:
+    """The one track that a pattern matches."""
+    found = matching(pattern, names, file, option)
     if len(found) > 1:
         raise EulerError(
             f"{file}: {pattern!r} matches {listed(names[index] for index in found)}.",
-            "Give --joint one parent and one child.",
+            f"Give {option} a name that fits one track.",
         )
     return found[0]

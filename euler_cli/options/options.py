@@ -1,6 +1,7 @@
 """Every option of a conversion, checked once. Free of NumPy, so that --help stays quick."""
 
 from dataclasses import dataclass, fields
+from fractions import Fraction
 from typing import Any
 
 from euler_cli.errors import UsageError
@@ -47,6 +48,7 @@ class Options:
     to: str = "euler"
     to_quat_order: str = "wxyz"
 
+    despike: int = 0
     invert: bool = False
     axes: Axes | None = None
     world_axes: Axes | None = None
@@ -56,6 +58,8 @@ class Options:
     fill_gaps: int = 0
     lowpass: float | None = None
     rate: float | None = None
+    time: str | None = None
+    time_unit: Fraction | None = None
 
     output_format: str | None = None
     keep: str = "others"
@@ -77,6 +81,11 @@ class Options:
         options = cls(**{k: parsed(k, v) for k, v in given.items() if v is not None})
         options._check_together()
         return options
+
+    @property
+    def input_kind(self) -> str | None:
+        """What the input holds, if an option says: --from-order speaks of Euler angles."""
+        return self.from_ or ("euler" if self.from_order else None)
 
     @property
     def angle_order(self) -> Order:

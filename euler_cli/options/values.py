@@ -2,7 +2,8 @@
 
 import codecs
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any
 
@@ -10,6 +11,7 @@ from euler_cli.errors import UsageError
 from euler_cli.formats.catalog import FORMATS, WRITABLE
 from euler_cli.rotation.axes import parse_axes
 from euler_cli.rotation.orders import QUAT_ORDERS, parse_order
+from euler_cli.time_units import parse_time_unit
 
 KINDS = ("quat", "matrix", "rotvec", "euler")
 _UNITS = ("deg", "rad")
@@ -35,6 +37,7 @@ _MOST_DECIMALS = 30
 _NUMBERS = {
     "skip_rows": (True, 0, 10**6),
     "zero": (True, 1, 10**15),
+    "despike": (True, 0, 10**6),
     "fill_gaps": (True, 0, 10**15),
     "lock_tolerance": (False, 0, 45),
     "lowpass": (False, 1e-9, 1e12),
@@ -151,7 +154,16 @@ def _encoding(value: Any) -> str:
         raise _bad("encoding", value, "a name such as utf-8, utf-16, cp1252 or shift_jis") from None
 
 
-_PARSERS = {
+def _time_unit(value: Any) -> Fraction:
+    seconds = parse_time_unit(str(value))
+    if seconds is None:
+        raise _bad("time_unit", value, "a unit such as s, ms, us, ns or 100ns")
+    return seconds
+
+
+_PARSERS: dict[str, Callable[[Any], Any]] = {
+    "time": str,
+    "time_unit": _time_unit,
     "columns": _columns,
     "track": lambda value: (value,) if isinstance(value, str) else tuple(value),
     "joint": _joints,

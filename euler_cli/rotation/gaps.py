@@ -1,40 +1,62 @@
-"""Fill short gaps by slerp."""
+"""Find the gaps that are short enough to fill, and how far across its gap each row lies."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from euler_cli.rotation import quaternions
-from euler_cli.rotation.types import Floats, Ints
+from euler_cli.rotation.types import Bools, Floats, Ints
 
 
-class Filling(NamedTuple):
+class ShortGaps(NamedTuple):
+    """The first four have an entry for each missing value that lies between two tracked rows."""
+
     tracks: Ints
     rows: Ints
-    quat: Floats
-    closed_by: Ints
-    """The tracked row that ends each filled cell's gap."""
-    undecided_from: int
-    """The first row of a gap that later rows may yet close in time; else the row count."""
+    before: Ints
+    """The last tracked row before it."""
+    after: Ints
+    """The first tracked row after it."""
+    is_open: Bools
+    """For each row: whether a gap in it is still short where its group's rows run out."""
 
 
-def fill_gaps(q: Floats, times: Floats, longest: int) -> Filling:
-    """Poses for each gap of at most `longest` rows between tracked ones in (4, tracks, rows).
-
-    They are spaced by `times` where those rise through the gap, and otherwise evenly.
-    """
-    count = q.shape[-1]
-    gaps = np.isnan(q[0])
+def short_gaps(gaps: Bools, opens_group: Bools, longest: int) -> ShortGaps:
+    """The gaps of at most `longest` rows in (tracks, rows), where groups stand side by side."""
+    count = gaps.shape[1]
     index = np.arange(count)
-    before = np.maximum.accumulate(np.where(gaps, -1, index), axis=1)
-    after = np.minimum.accumulate(np.where(gaps, count, index)[:, ::-1], axis=1)[:, ::-1]
-    short = gaps & (before >= 0) & (after - before - 1 <= longest)
-    undecided = np.flatnonzero((short & (after == count)).any(axis=0))
-    tracks, rows = np.nonzero(short & (after < count))
-    start, end = before[tracks, rows], after[tracks, rows]
-    falls = np.cumsum(~(np.diff(times, prepend=np.nan) >= 0))
-    timed = (falls[end] == falls[start]) & (times[end] > times[start])
-    fraction = (rows - start) / (end - start)
-    np.divide(times[rows] - times[start], times[end] - times[start], out=fraction, where=timed)
-    poses = quaternions.slerp(q[:, tracks, start], q[:, tracks, end], fraction)
-    return Filling(tracks, rows, poses, end, int(undecided[0]) if len(undecided) else count)
+    starts = np.flatnonzero(opens_group)
+    group = np.cumsum(opens_group) - 1
+    # A running maximum carries the latest tracked row forwards; a minimum, the next one backwards.
+    latest = np.maximum.accumulate(np.where(gaps, -1, index), axis=1)
+    upcoming = np.minimum.accumulate(np.where(gaps, count, index)[:, ::-1], axis=1)[:, ::-1]
+
+    tracks, rows = np.nonzero(gaps)
+    group_start, group_stop = starts[group[rows]], np.append(starts[1:], count)[group[rows]]
+    before, after = latest[tracks, rows], np.minimum(upcoming[tracks, rows], group_stop)
+    is_short = (before >= group_start) & (after - before - 1 <= longest)
+    is_closed = is_short & (after < group_stop)
+    is_open = np.zeros(count, bool)
+    is_open[rows[is_short & ~is_closed]] = True
+    return ShortGaps(
+        tracks[is_closed], rows[is_closed], before[is_closed], after[is_closed], is_open
+    )
+
+
+def fractions_across(found: ShortGaps, times: Floats | None) -> tuple[Floats, Bools]:
+    """How far each row is from `before` to `after`, and whether that was judged by the times.
+
+    Times are used only where they rise on every row across the gap. Otherwise rows count equally.
+    """
+    _, rows, before, after, _ = found
+    fractions = (rows - before) / (after - before)
+    if times is None:
+        return fractions, np.zeros(len(rows), bool)
+    stalls_so_far = np.cumsum(~(np.diff(times, prepend=np.nan) > 0))
+    is_timed = stalls_so_far[after] == stalls_so_far[before]
+    elapsed, whole = times[rows] - times[before], times[after] - times[before]
+    return np.divide(elapsed, whole, out=fractions, where=is_timed), is_timed
+
+
+def straight_between(start: Floats, end: Floats, fraction: Floats) -> Floats:
+    """What slerp is to rotations, for positions."""
+    return start + (end - start) * fraction

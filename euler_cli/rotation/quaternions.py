@@ -38,6 +38,11 @@ def inverse(q: Floats) -> Floats:
     return np.concatenate([q[:1], -q[1:]])
 
 
+def rotate(q: Floats, vector: Floats) -> Floats:
+    """Turn (3, ...) vectors by the rotations: R·v."""
+    return np.stack([dot(row, vector) for row in to_matrix(q)])
+
+
 def positive(q: Floats) -> Floats:
     """Of q and -q, the one whose first non-zero component is positive."""
     lead = q[3]
@@ -70,10 +75,16 @@ def slerp(p: Floats, q: Floats, fraction: Floats) -> Floats:
     return multiply(p, from_rotvec(turn * fraction))
 
 
-def mean(q: Floats) -> Floats:
-    """The mean of (4, n) rotations, blind to their signs (Markley et al., 2007)."""
-    scatter = (q[:, None] * q[None]).sum(axis=-1)
-    return positive(np.asarray(np.linalg.eigh(scatter)[1][:, -1], np.float64))
+def mean_of(scatter: Floats) -> tuple[Floats, Floats]:
+    """The mean of some rotations and their RMS angle from it, given the (n, 4, 4) sums of q·qᵀ.
+
+    The mean is the leading eigenvector, whichever of q and -q each was (Markley et al., 2007).
+    Its eigenvalue is the sum of cos²(θ/2) over the angles θ from the mean.
+    """
+    values, vectors = np.linalg.eigh(scatter)
+    mean_sine_squared = np.clip(1 - values[:, -1] / values.sum(axis=1), 0, 1)
+    mean = positive(np.asarray(vectors[:, :, -1].T, np.float64))
+    return mean, 2 * np.arcsin(np.sqrt(mean_sine_squared))
 
 
 def to_matrix(q: Floats) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from euler_cli.rotation import quaternions
 from euler_cli.rotation.orders import Order
-from euler_cli.rotation.types import Bools, Floats
+from euler_cli.rotation.types import Bools, Floats, Ints
 
 
 class Rotations:
@@ -54,6 +54,14 @@ class Rotations:
         if list(indices) == list(range(self._values.shape[-2])):
             return self
         return Rotations(self._values.take(indices, axis=-2))
+
+    def take(self, rows: Ints) -> "Rotations":
+        return Rotations(self._values.take(rows, axis=-1))
+
+    def followed_by(self, later: "Rotations") -> "Rotations":
+        """These rows and then those of `later`, which has the same tracks."""
+        later_values = later.quat() if self._is_quat else later.matrix()
+        return Rotations(np.concatenate([self._values, later_values], axis=-1))
 
     def inverse(self) -> "Rotations":
         if self._is_quat:

@@ -1,86 +1,205 @@
-"""The columns that tell when: times, frames and counters."""
+"""The clock of a recording: which columns or rate give each row its time, and why."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 import pyarrow as pa
 
 from euler_cli.cells import arrays
-from euler_cli.cells.column import Column
+from euler_cli.cells.cells import Cells
+from euler_cli.cells.column import Column, Ref
 from euler_cli.cells.compute import pc
-from euler_cli.cells.numbers import read_numbers
 from euler_cli.cells.printing import as_text
+from euler_cli.cells.table import Table
+from euler_cli.errors import EulerError
+from euler_cli.notes import Note, warning
 from euler_cli.rotation.types import Floats
-from euler_cli.tracks.names import split_unit, words
+from euler_cli.time_units import SECONDS_IN, time_unit_name
+from euler_cli.tracks.clock_columns import likely_clocks, stated_unit, with_fraction
 
-_TIME = frozenset(
-    {"time", "times", "timestamp", "timestamps", "stamp", "datetime", "elapsed", "epoch"}
-)
-_ALONE = frozenset({"t", "ts", "sec", "secs", "seconds", "millis", "micros"})
-_COUNT = frozenset({"frame", "frames", "counter", "index", "idx", "sample", "packet", "seq"})
-_SECONDS = {
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
-    **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3),
-    **dict.fromkeys(("us", "µs", "μs", "usec", "micros", "microseconds"), 1e-6),
-    **dict.fromkeys(("ns", "nsec", "nsecs", "nanos", "nanosec", "nanoseconds"), 1e-9),
-}
+NO_COLUMN = "none"
+"""What --time takes for "use no column"."""
 # Times since 1970 give their unit away by their size.
-_EPOCHS = ((1e17, 1e-9), (1e14, 1e-6), (1e11, 1e-3))
+_EPOCHS = ((1e17, SECONDS_IN["ns"]), (1e14, SECONDS_IN["us"]), (1e11, SECONDS_IN["ms"]))
+# Times beyond this are counted from the first, as a float64 would lose their last digits.
+_FAR_FROM_ZERO_S = 1e5
+_ROWS_TO_JUDGE = 8
+_MOST_ROWS_SEARCHED = 1_000
 
 
-def is_time(column: Column) -> bool:
-    said = words(split_unit(column.label)[0])
-    is_dated = column.arrow_field is not None and pa.types.is_timestamp(column.arrow_field.type)
-    is_short = bool(said & _ALONE) and not said - _ALONE - _SECONDS.keys()
-    return not column.hidden and (is_dated or is_short or bool(said & _TIME))
+@dataclass(frozen=True)
+class Clock:
+    """Made by `find_clock`, once for a recording."""
+
+    indices: tuple[int, ...] = ()
+    """Its columns: none, one, or whole seconds and their fractions."""
+    columns: tuple[Column, ...] = ()
+    unit_s: Fraction = Fraction(1)
+    """The seconds in one unit of its first column."""
+    origin: int = 0
+    """The value of that column from which times are counted: 0, unless they are far from it."""
+    rate: float | None = None
+    """The frame rate that --rate or the file's header gives."""
+    counts_rows: bool = False
+    """Whether `rate` is to be trusted rather than the columns."""
+    why: str = ""
+    """What the clock is, to end the sentence "The clock is"."""
+    is_unit_doubtful: bool = False
+    """Nothing states the unit, and in seconds the rows would be unusually far apart."""
+    example: str = ""
+    """The first time, as the file has it."""
+    is_whole: bool = False
+    """Whether the first times are all whole numbers."""
+
+    def __bool__(self) -> bool:
+        return bool(self.columns) or self.counts_rows
+
+    @property
+    def name(self) -> str:
+        return " and ".join(column.name for column in self.columns)
+
+    @property
+    def origin_s(self) -> Fraction:
+        return self.origin * self.unit_s
+
+    def read(self, cells: Cells) -> Floats:
+        """Seconds from the origin, by the columns; NaN where a row has no time."""
+        counts = _counts(cells, self.indices[0], self.columns[0], self.origin)
+        seconds = counts * self.unit_s.numerator / self.unit_s.denominator
+        if len(self.columns) > 1:
+            fractions = _counts(cells, self.indices[1], self.columns[1], 0)
+            seconds += fractions * float(stated_unit(self.columns[1]) or 0)
+        return seconds
+
+    def note(self) -> Note:
+        """Names the clock, for a step that needs true seconds."""
+        if self.is_unit_doubtful and not self.counts_rows:
+            return warning(
+                f"The clock is {self.why}, which puts the rows unusually far apart. "
+                "--time-unit says its unit, such as s or ms."
+            )
+        return Note(f"The clock is {self.why}.")
 
 
-def is_time_or_frame(column: Column) -> bool:
-    said = words(column.label)
-    # A ROS frame_id names a coordinate frame, and an unnamed column is a data frame's index.
-    is_count = bool(said & _COUNT) and not said & {"header", "child", "tracker", "rate"}
-    return is_time(column) or (not column.hidden and (is_count or not column.label))
-
-
-def time_column(columns: Sequence[Column]) -> int | None:
-    """The best clock: one that names its unit, if several stand side by side."""
-    clocks = [index for index, column in enumerate(columns) if is_time(column)]
-    # The parts of a ROS stamp are no clock by themselves.
-    whole = [
-        n for n in clocks if not ("stamp" in words(columns[n].label) and _named_unit(columns[n]))
-    ]
-    with_unit = [n for n in (whole or clocks)[:3] if _named_unit(columns[n])]
-    return next(iter(with_unit or whole or clocks), None)
-
-
-def read_times(cells: pa.Array, column: Column) -> Floats:
-    """In the column's own unit, or seconds since 1970 for dates; NaN where there is none."""
-    if not pa.types.is_temporal(cells.type):
-        values, unreadable = read_numbers(cells)
-        if unreadable is None:
-            return np.where(np.isfinite(values), values, np.nan)
-        cells = _dates(as_text(cells, column.kind))
-        if cells is None:
-            return np.where(np.isfinite(values), values, np.nan)
-    whole = cells.view(pa.int64() if cells.type.bit_width == 64 else pa.int32())
-    return arrays.to_floats(whole) * _SECONDS.get(getattr(cells.type, "unit", ""), np.nan)
-
-
-def seconds_per_unit(column: Column, typical: float) -> float:
-    by_size = next((scale for least, scale in _EPOCHS if abs(typical) >= least), 1.0)
-    return _named_unit(column) or by_size
+def find_clock(
+    table: Table, wanted: str | None, unit_s: Fraction | None, rate: float | None
+) -> Clock:
+    """From --time, --time-unit and --rate, else from the table. It reads the first rows."""
+    for indices in _choices(table, wanted):
+        if clock := _of_columns(table, indices, unit_s):
+            break
+        if wanted is not None:
+            raise EulerError(
+                f"{table.source.name}: the column {table.columns[indices[0]].name} holds no times.",
+                "Give --time a column of numbers or of dates such as 2024-05-31T09:00:01.5.",
+            )
+    else:
+        clock = Clock()
+    if rate:
+        why = f"the rows, counted at {rate:.6g} Hz as --rate says"
+        return replace(clock, rate=rate, counts_rows=True, why=why)
+    if table.rate and (clock.is_unit_doubtful or not clock):
+        why = f"the rows, counted at {table.rate:.6g} Hz as the file states"
+        return replace(clock, rate=table.rate, counts_rows=True, why=why)
+    return replace(clock, rate=table.rate)
 
 
 def is_plausible(step_s: float) -> bool:
-    """A clock with steps outside these is in a unit that was not recognised."""
+    """Rows are seldom closer than 20 µs or a second apart; such steps hint at another unit."""
     return 2e-5 <= step_s < 1
 
 
-def _named_unit(column: Column) -> float | None:
-    if column.arrow_field is not None and pa.types.is_temporal(column.arrow_field.type):
-        return 1.0
-    said = sorted(words(f"{column.label} {column.unit}") | {split_unit(column.label)[1]})
-    return next((_SECONDS[word] for word in said if word in _SECONDS), None)
+def _choices(table: Table, wanted: str | None) -> list[tuple[int, ...]]:
+    if wanted == NO_COLUMN and all(column.name != wanted for column in table.columns):
+        return []
+    if wanted is not None:
+        return [with_fraction(table.find_column(wanted, "--time"), table.columns)]
+    stated = table.clock_column
+    first = [] if stated is None else [with_fraction(stated, table.columns)]
+    return first + likely_clocks(table.columns)
+
+
+def _of_columns(table: Table, indices: tuple[int, ...], unit_s: Fraction | None) -> Clock:
+    """The clock that these columns make; an empty one if their first rows hold no time."""
+    columns = tuple(table.columns[index] for index in indices)
+    index, column = indices[0], columns[0]
+    samples = list(_first_cells_with_times(table, index, column))
+    if not samples:
+        return Clock()
+    counts = np.concatenate([_counts(cells, index, column, 0) for cells in samples])
+    first_row = int(np.argmax(np.isfinite(counts)))
+    first, example = float(counts[first_row]), samples[0].arrays[index].slice(first_row, 1)
+    unit_s = _unit_of_dates(example, column) or unit_s or stated_unit(column)
+    unit_s = unit_s or next((unit for least, unit in _EPOCHS if first >= least), None)
+    name = " and ".join(column.name for column in columns)
+    if len(columns) > 1:
+        why = f"the columns {name}, joined"
+    elif _unit_of_dates(example, column):
+        why = f"the column {name}"
+    else:
+        unit = f"in {time_unit_name(unit_s)}" if unit_s else "taken as seconds"
+        why = f"the column {name}, {unit}"
+    is_far = first * (unit_s or 1) > _FAR_FROM_ZERO_S and first < 2**63
+    counts = counts[np.isfinite(counts)][:_ROWS_TO_JUDGE]
+    steps = np.diff(counts)
+    usual_step = float(np.median(steps[steps > 0])) if (steps > 0).any() else None
+    return Clock(
+        indices,
+        columns,
+        unit_s or Fraction(1),
+        origin=int(first) if is_far else 0,
+        why=why,
+        is_unit_doubtful=not (unit_s or usual_step is None or is_plausible(usual_step)),
+        example=as_text(example, column.kind)[0].as_py(),
+        is_whole=bool((counts % 1 == 0).all()),
+    )
+
+
+def _first_cells_with_times(table: Table, index: int, column: Column) -> Iterator[Cells]:
+    """Enough rows to judge a clock by, or from a live pipe those that have come."""
+    seen = rows = times = 0
+    while times < _ROWS_TO_JUDGE and rows < _MOST_ROWS_SEARCHED:
+        if seen == len(table.samples):
+            would_wait = rows > 0 and not table.source.ready()
+            if would_wait or not table.look_ahead():
+                return
+        cells = table.samples[seen]
+        found = int(np.isfinite(_counts(cells, index, column, 0)).sum())
+        if found:
+            yield cells
+        seen, rows, times = seen + 1, rows + cells.rows, times + found
+
+
+def _counts(cells: Cells, index: int, column: Column, origin: int) -> Floats:
+    """A column's values in its own unit, less `origin`. Whole numbers are subtracted exactly."""
+    array = arrays.plain(cells.arrays[index])
+    if pa.types.is_temporal(array.type):
+        ticks = array.view(pa.int64() if array.type.bit_width == 64 else pa.int32())
+        return _less(ticks.cast(pa.int64()), origin)
+    values, unreadable = cells.numbers(Ref(index))
+    if unreadable is not None and (dates := _dates(as_text(array, column.kind))) is not None:
+        return _less(dates.view(pa.int64()), origin)
+    if origin > 2**53:
+        with suppress(pa.ArrowInvalid):
+            text = as_text(array, column.kind)
+            missing = arrays.from_numpy(~np.isfinite(values))
+            return _less(arrays.nulled(text, missing).cast(pa.int64()), origin)
+    return np.where(np.isfinite(values), values - origin, np.nan)
+
+
+def _less(whole: pa.Array, origin: int) -> Floats:
+    return np.where(arrays.nulls(whole), np.nan, arrays.values_of(whole, np.int64) - origin)
+
+
+def _unit_of_dates(example: pa.Array, column: Column) -> Fraction | None:
+    kind = arrays.plain(example).type
+    if pa.types.is_temporal(kind):
+        days_or_ms = Fraction(86_400) if kind.bit_width == 32 else SECONDS_IN["ms"]
+        return SECONDS_IN.get(getattr(kind, "unit", ""), days_or_ms)
+    return None if _dates(as_text(example, column.kind)) is None else SECONDS_IN["ns"]
 
 
 def _dates(text: pa.Array) -> pa.Array | None:
@@ -88,8 +207,6 @@ def _dates(text: pa.Array) -> pa.Array | None:
     text = pc.replace_substring_regex(text, r"^(\d{4})/(\d\d)/(\d\d)[/ ]", r"\1-\2-\3 ")
     text = arrays.nulled(text, pc.invert(arrays.matches(text, r"^\d{4}-")))
     for kind in (pa.timestamp("ns"), pa.timestamp("ns", "UTC")):
-        try:
+        with suppress(pa.ArrowInvalid):
             return text.cast(kind) if text.null_count < len(text) else None
-        except pa.ArrowInvalid:
-            continue
     return None

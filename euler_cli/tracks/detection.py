@@ -12,7 +12,7 @@ from euler_cli.notes import Note
 from euler_cli.phrases import listed
 from euler_cli.tracks import by_shape, names
 from euler_cli.tracks.by_name import incomplete_quaternions, rotation_candidates, triple_candidates
-from euler_cli.tracks.clock import is_time_or_frame
+from euler_cli.tracks.clock_columns import is_time_or_frame
 from euler_cli.tracks.decoding import column_list, decode, explain
 from euler_cli.tracks.evidence import Evidence
 from euler_cli.tracks.explicit import explicit_candidate

@@ -1,87 +1,105 @@
-"""--fill-gaps: slerp across short gaps, wherever batches are cut."""
+"""--fill-gaps: bridge short gaps, by slerp for rotations and in a straight line for positions.
 
-from collections import deque
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+A gap can be filled only once the tracked row after it has come. So batches wait while they hold
+a gap that may yet close in time, and the rows of such a gap, with the tracked row before it, are
+seen again with the next batch.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from euler_cli.motion.batch import Batch
-from euler_cli.notes import Note
+from euler_cli.motion.context import Context
+from euler_cli.motion.overlap import Overlap, Patches, Window
+from euler_cli.motion.steps.base import HistoryStep
+from euler_cli.motion.waiting import Waiting
+from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted
-from euler_cli.rotation.gaps import fill_gaps
+from euler_cli.rotation import quaternions
+from euler_cli.rotation.gaps import fractions_across, short_gaps, straight_between
 from euler_cli.rotation.rotations import Rotations
-from euler_cli.rotation.types import Floats, Ints
+from euler_cli.rotation.types import Bools, Floats
 
 
-@dataclass
-class _Held:
-    motion: Batch
-    quat: Floats
-    open_groups: int = 0
-    """How many groups have a gap here that may yet be filled."""
+class FillGaps(HistoryStep):
+    needs_times = True
+
+    @staticmethod
+    def is_wanted(context: Context) -> bool:
+        return context.options.fill_gaps > 0
+
+    def run(self, batches: Iterator[Batch]) -> Iterator[Batch]:
+        turns = _Filler(quaternions.slerp, self.options.fill_gaps)
+        moves = _Filler(straight_between, self.options.fill_gaps)
+
+        def filled(first_row: int, batch: Batch) -> Batch:
+            quat = turns.patches.applied(batch.rotations.quat(), first_row)
+            positions = batch.positions
+            positions = None if positions is None else moves.patches.applied(positions, first_row)
+            return replace(batch, rotations=Rotations(quat), positions=positions)
+
+        overlap = Overlap()
+        with Waiting() as waiting:
+            for batch in batches:
+                batch = replace(batch, rotations=Rotations(batch.rotations.quat()))
+                waiting.add(batch)
+                window = overlap.window(batch.without_cells())
+                is_open = turns.fill(window.batch.rotations.quat(), window)
+                if window.batch.positions is not None:
+                    is_open |= moves.fill(window.batch.positions, window)
+                precedes_open = np.append(is_open[1:], False)
+                overlap.keep(window, is_open | precedes_open | window.closes_group)
+                first_open = int(window.numbers[is_open].min(initial=waiting.rows_in))
+                yield from (filled(*ready) for ready in waiting.before(first_open))
+            yield from (filled(*ready) for ready in waiting.before(waiting.rows_in))
+        self.context.notes += self._notes(turns)
+
+    def _notes(self, turns: "_Filler") -> list[Note]:
+        clock, count = self.context.clock, counted(turns.count, "gap")
+        if not turns.count:
+            return [Note(f"{count} filled.")]
+        if not turns.has_times:
+            return [Note(f"{count} filled, evenly.")]
+        notes = [Note(f"{count} filled, spaced by {clock.name or 'the frame rate'}.")]
+        if turns.untimed:
+            notes.append(
+                warning(
+                    f"{clock.name} does not rise across {counted(turns.untimed, 'filled gap')}, "
+                    "so their rows were taken as evenly spaced. --time COLUMN chooses another "
+                    "clock, and --time none uses none."
+                )
+            )
+        return notes
 
 
-class _Tail(NamedTuple):
-    """A group's last rows as they were read: enough to close a gap that began in them."""
+class _Filler:
+    """Works out the missing values of one quantity, and keeps them until their rows leave."""
 
-    quat: Floats
-    times: Floats
-    batches: Ints
-    rows: Ints
-    holding: tuple[int, ...] = ()
-    """The batches that wait for this group."""
+    def __init__(self, between: Callable[[Floats, Floats, Floats], Floats], longest: int) -> None:
+        self._between = between
+        self._longest = longest
+        self.patches = Patches()
+        self.count = 0
+        self.untimed = 0
+        self.has_times = False
 
-
-def filled(motions: Iterator[Batch], longest: int, notes: list[Note]) -> Iterator[Batch]:
-    held: dict[int, _Held] = {}
-    queue: deque[int] = deque()
-    tails: dict[int, _Tail] = {}
-    count = 0
-    for number, motion in enumerate(motions):
-        quat = motion.rotations.quat()
-        times = np.full(motion.rows, np.nan) if motion.times is None else motion.times
-        held[number] = _Held(motion, quat.copy())
-        queue.append(number)
-        for group, rows in motion.rows_by_group():
-            new = _Tail(quat.take(rows, axis=-1), times[rows], np.full(len(rows), number), rows)
-            tails[group], cells = _extend(tails.get(group), new, longest, held)
-            count += cells
-        while queue and not held[queue[0]].open_groups:
-            yield _released(held.pop(queue.popleft()))
-    notes.append(Note(f"{counted(count, 'gap')} filled."))
-    yield from (_released(held.pop(number)) for number in queue)
-
-
-def _extend(
-    old: _Tail | None, new: _Tail, longest: int, held: dict[int, _Held]
-) -> tuple[_Tail, int]:
-    """Fill the gaps that the `new` rows close. Gives the next tail, and the cells filled."""
-    quat, times, batches, rows = (
-        new[:4]
-        if old is None
-        else (np.concatenate(pair, axis=-1) for pair in zip(old[:4], new[:4], strict=True))
-    )
-    cells, undecided = 0, len(rows)
-    if np.isnan(quat[0]).any():
-        filling = fill_gaps(quat, times, longest)
-        fresh, undecided = filling.closed_by >= len(rows) - len(new.rows), filling.undecided_from
-        cells = int(np.count_nonzero(fresh))
-        for number in np.unique(batches[filling.rows[fresh]]).tolist():
-            here = fresh & (batches[filling.rows] == number)
-            held[number].quat[:, filling.tracks[here], rows[filling.rows[here]]] = filling.quat[
-                :, here
-            ]
-    holding = tuple(batches[undecided : undecided + 1].tolist())
-    for change, numbers in ((1, holding), (-1, old.holding if old else ())):
-        for number in numbers:
-            held[number].open_groups += change
-    keep = slice(max(undecided - 1, 0), None)
-    tail = _Tail(quat[..., keep].copy(), times[keep].copy(), batches[keep], rows[keep], holding)
-    return tail, cells
-
-
-def _released(held: _Held) -> Batch:
-    held.motion.rotations = Rotations(held.quat)
-    return held.motion
+    def fill(self, values: Floats, window: Window) -> Bools:
+        """Fill the gaps that the window's new rows close. Gives the rows whose gaps stay open."""
+        gaps = np.isnan(values[0])
+        if not gaps.any():
+            return np.zeros(window.batch.rows, bool)
+        found = short_gaps(gaps, window.opens_group, self._longest)
+        fractions, is_timed = fractions_across(found, window.batch.times)
+        # A gap that an old row closes was filled when that row was new.
+        fresh = window.is_new[found.after]
+        tracks, rows, before, after = (part[fresh] for part in found[:4])
+        bridged = self._between(
+            values[:, tracks, before], values[:, tracks, after], fractions[fresh]
+        )
+        self.patches.add(tracks, window.numbers[rows], bridged)
+        self.count += len(rows)
+        self.untimed += int(np.count_nonzero(~is_timed[fresh]))
+        self.has_times = window.batch.times is not None
+        return found.is_open

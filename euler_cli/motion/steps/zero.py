@@ -1,51 +1,51 @@
 """--zero: each track relative to the mean of its first tracked rows."""
 
-from collections import deque
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from euler_cli.errors import EulerError
 from euler_cli.motion.batch import Batch
+from euler_cli.motion.context import Context
+from euler_cli.motion.steps.base import HistoryStep
+from euler_cli.motion.still_poses import FirstTracked, StillPoses
 from euler_cli.notes import Note
-from euler_cli.phrases import counted
+from euler_cli.phrases import NO_NAME, counted, printable
 from euler_cli.rotation import quaternions
-from euler_cli.rotation.chains import Carry, Chains
 from euler_cli.rotation.rotations import Rotations
-from euler_cli.rotation.types import Floats
+from euler_cli.rotation.types import Bools
 
 
-def zeroed(motions: Iterator[Batch], rows: int, notes: list[Note]) -> Iterator[Batch]:
-    """A batch waits until every track that it shows has its `rows`."""
-    origins = Carry(4)
-    gathered: dict[int, list[Floats]] = {}
-    waiting: deque[tuple[Batch, Chains, Floats]] = deque()
+class Zero(HistoryStep):
+    """With R̄ and p̄ the mean pose, R becomes R̄ᵀ·R and a position R̄ᵀ·(p - p̄)."""
 
-    def settle(slot: int) -> None:
-        poses = np.concatenate(gathered.pop(slot), axis=1)[:, :rows]
-        origins.store(np.array([slot]), quaternions.inverse(quaternions.mean(poses))[:, None])
+    @staticmethod
+    def is_wanted(context: Context) -> bool:
+        return context.options.zero is not None
 
-    def released() -> Iterator[Batch]:
-        while waiting and not np.isnan(inverses := origins.recall(waiting[0][1].slots)).any():
-            motion, chains, q = waiting.popleft()
-            relative = quaternions.multiply(np.repeat(inverses, chains.lengths, axis=1), q)
-            motion.rotations = Rotations(chains.scatter(relative))
-            yield motion
+    def run(self, batches: Iterator[Batch]) -> Iterator[Batch]:
+        rows = self.options.zero or 1
+        still = StillPoses(FirstTracked(rows), len(self.context.selection.names))
+        for batch, slots in still.hold(batches):
+            undo = quaternions.inverse(still.quat[:, slots])
+            relative = Rotations(quaternions.multiply(undo, batch.rotations.quat()))
+            positions = batch.positions
+            if positions is not None:
+                moved = positions - still.position(slots)
+                self._refuse_losing(np.isnan(moved[0]) & ~np.isnan(positions[0] + undo[0]))
+                positions = quaternions.rotate(undo, moved)
+            yield replace(batch, rotations=relative, positions=positions)
+        if short := np.count_nonzero((still.counts > 0) & (still.counts < rows)):
+            self.context.notes.append(
+                Note(f"--zero {rows}: {counted(int(short), 'track')} had fewer rows, and used all.")
+            )
 
-    for motion in motions:
-        chains = Chains(motion.rotations.gaps(), motion.groups)
-        q = chains.gather(motion.rotations.quat())
-        waiting.append((motion, chains, q))
-        for chain in np.flatnonzero(np.isnan(origins.recall(chains.slots)[0])):
-            slot = int(chains.slots[chain])
-            pieces = gathered.setdefault(slot, [])
-            pieces.append(q[:, chains.starts[chain] : chains.ends[chain] + 1])
-            if sum(piece.shape[1] for piece in pieces) >= rows:
-                settle(slot)
-        yield from released()
-    if gathered:
-        notes.append(
-            Note(f"--zero {rows}: {counted(len(gathered), 'track')} had fewer rows, and used all.")
-        )
-    for slot in list(gathered):
-        settle(slot)
-    yield from released()
+    def _refuse_losing(self, is_lost: Bools) -> None:
+        if is_lost.any():
+            name = self.context.selection.names[int(np.argmax(is_lost.any(axis=1)))]
+            raise EulerError(
+                f"{self.context.file}: the track {printable(name or NO_NAME)} has no position in "
+                f"the rows of --zero {self.options.zero}.",
+                "Give --zero more rows, or leave out --positions.",
+            )

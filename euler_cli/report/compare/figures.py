@@ -6,12 +6,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from euler_cli.convert.summary import Progress
 from euler_cli.errors import EulerError
 from euler_cli.formats.opening import open_table
-from euler_cli.motion.recording import Recording, read_options, recording_of
+from euler_cli.motion.opening import read_options, recording_of
+from euler_cli.motion.recording import Recording
 from euler_cli.notes import Note
 from euler_cli.options.options import Options
+from euler_cli.progress import Progress
 from euler_cli.rotation import quaternions
 from euler_cli.rotation.types import Floats
 from euler_cli.streams.source import Source
@@ -109,7 +110,8 @@ def compare_files(
             ),
         )
         streams = [
-            r.stream(stack.enter_context(r.workers()), lambda m: m.rotations.quat()) for r in (a, b)
+            (batch.rotations.quat() for batch in r.batches(stack.enter_context(r.workers())))
+            for r in (a, b)
         ]
         for left, right in _side_by_side(*streams):
             done = result.rows[0]
@@ -136,7 +138,7 @@ def _open(source: Source, options: Options) -> Recording:
         for other in (replace(options, columns=()), unhinted):
             with suppress(EulerError):
                 recording = recording_of(table, other)
-                recording.remarks.append(
+                recording.context.notes.append(
                     Note("--columns or --from does not fit it, so its tracks were detected.")
                 )
                 return recording

@@ -25,7 +25,9 @@ class Alternatives:
         settles = [{self.lacks: answer} for answer in _ANSWERS.get(self.lacks, ())] or [{}]
         self.cases = [(case, range(n * count, (n + 1) * count)) for n, case in enumerate(settles)]
         if len(self.cases) > 1:
-            recording.selection = _doubled(first, [self._other(track) for track in first.read])
+            recording.context.selection = _doubled(
+                first, [self._other(track) for track in first.read]
+            )
 
     @staticmethod
     def angles(quat: Floats) -> list[float] | None:

@@ -11,12 +11,13 @@ import numpy as np
 from euler_cli.cells.cells import Request
 from euler_cli.cells.table import Table
 from euler_cli.convert.curve_notes import NOISE_TOLERANCE_DEG
-from euler_cli.convert.summary import Progress
 from euler_cli.errors import EulerError, NoTrackError, UsageError
-from euler_cli.motion.batch import Batch
-from euler_cli.motion.recording import Recording, recording_of, table_of
+from euler_cli.motion.batch import AsRead, rows_by_group
+from euler_cli.motion.opening import recording_of, table_of
+from euler_cli.motion.recording import Recording
 from euler_cli.options.options import Options
 from euler_cli.options.values import flag
+from euler_cli.progress import Progress
 from euler_cli.report.inspect.alternatives import Alternatives
 from euler_cli.report.inspect.command import convert_command
 from euler_cli.report.inspect.health import Health, lock_margins
@@ -25,6 +26,7 @@ from euler_cli.rotation.orders import THREE_AXIS_ORDERS
 from euler_cli.rotation.roughness import NEAR_LOCK_DEG
 from euler_cli.rotation.types import Floats
 from euler_cli.streams.source import Source
+from euler_cli.threads import Stages, unchanged
 from euler_cli.tracks import clock
 from euler_cli.tracks.decoding import decode, explain
 from euler_cli.tracks.evidence import Evidence
@@ -108,13 +110,17 @@ class _Inspection:
         recording, health = self._recording, self._health
         with recording.workers() as workers:
             stream = recording.stream(
-                workers, lambda m: (m, lock_margins(m)), kept=self._own.columns, timed=True
+                workers,
+                Stages(lambda batch: (batch, lock_margins(batch)), unchanged, unchanged),
+                kept=self._own.columns,
+                timed=True,
+                watchers=[self._see],
+                progress=progress,
             )
             try:
-                for motion, margins in stream:
-                    self._add(motion, margins)
-                    if progress:
-                        progress(health.rows, recording.table.fraction_done(health.rows))
+                for batch, margins in stream:
+                    health.add(batch, margins)
+                    self._own.add(batch)
             except UsageError:
                 raise
             except EulerError as error:
@@ -131,26 +137,21 @@ class _Inspection:
             **(readings[0] if is_settled else {"readings": readings}),
         )
 
-    def _add(self, motion: Batch, margins: Floats) -> None:
-        is_first_fault = motion.decoded.invalid.any() and not self._health.invalid.any()
+    def _see(self, as_read: AsRead) -> None:
+        health = self._health
+        is_first_fault = as_read.decoded.invalid.any() and not health.invalid.any()
         if is_first_fault and self._recording.options.on_invalid == "error":
-            self._problems.append(str(self._recording.first_fault(motion)))
-        if motion.times is not None and self._health.rows < _ROWS_FOR_A_RATE:
-            self._times.append(
-                motion.times
-                if motion.groups is None
-                else motion.times[motion.rows_by_group()[0][1]]
-            )
-        self._health.add(motion, margins)
-        self._own.add(motion)
+            self._problems.append(str(self._recording.first_fault(as_read, not health.rows)))
+        if as_read.times is not None and health.rows < _ROWS_FOR_A_RATE:
+            _, rows = rows_by_group(as_read.groups, as_read.cells.rows)[0]
+            self._times.append(as_read.times[rows])
+        health.see(as_read)
 
     def _measured_rate(self) -> float | None:
         times = np.concatenate([np.empty(0), *self._times])
-        times = times[np.isfinite(times)]
-        if len(times) < 2 or self._recording.time_column is None:
+        steps = np.diff(times[np.isfinite(times)])
+        if not len(steps):
             return None
-        column = self._recording.table.columns[self._recording.time_column]
-        steps = np.diff(times) * clock.seconds_per_unit(column, float(times[0]))
         beat = float(np.median(steps))
         usual = steps[np.abs(steps - beat) <= beat / 2]
         return (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from euler_cli.motion.batch import Batch
+from euler_cli.motion.batch import AsRead, Batch
 from euler_cli.rotation import quaternions
 from euler_cli.rotation.canonical import least_lock_margins
 from euler_cli.rotation.chains import Carry, Chains
@@ -25,29 +25,31 @@ class Health:
         self.first = np.full((4, written), np.nan)
         self._carry = Carry(5)
 
-    def add(self, motion: Batch, margins: Floats) -> None:
-        decoded = motion.decoded
+    def see(self, as_read: AsRead) -> None:
+        decoded = as_read.decoded
         missing = decoded.rotations.gaps()
         self.invalid += decoded.invalid.sum(axis=1)
         self.gaps += (missing & ~decoded.invalid).sum(axis=1)
         measured = np.isfinite(decoded.drift) & (decoded.invalid | ~missing)
         self.drift = np.maximum(self.drift, np.where(measured, decoded.drift, 0).max(axis=1))
+        self._add_steps(as_read, Chains(missing, as_read.groups))
+        self.rows += as_read.cells.rows
+
+    def add(self, batch: Batch, margins: Floats) -> None:
         self.margins = np.fmin(self.margins, margins)
         if np.isnan(self.first).any():
-            q = motion.rotations.quat()
+            q = batch.rotations.quat()
             firsts = q[:, np.arange(q.shape[1]), np.argmin(np.isnan(q[0]), axis=1)]
             self.first = np.where(np.isnan(self.first), firsts, self.first)
-        self._add_steps(motion, Chains(missing, motion.groups))
-        self.rows += motion.rows
 
-    def _add_steps(self, motion: Batch, chains: Chains) -> None:
-        q = motion.decoded.rotations.quat()
-        rows = np.broadcast_to(self.rows + np.arange(motion.rows), q.shape[1:])
+    def _add_steps(self, as_read: AsRead, chains: Chains) -> None:
+        q = as_read.decoded.rotations.quat()
+        rows = np.broadcast_to(self.rows + np.arange(as_read.cells.rows), q.shape[1:])
         cells = chains.gather(np.concatenate([q, rows[None]]))
         before = chains.before(cells, self._carry.recall(chains.slots))
         self._carry.store(chains.slots, cells[:, chains.ends])
         # The body may have turned while it was hidden, so a gap earns it more room.
-        elapsed = cells[4] - before[4] if motion.groups is None else np.ones(cells.shape[1])
+        elapsed = cells[4] - before[4] if as_read.groups is None else np.ones(cells.shape[1])
         turns = np.degrees(quaternions.distance(cells[:4], before[:4]))
         found = np.array([quaternions.dot(cells[:4], before[:4]), turns / elapsed])
         agreement, steps = np.nan_to_num(chains.scatter(found))
@@ -59,5 +61,5 @@ class Health:
         self.largest_step_row[larger] = self.rows + 1 + steps.argmax(axis=1)[larger]
 
 
-def lock_margins(motion: Batch) -> Floats:
-    return least_lock_margins(motion.rotations.matrix(), THREE_AXIS_ORDERS)
+def lock_margins(batch: Batch) -> Floats:
+    return least_lock_margins(batch.rotations.matrix(), THREE_AXIS_ORDERS)

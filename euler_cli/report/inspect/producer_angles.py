@@ -35,15 +35,15 @@ class ProducerAngles:
     def columns(self) -> set[int]:
         return {ref.column for refs in self._triples for ref in refs}
 
-    def add(self, motion: Batch) -> None:
+    def add(self, batch: Batch) -> None:
         if self._triples:
             picked = slice(-self._rows % self._stride, None, self._stride)
             angles = [
-                [motion.cells.values(refs[n])[picked] for refs in self._triples] for n in range(3)
+                [batch.cells.values(refs[n])[picked] for refs in self._triples] for n in range(3)
             ]
             self._angles = np.concatenate([self._angles, angles], axis=-1)
-            self._quat = np.concatenate([self._quat, motion.rotations.quat()[..., picked]], axis=-1)
-            self._rows += motion.rows
+            self._quat = np.concatenate([self._quat, batch.rotations.quat()[..., picked]], axis=-1)
+            self._rows += batch.rows
         while self._quat.shape[-1] > 2 * _SAMPLE_ROWS:
             self._quat, self._angles, self._stride = (
                 self._quat[..., ::2],

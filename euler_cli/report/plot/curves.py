@@ -5,17 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from euler_cli.convert.euler_angles import EulerAngles
-from euler_cli.convert.summary import Progress
 from euler_cli.errors import EulerError
 from euler_cli.motion.batch import Batch
-from euler_cli.motion.recording import Recording, open_recording
+from euler_cli.motion.opening import open_recording
+from euler_cli.motion.recording import Recording
 from euler_cli.notes import Note
 from euler_cli.options.options import Options
 from euler_cli.phrases import counted
+from euler_cli.progress import Progress
 from euler_cli.rotation.canonical import lock_margin
 from euler_cli.rotation.roughness import NEAR_LOCK_DEG
 from euler_cli.rotation.types import Bools, Floats, Ints
-from euler_cli.tracks import clock
+from euler_cli.threads import Stages, unchanged
 
 MOST_PANELS = 120
 _BUCKETS = 4096
@@ -72,13 +73,12 @@ class Envelope:
 
 
 def gather_curves(path: str, options: Options, progress: Progress | None = None) -> Curves:
-    with open_recording(path, options) as recording:
+    with open_recording(path, options, progress) as recording:
         gatherer = _Gatherer(recording)
+        stages = Stages(gatherer.prepare, unchanged, unchanged)
         with recording.workers() as workers:
-            for motion, prepared in recording.stream(workers, gatherer.prepare, timed=True):
-                gatherer.add(motion, prepared)
-                if progress:
-                    progress(gatherer.rows, recording.table.fraction_done(gatherer.rows))
+            for prepared in recording.stream(workers, stages, timed=True, progress=progress):
+                gatherer.add(*prepared)
         return gatherer.curves()
 
 
@@ -95,24 +95,24 @@ class _Gatherer:
         self._envelopes: dict[int, Envelope] = {}
         self.rows = 0
 
-    def prepare(self, motion: Batch) -> tuple[Batch, Floats]:
+    def prepare(self, batch: Batch) -> tuple[Batch, Floats]:
         # The raw curves come from the same extraction; only what is made of it differs.
-        return motion, self._quantities[0].prepare(motion)
+        return batch, self._quantities[0].prepare(batch)
 
-    def add(self, motion: Batch, prepared: Floats) -> None:
-        self.rows += motion.rows
-        followed = [quantity.follow(motion, prepared.copy())[:3] for quantity in self._quantities]
+    def add(self, batch: Batch, prepared: Floats) -> None:
+        self.rows += batch.rows
+        followed = [quantity.follow(batch, prepared.copy())[:3] for quantity in self._quantities]
         curves = [
             quantity.in_units(angles)
             for quantity, angles in zip(self._quantities, followed, strict=True)
         ]
         margins = lock_margin(followed[0], self._recording.options.angle_order)
-        times = np.broadcast_to(np.nan if motion.times is None else motion.times, margins.shape)
+        times = np.broadcast_to(np.nan if batch.times is None else batch.times, margins.shape)
         marks = np.stack([margins < np.radians(NEAR_LOCK_DEG), np.isnan(margins), times])
         values = np.concatenate([curves[0], curves[-1], marks])[:, :MOST_PANELS]
-        for group, rows in motion.rows_by_group():
+        for group, rows in batch.rows_by_group():
             if group in self._envelopes or len(self._envelopes) * len(self._names) < MOST_PANELS:
-                mine = values if len(rows) == motion.rows else values[..., rows]
+                mine = values if len(rows) == batch.rows else values[..., rows]
                 self._envelopes.setdefault(group, Envelope()).add(mine)
 
     def curves(self) -> Curves:
@@ -153,19 +153,14 @@ class _Gatherer:
         """Time where the file has one that rises, or a rate; else rows."""
         recording, envelopes = self._recording, self._envelopes.values()
         times = [envelope.bounds[0, _TIME, 0] for envelope in envelopes]
-        rate = recording.options.rate or recording.table.rate
+        clock = recording.clock
+        rate = clock.rate
         rises = all((np.diff(t) > 0).all() and np.isfinite(t).all() for t in times)
-        if rises and recording.time_column is not None and not recording.options.rate:
-            column, start = recording.table.columns[recording.time_column], min(t[0] for t in times)
-            scale, first = clock.seconds_per_unit(column, start), next(iter(envelopes))
-            step = (times[0][-1] - times[0][0]) * scale / max(first.rows - 1, 1)
-            origin = start if abs(start * scale) > 1e5 else 0.0
-            if clock.is_plausible(step):
-                return "time from start (s)" if origin else "time (s)", [
-                    (t - origin) * scale for t in times
-                ]
-            if not rate:
-                return column.name + " from start" * bool(origin), [t - origin for t in times]
+        if rises and not clock.counts_rows:
+            start = min(t[0] for t in times) if clock.origin else 0.0
+            name, unit = (clock.name, "") if clock.is_unit_doubtful else ("time", " (s)")
+            label = f"{name} from start{unit}" if clock.origin else name + unit
+            return label, [t - start for t in times]
         rows = [np.arange(0.0, envelope.rows, envelope.size) for envelope in envelopes]
         return (
             ("time (s)", [row / rate for row in rows])

@@ -1,0 +1,49 @@
+"""Rows of several bodies in one table: the numbering of their groups."""
+
+import threading
+
+import numpy as np
+import pyarrow as pa
+
+from euler_cli.cells import arrays
+from euler_cli.cells.cells import Cells
+from euler_cli.cells.column import Column
+from euler_cli.cells.printing import as_text
+from euler_cli.rotation.types import Ints
+
+
+class Groups:
+    """Numbers the values of one column as they turn up, on any thread."""
+
+    def __init__(self, index: int, column: Column) -> None:
+        self.index = index
+        self.column = column
+        self.numbers: dict[str, int] = {}
+        self._lock = threading.Lock()
+
+    def of(self, cells: Cells) -> Ints:
+        """The number of each row's group."""
+        codes, values = encoded(as_text(cells.arrays[self.index], self.column.kind))
+        known = self.numbers
+        with self._lock:
+            numbers = [known.setdefault(value, len(known)) for value in values.to_pylist()]
+        return np.array(numbers, np.int64)[codes]
+
+    def name_of(self, number: int) -> str:
+        with self._lock:
+            return list(self.numbers)[number]
+
+
+def encoded(text: pa.Array) -> tuple[Ints, pa.Array]:
+    """A code for each cell, and the distinct values that the codes stand for."""
+    found = text.dictionary_encode()
+    return arrays.values_of(found.indices, np.int32).astype(np.int64), found.dictionary
+
+
+def earlier_alike(numbers: Ints) -> Ints:
+    """For each number, how many equal ones stand before it."""
+    order = np.argsort(numbers, kind="stable")
+    starts = np.flatnonzero(np.diff(numbers[order], prepend=-1))
+    counts = np.empty(len(numbers), np.int64)
+    counts[order] = np.arange(len(numbers)) - np.repeat(starts, np.diff(starts, append=len(order)))
+    return counts

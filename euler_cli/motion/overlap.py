@@ -1,0 +1,80 @@
+"""For steps that look at neighbouring rows: see each batch together with the rows before it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from euler_cli.motion.batch import Batch
+from euler_cli.rotation.types import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Window:
+    """Rows kept from earlier batches and the rows of a new one, with each group's side by side."""
+
+    batch: Batch
+    numbers: Ints
+    """Each row's number in the whole stream, from 0."""
+    is_new: Bools
+    opens_group: Bools
+    """Whether the row before it in the window is of another group, or there is none."""
+
+    @property
+    def closes_group(self) -> Bools:
+        return np.append(self.opens_group[1:], True)
+
+
+class Overlap:
+    def __init__(self) -> None:
+        self._kept: Batch | None = None
+        self._kept_numbers = np.empty(0, np.int64)
+        self._rows_seen = 0
+
+    def window(self, batch: Batch) -> Window:
+        first_new = self._rows_seen
+        self._rows_seen += batch.rows
+        numbers = np.concatenate([self._kept_numbers, np.arange(first_new, self._rows_seen)])
+        joined = batch if self._kept is None else self._kept.followed_by(batch)
+        if joined.groups is not None:
+            by_group = np.argsort(joined.groups, kind="stable")
+            joined, numbers = joined.take(by_group), numbers[by_group]
+        opens_group = np.diff(joined.group_numbers(), prepend=-1) != 0
+        return Window(joined, numbers, numbers >= first_new, opens_group)
+
+    def keep(self, window: Window, wanted: Bools) -> None:
+        """Choose the rows of this window that the next one starts with."""
+        rows = np.flatnonzero(wanted)
+        self._kept = window.batch.take(rows).without_places()
+        self._kept_numbers = window.numbers[rows]
+
+
+class _Patch(NamedTuple):
+    tracks: Ints
+    numbers: Ints
+    values: Floats
+
+
+class Patches:
+    """Values worked out for rows that are still waiting, to be put in as those rows leave."""
+
+    def __init__(self) -> None:
+        self._patches: list[_Patch] = []
+
+    def add(self, tracks: Ints, numbers: Ints, values: Floats) -> None:
+        """(k, n) values for n tracks and row numbers. A later one for the same place wins."""
+        if len(numbers):
+            self._patches.append(_Patch(tracks, numbers, values))
+
+    def applied(self, values: Floats, first_row: int) -> Floats:
+        """(k, tracks, rows) values with their patches. Rows must leave in order."""
+        stop = first_row + values.shape[-1]
+        patched = values.copy() if self._patches else values
+        later = []
+        for tracks, numbers, new in self._patches:
+            is_due = numbers < stop
+            patched[:, tracks[is_due], numbers[is_due] - first_row] = new[:, is_due]
+            if not is_due.all():
+                later.append(_Patch(tracks[~is_due], numbers[~is_due], new[:, ~is_due]))
+        self._patches = later
+        return patched

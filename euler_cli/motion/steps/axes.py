@@ -1,0 +1,29 @@
+"""--axes, --world-axes and --body-axes: the same poses, told in other axes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from euler_cli.motion.batch import Batch
+from euler_cli.motion.context import Context
+from euler_cli.motion.steps.base import RowStep
+from euler_cli.rotation.axes import Axes
+from euler_cli.rotation.types import Floats
+
+
+class ChangeAxes(RowStep):
+    """R becomes W·R·Bᵀ and a position W·p, where the rows of W and B are the new axes."""
+
+    @staticmethod
+    def is_wanted(context: Context) -> bool:
+        return context.options.changes_axes
+
+    def apply(self, batch: Batch) -> Batch:
+        world, body = self.options.frames
+        positions = None if batch.positions is None else in_axes(batch.positions, world)
+        return replace(batch, rotations=batch.rotations.reframed(world, body), positions=positions)
+
+
+def in_axes(vectors: Floats, axes: Axes) -> Floats:
+    """(3, ...) vectors in the new axes. Components only move and change sign."""
+    return np.stack([np.sign(axis) * vectors[abs(axis) - 1] for axis in axes])

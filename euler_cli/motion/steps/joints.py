@@ -1,0 +1,45 @@
+"""--joint and --track: add the joints, and keep only the tracks that are written."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from euler_cli.motion.batch import Batch
+from euler_cli.motion.context import Context
+from euler_cli.motion.steps.base import RowStep
+from euler_cli.rotation import quaternions
+from euler_cli.rotation.rotations import Rotations
+
+
+class AddJoints(RowStep):
+    """A joint is its child as its parent sees it: R₁ᵀ·R₂, at R₁ᵀ·(p₂ - p₁)."""
+
+    @staticmethod
+    def is_wanted(context: Context) -> bool:
+        selection = context.selection
+        return bool(selection.joints) or len(selection.written) != len(selection.read)
+
+    def apply(self, batch: Batch) -> Batch:
+        selection = self.context.selection
+        for parent, child in selection.joints:
+            batch = _with_track(batch, _joint(batch, parent, child))
+        written = selection.written
+        positions = None if batch.positions is None else batch.positions[:, written]
+        return replace(batch, rotations=batch.rotations.tracks(written), positions=positions)
+
+
+def _joint(batch: Batch, parent: int, child: int) -> Batch:
+    undo_parent = quaternions.inverse(batch.rotations.tracks([parent]).quat())
+    turn = quaternions.multiply(undo_parent, batch.rotations.tracks([child]).quat())
+    positions = batch.positions
+    if positions is not None:
+        positions = quaternions.rotate(undo_parent, positions[:, [child]] - positions[:, [parent]])
+    return replace(batch, rotations=Rotations(turn), positions=positions)
+
+
+def _with_track(batch: Batch, added: Batch) -> Batch:
+    positions = None
+    if batch.positions is not None and added.positions is not None:
+        positions = np.concatenate([batch.positions, added.positions], axis=1)
+    rotations = Rotations.stacked([batch.rotations, added.rotations])
+    return replace(batch, rotations=rotations, positions=positions)

@@ -1,0 +1,82 @@
+"""Batches that a step holds back until later rows have come."""
+
+import os
+import pickle
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import IO, Self
+
+from euler_cli.motion.batch import Batch
+
+# Past this many rotations, further batches wait on disk. One body that is lost just before it
+# leaves the table can hold up all the rows after it.
+MOST_IN_MEMORY = 300_000
+
+
+@dataclass
+class _Entry:
+    rows: int
+    size: int
+    batch: Batch | None
+    offset: int = 0
+    """Where it is in the temporary file, if `batch` is None."""
+
+
+class Waiting:
+    """A queue of batches in bounded memory. Use it as a context, which removes its file."""
+
+    def __init__(self) -> None:
+        self.rows_in = 0
+        self.rows_out = 0
+        self._entries: deque[_Entry] = deque()
+        self._in_memory = 0
+        self._file: IO[bytes] | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._file:
+            self._file.close()
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def add(self, batch: Batch) -> None:
+        size = batch.rotations.gaps().size
+        if self._in_memory < MOST_IN_MEMORY:
+            self._entries.append(_Entry(batch.rows, size, batch))
+            self._in_memory += size
+        else:
+            self._entries.append(_Entry(batch.rows, size, None, self._stored(batch)))
+        self.rows_in += batch.rows
+
+    def pop(self) -> Batch:
+        entry = self._entries.popleft()
+        self.rows_out += entry.rows
+        if entry.batch is None:
+            return self._loaded(entry.offset)
+        self._in_memory -= entry.size
+        return entry.batch
+
+    def before(self, row: int) -> Iterator[tuple[int, Batch]]:
+        """Take out the batches that end before this row of the stream, each with its first row."""
+        while self._entries and self.rows_out + self._entries[0].rows <= row:
+            yield self.rows_out, self.pop()
+
+    def _stored(self, batch: Batch) -> int:
+        if self._file is None:
+            import tempfile
+
+            self._file = tempfile.TemporaryFile()  # noqa: SIM115
+        offset = self._file.seek(0, os.SEEK_END)
+        pickle.dump(batch.without_places(), self._file, pickle.HIGHEST_PROTOCOL)
+        return offset
+
+    def _loaded(self, offset: int) -> Batch:
+        assert self._file is not None
+        self._file.seek(offset)
+        # Only what this process wrote into its own nameless file is ever unpickled.
+        batch: Batch = pickle.load(self._file)
+        return batch
