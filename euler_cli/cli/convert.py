@@ -46,6 +46,18 @@ _PARAMS = [
         metavar="DIR",
         type=PATH,
     ),
+    _many(
+        "include",
+        'In folders, also take the files that match, such as "*.bag"; repeatable.',
+        metavar="GLOB",
+        multiple=True,
+    ),
+    _many(
+        "exclude",
+        "Leave out the files and folders that match; repeatable.",
+        metavar="GLOB",
+        multiple=True,
+    ),
     _many("jobs", "Files at a time. Default: the cores.", metavar="N", type=click.IntRange(1)),
     _many("skip_existing", "Leave outputs that exist, to resume a run."),
     _many(
@@ -60,6 +72,8 @@ def convert(
     inputs: tuple[str, ...],
     output: str | None,
     out_dir: str | None,
+    include: tuple[str, ...],
+    exclude: tuple[str, ...],
     jobs: int | None,
     skip_existing: bool,
     scheduler: str | None,
@@ -85,9 +99,13 @@ def convert(
             raise UsageError("-o names one file, and --out-dir a folder.", "Use one of them.")
         from euler_cli.cli.archive import convert_archive
 
-        return convert_archive(inputs, out_dir, options, jobs, skip_existing, scheduler, quiet)
+        return convert_archive(
+            inputs, out_dir, options, jobs, skip_existing, scheduler, quiet, include, exclude
+        )
     if scheduler:
         raise UsageError("--scheduler converts many files.", "Add --out-dir DIR.")
+    if include or exclude:
+        raise UsageError("--include and --exclude choose among many files.", "Add --out-dir DIR.")
     source, output = _one_input(inputs), output or STDOUT
     if skip_existing and output != STDOUT and os.path.isfile(output):
         if not quiet:
@@ -105,7 +123,7 @@ def convert(
 
 
 def _one_input(inputs: tuple[str, ...]) -> str:
-    from euler_cli.jobs.planning import expand
+    from euler_cli.jobs.search import expand
 
     files = [file for pattern in inputs for file in expand(pattern)]
     if len(files) > 1 or (files and os.path.isdir(files[0]) and not is_bag_folder(files[0])):
