@@ -1,6 +1,7 @@
 """Find an extractor by name: built in, registered by a program, or installed as a plug-in."""
 
 import importlib
+from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
 from euler_cli.errors import EulerError, UsageError, reason
@@ -18,12 +19,27 @@ _registered: dict[str, "Extractor"] = {}
 
 
 def register_extractor(name: str, extractor: "Extractor") -> None:
-    """Make `extractor` available in this process as ``method=name``.
+    """Make a method of extracting angles available in this process, as ``method=name``.
 
-    It takes matrices as ``m[row][column]``, each entry a 1-D array, and returns three arrays
-    (a, b, c), in radians, such that R = Rz(c)·Ry(b)·Rx(a).
+    The 24 orders, the second solution, gimbal lock and smoothing are all done for it.
+
+    Args:
+        name: Any name but those of the built-in methods.
+        extractor: Takes many matrices as ``m[row][column]``, each entry a 1-D array. Returns
+            three arrays (a, b, c), in radians, such that R = Rz(c)·Ry(b)·Rx(a). It may be called
+            from several threads at once.
+
+    Example:
+        >>> import numpy as np
+        >>> from euler_cli import to_euler
+        >>> def textbook(m):
+        ...     b = np.arcsin(-m[2][0])
+        ...     return np.arctan2(m[2][1], m[2][2]), b, np.arctan2(m[1][0], m[0][0])
+        >>> register_extractor("textbook", textbook)
+        >>> to_euler([0.5, 0.5, 0.5, 0.5], quat_order="wxyz", method="textbook").round().tolist()
+        [90.0, 0.0, 90.0]
     """
-    if name in BUILT_IN or not name:
+    if not isinstance(name, str) or name in BUILT_IN or not name:
         raise UsageError(f"{name!r} cannot name a new method.", "Choose a name of its own.")
     if not callable(extractor):
         raise UsageError(f"The extractor for {name!r} is no function.", "Pass a function.")
@@ -53,7 +69,11 @@ def _plug_ins() -> dict[str, "EntryPoint"]:
 def _load_plug_in(name: str) -> "Extractor":
     point = _plug_ins().get(name)
     if point is None:
-        raise UsageError(f"There is no method {name!r}.", f"Use one of: {listed(method_names())}.")
+        names = method_names()
+        remedy = f"Use one of: {listed(names)}."
+        if near := get_close_matches(name.lower(), names, 1):
+            remedy = f"Did you mean --method {near[0]}? {remedy}"
+        raise UsageError(f"There is no method {name!r}.", remedy)
     try:
         extractor: Extractor = point.load()
         if not callable(extractor):

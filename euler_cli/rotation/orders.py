@@ -1,7 +1,8 @@
 """The 24 Euler conventions and their spellings."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from difflib import get_close_matches
 from itertools import product
 
 from euler_cli.errors import UsageError
@@ -28,6 +29,9 @@ _Y_UP = ("maya", "three", "unity", "godot", "motive")
 _Z_UP = ("ros", "xsens", "aerospace", "qualisys")
 ATTITUDE = {"roll": "x", "pitch": "y", "yaw": "z"}
 Y_UP_ATTITUDE = {"pitch": "x", "yaw": "y", "roll": "z"}
+# The presets as they may be typed, once separators are dropped.
+_APPLICATIONS = {preset.replace("-", ""): preset for preset in PRESETS}
+_APPLICATIONS |= {"threejs": "three", "unity3d": "unity", "ros2": "ros", "qtm": "qualisys"}
 _INTRINSIC_PREFIXES = {"intrinsic": True, "extrinsic": False, "r": True, "s": False}
 
 
@@ -97,31 +101,84 @@ THREE_AXIS_ORDERS = ORDERS[:6]
 
 
 def parse_order(spelling: str, option: str = "--order") -> Order:
+    """The order that `spelling` can only mean; an error names `option` and the likely ones."""
     text = spelling.strip()
     if re.fullmatch("[xyzXYZ]{3}", text) and not (text.islower() or text.isupper()):
         raise UsageError(
-            f"{option} {spelling!r} mixes upper and lower case.",
-            f"Write {text.lower()} for fixed axes (extrinsic), "
-            f"or {text.upper()} for the body's own (intrinsic).",
+            f"{option} {spelling!r} mixes upper and lower case.", _either_kind(text.lower(), option)
         )
-    order = _read(PRESETS.get(text.lower(), text))
+    order = _of_application(text) or _of_axes(text)
     if order is None or order not in ORDERS:
-        raise UsageError(
-            f"{option} {spelling!r} is no rotation order.",
-            "Give three axes, none twice running (xyz, ZXZ, intrinsic-zxy, rzyx), "
-            "or an application (unity, blender:ZXY). `euler list orders` shows all.",
-        )
-    application = text.lower().partition(":")[0]
-    return replace(order, preset=application) if application in PRESETS else order
+        raise UsageError(f"{option} {spelling!r} is no rotation order.", _advice(text, option))
+    return order
 
 
-def _read(text: str) -> Order | None:
-    lower = text.lower()
-    if re.fullmatch("[xyz]{3}", lower):
-        return Order(lower, text.isupper())
-    if found := re.fullmatch("(intrinsic|extrinsic|r|s)[-_ :]?([xyz])-?([xyz])-?([xyz])", lower):
-        return Order(found[2] + found[3] + found[4], _INTRINSIC_PREFIXES[found[1]])
-    application, _, axes = lower.partition(":")
-    if application in LABELLED_PRESETS and sorted(axes) == ["x", "y", "z"]:
-        return Order(axes, PRESETS[application].isupper())
+def _of_application(text: str) -> Order | None:
+    """As in unity, or blender:ZXY."""
+    name, colon, axes = text.lower().partition(":")
+    preset = _APPLICATIONS.get(_unseparated(name))
+    if preset is None:
+        return None
+    if not colon:
+        axes = PRESETS[preset].lower()
+    elif preset not in LABELLED_PRESETS or sorted(axes) != ["x", "y", "z"]:
+        return None
+    return Order(axes, PRESETS[preset].isupper(), preset)
+
+
+def _of_axes(text: str) -> Order | None:
+    """As in xyz, ZYX, intrinsic-zyx, rzyx, zyx-intrinsic, or z-y'-x''."""
+    if re.fullmatch("[xyz]{3}|[XYZ]{3}", text):
+        return Order(text.lower(), text.isupper())
+    bare = _unseparated(text)
+    if found := re.fullmatch("(intrinsic|extrinsic|r|s)([xyz]{3})", bare):
+        return Order(found[2], _INTRINSIC_PREFIXES[found[1]])
+    if found := re.fullmatch("([xyz]{3})(intrinsic|extrinsic)", bare):
+        return Order(found[1], _INTRINSIC_PREFIXES[found[2]])
+    # Primes mark axes that the earlier turns have moved.
+    if re.fullmatch("[xyz][-, ]?[xyz]'[-, ]?[xyz](''|\")", text.lower()):
+        return Order(bare, intrinsic=True)
     return None
+
+
+def _advice(text: str, option: str) -> str:
+    """What to type instead. These spellings have more than one meaning, so none is accepted."""
+    bare = _unseparated(text)
+    initials = re.sub("(r)oll|(p)itch|(y)aw", lambda word: word[0][0], bare)
+    if initials == "rpy":
+        return (
+            f"Did you mean {option} xyz? That is roll, pitch and yaw about the fixed x, y and z, "
+            "as in ROS."
+        )
+    if initials in ("ypr", "321"):
+        return (
+            f"Did you mean {option} ZYX? That is yaw, pitch and roll about the body's own z, y "
+            "and x, as in aerospace."
+        )
+    axes = bare.translate(str.maketrans("123ijk", "xyzxyz"))
+    if Order(axes, intrinsic=False) in ORDERS:
+        return _either_kind(axes, option)
+    name, colon, rest = text.partition(":")
+    words = [*_APPLICATIONS, *(_unseparated(order.long_name) for order in ORDERS)]
+    for near in get_close_matches(_unseparated(name), words, 1, 0.75):
+        meant = _of_application(near + colon + rest) or _of_axes(near)
+        if meant and meant.preset:
+            return f"Did you mean {option} {meant.preset}{colon}{rest}?"
+        if meant and bare.endswith(meant.axes):
+            return f"Did you mean {option} {meant.long_name}?"
+    return (
+        "Give three axes, none twice running (xyz, ZXZ, intrinsic-zxy, rzyx), "
+        "or an application (unity, blender:ZXY). `euler list orders` shows all."
+    )
+
+
+def _either_kind(axes: str, option: str) -> str:
+    return (
+        f"Did you mean {option} {axes}, about fixed axes (extrinsic), "
+        f"or {option} {axes.upper()}, about the body's own (intrinsic)?"
+    )
+
+
+def _unseparated(text: str) -> str:
+    """In lower case and without separators. A sign is no separator, so -xyz stays no order."""
+    return re.sub(r"(?<=[\w'])[-_ :.,'\"] ?", "", text.lower())
