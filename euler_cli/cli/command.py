@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from euler_cli.cli.slips import TYPED, refuse_bare_output
+
 
 class Option(click.Option):
     def __init__(self, *names: str, group: str = "Options", **settings: Any) -> None:
@@ -22,6 +24,18 @@ class Command(click.Command):
             if any(records):
                 with formatter.section(group):
                     formatter.write_dl(list(filter(None, records)), col_max=26)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta[TYPED] = tuple(args)
+        if ctx.resilient_parsing or not any(param.name == "output" for param in self.params):
+            return super().parse_args(ctx, args)
+        # A path too many was probably meant for -o, which click would not say.
+        ctx.allow_extra_args = True
+        extra = super().parse_args(ctx, args)
+        if extra:
+            refuse_bare_output([ctx.params.get("file", ""), *extra], ctx.params["output"])
+            ctx.fail(f"Got unexpected extra arguments ({' '.join(extra)})")
+        return extra
 
     def invoke(self, ctx: click.Context) -> Any:
         ctx.params.pop("debug", None)  # The error handler looks for it.

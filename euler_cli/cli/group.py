@@ -1,5 +1,7 @@
 """`euler` itself."""
 
+from itertools import takewhile
+
 import click
 
 from euler_cli import __version__
@@ -8,9 +10,26 @@ from euler_cli.cli.convert import convert
 from euler_cli.cli.inspect import inspect
 from euler_cli.cli.listing import listing
 from euler_cli.cli.plot import plot
+from euler_cli.cli.slips import no_such_command
+
+
+class _Group(click.Group):
+    """Takes `euler help [COMMAND]`, and answers a missing command with the line to type."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        own_options = {flag for param in self.get_params(ctx) for flag in param.opts}
+        leading = list(takewhile(own_options.__contains__, args))
+        words = args[len(leading) :]
+        if words[:1] == ["help"]:
+            words = [*(word for word in words[1:2] if word != "help"), "--help"]
+        is_unknown = bool(words) and words[0] not in {*self.commands, *own_options, "--"}
+        if is_unknown and set(leading) <= {"--debug"} and not ctx.resilient_parsing:
+            raise no_such_command(words, list(self.commands))
+        return super().parse_args(ctx, [*leading, *words])
 
 
 @click.group(
+    cls=_Group,
     commands=[convert, inspect, plot, compare, listing],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
@@ -23,5 +42,7 @@ def euler() -> None:
     euler inspect take.csv
     euler convert take.csv --order ZXY --smooth -o angles.csv
     euler plot take.csv --smooth -o take.png
-    euler compare take.csv angles.parquet
+    euler compare take.csv angles.csv --from-order ZXY
+
+    `euler help convert` shows the options of a command.
     """

@@ -1,0 +1,70 @@
+"""The commonest slips get the line that was meant, and that line runs."""
+
+import shlex
+from pathlib import Path
+
+import pytest
+
+from euler_cli.cli.group import euler as group
+from tests.support import POSES, quat_csv
+
+
+@pytest.fixture(autouse=True)
+def _a_take():
+    Path("take.csv").write_text(quat_csv(POSES))
+    Path("my take.csv").write_text(quat_csv(POSES))
+
+
+def offered(run):
+    assert run.code == 2
+    return [line.strip() for line in run.err.splitlines() if line.startswith("  euler ")]
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("take.csv", "convert take.csv"),
+        ("'my take.csv' --smooth", "convert 'my take.csv' --smooth"),
+        ("take.csv out.csv", "convert take.csv -o out.csv"),
+        ("--order ZXY take.csv", "convert --order ZXY take.csv"),
+        ("take.csv inspect", "inspect take.csv"),
+        ("covnert take.csv", "convert take.csv"),
+        ("Convert take.csv", "convert take.csv"),
+        ("--inspect take.csv", "inspect take.csv"),
+        ("info take.csv", "inspect take.csv"),
+        ("diff take.csv take.csv", "compare take.csv take.csv"),
+        ("orders", "list orders"),
+        ("version", "--version"),
+        ("help convrt", "convert --help"),
+        ("plot take.csv out.svg --smooth", "plot take.csv -o out.svg --smooth"),
+        ("convert take.csv out.csv --units rad", "convert take.csv -o out.csv --units rad"),
+        ("convert take.csv angles/", "convert take.csv --out-dir angles/"),
+        ("convert . angles", "convert . --out-dir angles"),
+    ],
+)
+def test_the_line_that_was_meant_is_offered(euler, typed, meant):
+    assert offered(euler(*shlex.split(typed)))[-1] == f"euler {meant}"
+    assert euler(*shlex.split(meant)).code == 0
+
+
+def test_two_files_that_exist_may_be_two_inputs(euler):
+    run = euler("convert", "take.csv", "my take.csv")
+    assert run.refused("--out-dir DIR", "To overwrite my take.csv", code=2)
+    assert Path("my take.csv").read_text() == quat_csv(POSES)
+
+
+def test_a_word_like_no_command_gets_the_list(euler):
+    assert euler("frobnicate").refused("convert, inspect, plot, compare, list", code=2)
+
+
+@pytest.mark.parametrize("command", [[], ["convert"], ["list"]])
+def test_help_is_a_command(euler, command):
+    run = euler("help", *command)
+    assert (run.code, run.out) == (0, euler(*command, "--help").out)
+
+
+def test_the_examples_of_the_help_run_in_sequence(euler):
+    examples = [
+        line.split()[1:] for line in group.help.splitlines() if line.split()[:1] == ["euler"]
+    ]
+    assert [euler(*words).code for words in examples] == [0, 0, 0, 0]
