@@ -1,13 +1,25 @@
 """The errors users see. Each gives place and finding, then a remedy on its own line."""
 
+import errno
 import importlib
 from types import ModuleType
 
+_LIBRARY_OF = {"yaml": "pyyaml"}
+# The loader, Python's threads and C++ report refused memory by these words and by no code.
+_NO_MEMORY = (
+    "failed to map segment",
+    "cannot map zero-fill pages",
+    "can't start new thread",
+    "Failed to launch worker thread",
+    "bad_alloc",
+)
+
 
 class EulerError(Exception):
-    """The data, or reading or writing it, is at fault.
+    """The data or the options are at fault, or reading or writing failed.
 
-    `settled_by` names the option, as a keyword, that would let the run go on, if one would.
+    Its `str` has the `finding` on one line and the `remedy` on the next. `settled_by` names the
+    option, as a keyword, that would let the run go on, if one would.
     """
 
     exit_code = 1
@@ -32,8 +44,15 @@ class NoTrackError(EulerError):
     """A table was read, but no rotations were found in it."""
 
 
+class MissingExtraError(EulerError):
+    """An optional library is needed, and cannot be imported."""
+
+
 class EulerWarning(UserWarning):
-    """The Python interface went on with a doubt, where the command prints `Warning:`."""
+    """The conversion went on with a doubt. It says what was assumed, and what settles it.
+
+    Pass ``strict=True`` to have an `EulerError` instead.
+    """
 
 
 def require(module: str, extra: str, purpose: str) -> ModuleType:
@@ -41,14 +60,52 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        library = module.partition(".")[0].replace("_", "-")
-        raise EulerError(
-            f"{purpose} needs {library} (the extra `{extra}`), which is not installed.",
-            f"Run: pip install {library}",
+        from euler_cli.installation import install_command
+
+        package = module.partition(".")[0]
+        library = _LIBRARY_OF.get(package, package.replace("_", "-"))
+        needs = f"{purpose} needs {library} (the extra `{extra}`)"
+        if isinstance(error, ModuleNotFoundError):
+            raise MissingExtraError(
+                f"{needs}, which is not installed.", f"Run: {install_command(extra, library)}"
+            ) from error
+        raise MissingExtraError(
+            f"{needs}, which is installed but does not load: {reason(error)}.",
+            "Uninstall it, and install it again.",
         ) from error
+
+
+def explained(error: Exception) -> EulerError:
+    """Any failure in our words. A lack of memory is called that, whatever was blamed for it."""
+    if _is_out_of_memory(error):
+        return EulerError(
+            "Out of memory.",
+            "Close other programs, or convert less at a time: fewer tracks with --track, fewer "
+            "files at once with --jobs, or the file in parts.",
+        )
+    if isinstance(error, EulerError):
+        return error
+    if isinstance(error, OSError):
+        return EulerError(f"{error.filename or 'Input or output'}: {reason(error)}.")
+    return EulerError(
+        f"Unexpected {type(error).__name__}: {reason(error)}.",
+        "This is a fault in euler. Please report it, with what --debug prints.",
+    )
 
 
 def reason(error: BaseException) -> str:
     """The gist of someone else's exception, on one line."""
     text = getattr(error, "strerror", None) or str(error) or type(error).__name__
     return text.splitlines()[0].rstrip(".")[:200]
+
+
+def _is_out_of_memory(error: BaseException | None) -> bool:
+    """Whether the error, or one that caused it, comes of memory that was refused."""
+    if error is None:
+        return False
+    if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+        return True
+    is_foreign = not isinstance(error, EulerError)
+    if is_foreign and any(words in str(error) for words in _NO_MEMORY):
+        return True
+    return _is_out_of_memory(error.__cause__)

@@ -11,7 +11,7 @@ import click
 
 from euler_cli.cli.group import euler
 from euler_cli.cli.terminal import say
-from euler_cli.errors import EulerError, reason
+from euler_cli.errors import explained
 from euler_cli.process_settings import tune_process
 
 _INTERRUPTED = 130
@@ -62,22 +62,9 @@ def main(arguments: Sequence[str]) -> int:
             import traceback
 
             traceback.print_exc()
-        known = error if isinstance(error, EulerError) else _explained(error)
+        known = explained(error)
         say(f"Error: {known}")
         return max(known.exit_code, failure)
-
-
-def _explained(error: Exception) -> EulerError:
-    if isinstance(error, MemoryError):
-        return EulerError(
-            "Out of memory.", "Split the input; docs/limits.md says what is held whole."
-        )
-    if isinstance(error, OSError):
-        return EulerError(f"{error.filename or 'Input or output'}: {reason(error)}.")
-    return EulerError(
-        f"Unexpected {type(error).__name__}: {reason(error)}.",
-        "This is a fault in euler. Please report it, with what --debug prints.",
-    )
 
 
 def _on_signal(number: int, _: object) -> None:
