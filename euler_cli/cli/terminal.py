@@ -1,5 +1,6 @@
 """Standard error: messages, and a progress bar for a person watching."""
 
+import os
 import sys
 import threading
 import time
@@ -7,16 +8,28 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Self
 
+from euler_cli.cli.wrapping import wrapped
 from euler_cli.phrases import printable
 
 _DELAY_S = 1.0
 
 
 def say(message: str) -> None:
-    """Write lines in which a user's file cannot hide terminal escapes."""
+    """Write lines in which a user's file cannot hide terminal escapes. A terminal's are wrapped."""
     with suppress(OSError, AttributeError):
-        sys.stderr.write("".join(printable(line) + "\n" for line in message.split("\n")))
+        lines = [printable(line) for line in message.split("\n")]
+        if width := _terminal_width():
+            lines = [part for line in lines for part in wrapped(line, width)]
+        sys.stderr.write("".join(line + "\n" for line in lines))
         sys.stderr.flush()
+
+
+def _terminal_width() -> int:
+    """That of standard error; 0 if it is piped, or if the terminal does not say."""
+    try:
+        return os.get_terminal_size(sys.stderr.fileno()).columns
+    except (OSError, ValueError):
+        return 0
 
 
 class ProgressBar:
