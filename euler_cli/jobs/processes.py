@@ -9,7 +9,7 @@ from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import Any
 
-from euler_cli.jobs.planning import Job, Result, run_job
+from euler_cli.jobs.job import Job, Result, run_job
 from euler_cli.process_settings import tune_process
 
 _CLEAN_UP_S = 5

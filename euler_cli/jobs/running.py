@@ -1,11 +1,16 @@
 """Convert many files, here or on a cluster."""
 
 import os
+import sys
 from collections.abc import Generator, Sequence
+from dataclasses import replace
 
-from euler_cli.jobs.planning import Job, Result
+from euler_cli.jobs.job import Job, Result
 from euler_cli.streams.destination import remove_leftovers
 from euler_cli.threads import usable_cores
+
+# Windows can wait on only 64 handles at a time, and Python keeps a few for itself.
+_MOST_PROCESSES_ON_WINDOWS = 60
 
 
 def run_jobs(
@@ -14,9 +19,11 @@ def run_jobs(
     """Results in the order they finish. Close the generator to stop the workers."""
     cores = usable_cores()
     processes = max(min(processes or cores, len(jobs)), 1)
+    if sys.platform == "win32":
+        processes = min(processes, _MOST_PROCESSES_ON_WINDOWS)
     tag = os.urandom(4).hex()
     threads = 1 if scheduler else max(cores // processes, 1)
-    jobs = [Job(job.source, job.output, job.options, tag, threads) for job in jobs]
+    jobs = [replace(job, tag=tag, threads=threads) for job in jobs]
     try:
         if scheduler:
             from euler_cli.jobs.cluster import run_on_cluster

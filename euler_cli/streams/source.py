@@ -3,8 +3,8 @@
 import io
 import os
 import stat
-from contextlib import ExitStack, suppress
-from typing import Any, BinaryIO, Self
+from contextlib import AbstractContextManager, ExitStack, suppress
+from typing import Any, BinaryIO, Self, TypeVar
 
 import pyarrow as pa
 
@@ -19,6 +19,8 @@ BLOCK_BYTES = 5 << 19
 # A read this large shows a fast writer, whose next bytes are worth a moment's wait.
 _BULK_BYTES = 4096
 _MOMENT_S = 0.001
+
+Resource = TypeVar("Resource")
 
 
 class Source:
@@ -85,6 +87,10 @@ class Source:
     def __exit__(self, *_: object) -> None:
         self._resources.close()
 
+    def keep(self, resource: AbstractContextManager[Resource]) -> Resource:
+        """Enter a context, such as an open file, that is to last as long as this source."""
+        return self._resources.enter_context(resource)
+
     def peek_more(self) -> None:
         """Grow `head`: fourfold, or from a pipe by at least a byte."""
         self.head += self._fetch(max(3 * len(self.head), _BULK_BYTES))
@@ -141,7 +147,7 @@ class Source:
 
         try:
             folder = tempfile.TemporaryDirectory(prefix="euler-", ignore_cleanup_errors=True)
-            path = os.path.join(self._resources.enter_context(folder), f"input{suffix}")
+            path = os.path.join(self.keep(folder), f"input{suffix}")
             if not (on_disk and _linked(on_disk, path)):
                 if not self.live:
                     self.restart()
@@ -162,7 +168,7 @@ class Source:
 
     def _move_to(self, copy: Any) -> None:
         """Write what is unread into an empty file, and read from that from now on."""
-        self._resources.enter_context(copy)
+        self.keep(copy)
         copy.writelines(iter(self.read, b""))
         copy.flush()
         self._raw, self._start, self._size, self.live = copy, 0, copy.tell(), False

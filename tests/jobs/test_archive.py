@@ -1,43 +1,17 @@
-"""Many files, on local processes and on a Dask cluster."""
+"""Many files, on local processes."""
 
-import gzip
 import os
 import signal
-import socket
 import subprocess
 import sys
 from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
-from distributed import Client, LocalCluster
 
 from tests.cli.test_faults import MANY_ROWS, wait_until
-from tests.support import EULER, SAMPLES, quat_csv, spawn, wander
-
-
-def tree(folder):
-    return {
-        p.relative_to(folder).as_posix(): p.read_bytes()
-        for p in Path(folder).rglob("*")
-        if p.is_file()
-    }
-
-
-def write(name, content):
-    Path(name).parent.mkdir(parents=True, exist_ok=True)
-    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
-
-
-@pytest.fixture
-def takes():
-    for seed, name in enumerate(["a.csv", "day 1/a.csv", "day 1/deep/b.txt"]):
-        write(f"takes/{name}", quat_csv(wander(50, seed)))
-    write("takes/c.csv.gz", gzip.compress(quat_csv(wander(50, 9)).encode()))
-    write("takes/walk.bvh", (SAMPLES / "cartwheel.bvh").read_bytes())
-    write("takes/notes.md", "no data")
-    write("takes/._a.csv", "no data")
-    return {"a.csv", "day 1/a.csv", "day 1/deep/b.csv", "c.csv.gz", "walk.bvh"}
+from tests.jobs.folders import tree, write
+from tests.support import EULER, quat_csv, spawn, wander
 
 
 @pytest.mark.parametrize("jobs", [1, 3])
@@ -123,67 +97,3 @@ def test_a_killed_worker_costs_one_take(takes):
         os.kill(converting_slow_csv(map(int, children)), signal.SIGKILL)
         assert process.wait(20) == 1 and "slow.csv: Its worker was killed" in process.stderr.read()
     assert tree("out").keys() == takes
-
-
-@contextmanager
-def cluster(workers=2, **settings):
-    where = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
-    }
-    with LocalCluster(n_workers=workers, threads_per_worker=1, **where, **settings) as running:
-        yield running
-
-
-def test_a_cluster_gives_the_same_bytes_even_when_a_worker_is_killed(euler, takes):
-    for number in range(6):
-        write(f"takes/long{number}.csv", MANY_ROWS)
-    write("takes/bad.csv", "a,b\n1,2\n")
-    assert euler("convert", "takes", "--out-dir", "local", "--smooth", "--jobs", 1).code == 1
-    with cluster() as running, Client(running) as client:
-        pids = set(client.run(os.getpid).values())
-        command = [*EULER, "convert", "takes", "--out-dir", "out", "--smooth"]
-        with subprocess.Popen(
-            [*command, "--scheduler", running.scheduler_address], stderr=subprocess.PIPE, text=True
-        ) as process:
-            wait_until(lambda: kill_one_mid_write(pids))
-            errors = process.communicate(timeout=120)[1]
-    assert process.returncode == 1 and errors.count("Error") == 1 and "bad.csv" in errors
-    assert tree("out") == tree("local")
-
-
-def kill_one_mid_write(pids):
-    for pid in pids:
-        os.kill(pid, signal.SIGSTOP)
-        is_writing = any(
-            ".long" in os.path.realpath(fd) for fd in Path(f"/proc/{pid}/fd").iterdir()
-        )
-        os.kill(pid, signal.SIGKILL if is_writing else signal.SIGCONT)
-        if is_writing:
-            return True
-    return False
-
-
-def test_workers_without_the_package(takes, tmp_path):
-    write("hidden/euler_cli.py", "raise ModuleNotFoundError('euler_cli')")
-
-    def hide_it(folder):
-        sys.modules.pop("euler_cli", None)
-        sys.path.insert(0, folder)
-
-    with cluster(1) as running, Client(running) as client:
-        client.run(hide_it, str(tmp_path / "hidden"))
-        run = spawn(
-            "convert", "takes", "--out-dir", "out", "--scheduler", running.scheduler_address
-        )
-    assert run.refused("lack euler-convert") and not Path("out").exists()
-
-
-def test_an_unreachable_scheduler(takes):
-    with socket.socket() as ours:
-        ours.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
-        assert spawn("convert", "takes", "--out-dir", "out", "--scheduler", address).refused(
-            address
-        )

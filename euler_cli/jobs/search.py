@@ -1,0 +1,170 @@
+"""Find the takes that files, folders and globs stand for."""
+
+import glob
+import os
+from collections.abc import Iterable, Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import NamedTuple
+
+from euler_cli.errors import EulerError, reason
+from euler_cli.formats.catalog import DATA_EXTENSIONS
+from euler_cli.streams.paths import BAG_EXTENSIONS, is_bag_folder, split_name
+
+# Spark and Delta Lake keep these beside their tables. Some hold JSON, but none holds a take.
+_BOOKKEEPING = {"_delta_log", "_spark_metadata", "_temporary", "_SUCCESS"}
+
+
+class Take(NamedTuple):
+    path: str
+    name: str
+    """Its path below the folder that was searched, which the output folder mirrors."""
+
+
+def expand(pattern: str) -> list[str]:
+    """A path as it is, or the matches of a glob that no shell expanded."""
+    if os.path.lexists(pattern) or not glob.has_magic(pattern):
+        return [pattern]
+    if matches := sorted(glob.glob(pattern, recursive=True)):
+        return matches
+    raise EulerError(f"No file matches {pattern}.", "Check the path and the pattern.")
+
+
+class Search:
+    """A file that is named is a take. One in a folder must look like data, or match `include`.
+
+    `exclude` overrules both.
+    """
+
+    def __init__(
+        self,
+        inputs: Sequence[str],
+        out_dir: str,
+        include: Sequence[str] = (),
+        exclude: Sequence[str] = (),
+    ) -> None:
+        self._out_dir = os.path.realpath(out_dir)
+        self._include = include
+        self._exclude = exclude
+        self._takes: dict[Take, None] = {}
+        self._unlike_data: set[str] = set()
+        self.excluded: set[str] = set()
+        """The files, and whole folders, that `exclude` left out."""
+        for pattern in inputs:
+            self._add_input(pattern)
+        self.takes = list(self._takes)
+        self.passed_over = sorted(self._unlike_data - {take.path for take in self.takes})
+        """The files and bags in the folders that `include` could have made takes."""
+
+    def _add_input(self, pattern: str) -> None:
+        matches = expand(pattern)
+        if matches != [pattern]:
+            base = _before_wildcards(pattern)
+            if not self._is_output(base):
+                matches = [match for match in matches if not self._is_output(match)]
+        else:
+            base = pattern if os.path.isdir(pattern) else os.path.dirname(pattern)
+        for match in matches:
+            # Path drops . and double slashes. It keeps .., which after a link leads elsewhere.
+            path = str(Path(match))
+            if self._exclude and self._is_excluded(path, base):
+                self.excluded.add(path)
+            elif os.path.isdir(path):
+                self._add_folder(path, base, is_named=True)
+            else:
+                self._add(path, base)
+
+    def _add_folder(self, folder: str, base: str, is_named: bool = False) -> None:
+        files, folders = _entries(folder)
+        if is_bag_folder(folder):
+            parts = [file for file in files if _is_part_of_bag(file)]
+            files = [file for file in files if file not in parts]
+            # However many files a bag is split into, it is one take.
+            recordings = [part for part in parts if not part.endswith(".yaml")]
+            names = [folder, *recordings]
+            if any(_matches(name, self._exclude) for name in recordings):
+                self.excluded.add(folder)
+            elif is_named or any(_matches(name, self._include) for name in names):
+                self._add(folder, base)
+            else:
+                self._unlike_data.add(folder)
+        for file in files:
+            if _matches(file, self._exclude):
+                self.excluded.add(file)
+            elif split_name(file)[1].lower() in DATA_EXTENSIONS or _matches(file, self._include):
+                self._add(file, base)
+            else:
+                self._unlike_data.add(file)
+        for inner in folders:
+            if _matches(inner, self._exclude):
+                self.excluded.add(inner)
+            elif os.path.realpath(inner) != self._out_dir:
+                self._add_folder(inner, base)
+
+    def _add(self, path: str, base: str) -> None:
+        name = os.path.relpath(path, base or ".")
+        if name == ".":  # The input itself is a bag.
+            name = os.path.basename(os.path.abspath(path))
+        self._takes[Take(path, name)] = None
+
+    def _is_excluded(self, path: str, base: str) -> bool:
+        """Whether the path matches `exclude`, or a folder between it and `base` does."""
+        between = [folder for folder in Path(path).parents if Path(base) in folder.parents]
+        return any(_matches(str(each), self._exclude) for each in (path, *between))
+
+    def _is_output(self, path: str) -> bool:
+        return Path(os.path.realpath(path)).is_relative_to(self._out_dir)
+
+
+def _before_wildcards(pattern: str) -> str:
+    parts = Path(pattern).parts
+    first = next(index for index, part in enumerate(parts) if glob.has_magic(part))
+    return str(Path(*parts[:first]))
+
+
+def _entries(folder: str) -> tuple[list[str], list[str]]:
+    """The paths of a folder's files and of its folders, in order. Links to folders are left out."""
+    try:
+        with os.scandir(folder) as listing:
+            entries = [entry for entry in listing if _is_shown(entry.name)]
+    except OSError as error:
+        raise EulerError(
+            f"Cannot search {folder}: {reason(error)}.", "Check its permissions."
+        ) from error
+    prefix = "" if folder == "." else folder
+    files, folders = [], []
+    for entry in sorted(entries, key=lambda entry: entry.name):
+        path = os.path.join(prefix, entry.name)
+        if not os.path.isdir(path):
+            files.append(path)
+        elif not entry.is_symlink():
+            folders.append(path)
+    return files, folders
+
+
+def _is_shown(name: str) -> bool:
+    """Hidden files and the lock files of open workbooks are not."""
+    return not name.startswith((".", "~$")) and name not in _BOOKKEEPING
+
+
+def _is_part_of_bag(path: str) -> bool:
+    is_index = os.path.basename(path) == "metadata.yaml"
+    return is_index or split_name(path)[1].lower() in BAG_EXTENSIONS
+
+
+def _matches(path: str, globs: Iterable[str]) -> bool:
+    """Whether a glob fits the file's name or, if it has a slash, the end of its path.
+
+    Letter case and a compression extension make no difference, as they make none to a search.
+    """
+    for pattern in globs:
+        wanted = Path(pattern.casefold()).as_posix().removeprefix("**/")
+        parts = Path(path.casefold()).parts
+        starts = range(len(parts)) if "/" in wanted else [-1]
+        ends = [Path(*parts[start:]).as_posix() for start in starts]
+        ends += [end.removesuffix(split_name(end)[2]) for end in ends]
+        # Between two slashes, ** also stands for no folder at all.
+        forms = {wanted, wanted.replace("/**/", "/")}
+        if any(fnmatchcase(end, form) for end in ends for form in forms):
+            return True
+    return False
