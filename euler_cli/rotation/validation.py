@@ -42,6 +42,7 @@ class Checked(NamedTuple):
 
 
 def check_quaternions(raw: Floats, normalize: bool) -> Checked:
+    """For quaternions shaped (4, ...). `normalize` accepts any length."""
     with np.errstate(all="ignore"):
         lengths = length(raw)
         values = quaternions.normalized(_tamed(raw)) if normalize else raw * (1 / lengths)
@@ -50,7 +51,17 @@ def check_quaternions(raw: Floats, normalize: bool) -> Checked:
     return _sorted_out(raw, values, drift, suspect, Fault.LENGTH)
 
 
+def check_vector_parts(raw: Floats) -> Checked:
+    """For quaternions given as x, y and z alone, whose w is the root that is not negative."""
+    with np.errstate(all="ignore"):
+        w = np.sqrt(np.maximum(1 - dot(raw, raw), 0))
+    # A marker is known by filling every component.
+    w = np.where(markers(raw), raw[0], w)
+    return check_quaternions(np.concatenate([w[None], raw]), normalize=False)
+
+
 def check_matrices(raw: Floats, normalize: bool) -> Checked:
+    """For matrices shaped (3, 3, ...). `normalize` replaces each by its nearest rotation."""
     entries = raw.reshape(9, *raw.shape[2:])
     with np.errstate(all="ignore"):
         drift = matrix_drift(raw)
@@ -95,6 +106,7 @@ def matrix_drift(m: Floats) -> Floats:
 def _sorted_out(
     raw: Floats, values: Floats, drift: Floats, suspect: Bools, kind: Fault | NDArray[np.int64]
 ) -> Checked:
+    """Blank the `suspect` values. Those that are neither gaps nor markers get the fault `kind`."""
     faults = np.zeros(suspect.shape, np.int8)
     if suspect.any():
         cells = raw[:, suspect]

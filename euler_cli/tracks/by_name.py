@@ -1,4 +1,4 @@
-"""Candidates among flat columns, from their names alone."""
+"""Quaternions and matrices among flat columns, from their names alone."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -7,11 +7,15 @@ from itertools import product
 
 from euler_cli.cells.column import Ref
 from euler_cli.tracks import components, names
-from euler_cli.tracks.components import Group, occurrences
-from euler_cli.tracks.names import TOKEN, words
+from euler_cli.tracks.components import Group, occurrences, refs_of
+from euler_cli.tracks.names import TOKEN, last_word, words
 from euler_cli.tracks.track import MATRIX_SIZES, Candidate, Naming
+from euler_cli.tracks.triples import triple_candidates
+
+__all__ = ["rotation_candidates", "triple_candidates"]
 
 _SYNONYMS = {"s": "w", "i": "x", "j": "y", "k": "z"}
+_INERTIAL = frozenset({"gyro", "gyroscope", "accel", "accelerometer", "magnetometer"})
 _MATRIX_SHAPES = ((4, 4), (3, 4), (4, 3), (3, 3))
 
 
@@ -29,31 +33,6 @@ def rotation_candidates(labels: tuple[str, ...]) -> list[Candidate]:
 
 
 @lru_cache(maxsize=8)
-def triple_candidates(labels: tuple[str, ...]) -> list[Candidate]:
-    """Euler angles and rotation vectors; an ANONYMOUS one is any x, y, z."""
-    found = []
-    for group in components.groups(labels, components.letters):
-        has_w = any(member.label == "w" for member in group.members)
-        for at in occurrences(group.members):
-            if at.keys() >= {"roll", "pitch", "yaw"}:
-                naming = Naming.ANONYMOUS if words(group.stem) & names.DERIVED else Naming.LIKELY
-                found.append(
-                    _candidate("euler", at, ("roll", "pitch", "yaw"), naming, group, "rpy")
-                )
-            if at.keys() >= set("xyz") and not has_w:
-                kind, naming = triple_naming(group.stem, names.split_unit(labels[at["x"]])[1])
-                found.append(_candidate(kind, at, "xyz", naming, group, "xyz"))
-    for group in components.groups(labels, components.numbered_axes):
-        axes = [member.label for member in group.members]
-        if len(axes) == 3 and (axes[0][1:], axes[1][1:], axes[2]) == ("1", "", axes[0][0] + "2"):
-            order = "".join(axis[0] for axis in axes)
-            found.append(
-                _candidate("euler", dict(group.members), axes, Naming.LIKELY, group, order)
-            )
-    return found
-
-
-@lru_cache(maxsize=8)
 def incomplete_quaternions(labels: tuple[str, ...]) -> list[frozenset[int]]:
     """Columns that are plainly a quaternion's, but for one that is missing."""
     return [
@@ -61,10 +40,12 @@ def incomplete_quaternions(labels: tuple[str, ...]) -> list[frozenset[int]]:
         for group in components.groups(labels, components.letters)
         if {member.label for member in group.members} < set("wxyz")
         and words(group.stem) & (names.QUATERNION | {"q"})
+        and not words(group.stem) & (names.INCREMENT | names.DERIVED)
     ]
 
 
 def quaternion_naming(stem: str, lettered: bool) -> Naming:
+    """How plainly `stem` names a quaternion whose components have letters, or only numbers."""
     said = words(stem)
     if said & names.INCREMENT:
         return Naming.ANONYMOUS
@@ -76,35 +57,19 @@ def quaternion_naming(stem: str, lettered: bool) -> Naming:
 
 
 def matrix_naming(stem: str, labelled: bool) -> Naming | None:
+    """How plainly `stem` names a rotation matrix; None if it names another kind of matrix."""
     said = words(stem)
     if said & names.OTHER_MATRIX or said == {"camera", "matrix"} or said == {"p"}:
         return None
     if said & (names.ROTATION | names.ROTATION_MATRIX) and not said & names.DERIVED:
         return Naming.PLAIN
-    if labelled and (_last_word(stem) in ("m", "r", "mat") or said == {"matrix"}):
+    # An inertial sensor's matrix of gains is close to the identity, and passes for a rotation.
+    if said & _INERTIAL and not said & (names.MATRIX - {"mat", "matrix"}) and "matrix" in said:
+        return Naming.ANONYMOUS
+    if labelled and (last_word(stem) in ("m", "r", "mat") or said == {"matrix"}):
         return Naming.PLAIN
     is_hinted = labelled or said & (names.MATRIX | {"m", "r", "t", "c", "w"})
     return Naming.LIKELY if is_hinted else Naming.ANONYMOUS
-
-
-def triple_naming(stem: str, unit: str) -> tuple[str, Naming]:
-    # Only a letter joined to the axis counts, as in rx: the R of p_RS_R_x names a frame.
-    said, initial = words(stem), _last_word(stem) if stem[-1:].isalpha() else ""
-    if initial == "v" and names.angle_unit(unit):
-        return "rotvec", Naming.PLAIN
-    if said & (names.DERIVED | names.QUATERNION) or (unit and not names.angle_unit(unit)):
-        return "euler", Naming.ANONYMOUS
-    is_vector = said & names.ROTATION and said & {"vec", "vector"}
-    if is_vector or said & names.ROTVEC or said >= {"axis", "angle"}:
-        return "rotvec", Naming.LIKELY
-    is_named = unit or initial == "r" or said & (names.EULER | names.ROTATION)
-    return "euler", Naming.LIKELY if is_named else Naming.ANONYMOUS
-
-
-def _candidate(
-    kind: str, at: dict[str, int], wanted: Sequence[str], naming: Naming, group: Group, labels: str
-) -> Candidate:
-    return Candidate(kind, tuple(Ref(at[label]) for label in wanted), naming, group.stem, labels)
 
 
 def _lettered_quaternions(group: Group, labels: Sequence[str]) -> Iterator[Candidate]:
@@ -118,7 +83,7 @@ def _lettered_quaternions(group: Group, labels: Sequence[str]) -> Iterator[Candi
         if "w" not in present and naming is not Naming.PLAIN:
             naming = Naming.ANONYMOUS
         for at in occurrences(members):
-            yield _candidate("quat", at, "wxyz", naming, group, "wxyz")
+            yield Candidate("quat", refs_of(at, "wxyz"), naming, group.stem, "wxyz")
         return
     # Among other x, y, z, or with a bare w beside qx, qy, qz, a quaternion's columns adjoin.
     by_column = {member.column: member.label for member in members}
@@ -143,7 +108,7 @@ def _grids(group: Group) -> Iterator[Candidate]:
         if at.keys() == set(wanted):
             # A 4x3 has its translation in the last row: it is a 3x4 for row vectors.
             wanted = sorted(wanted, key=lambda label: label[::-1]) if rows > columns else wanted
-            yield _candidate("matrix", at, wanted, naming, group, "rows")
+            yield Candidate("matrix", refs_of(at, wanted), naming, group.stem, "rows")
 
 
 def _numbered(group: Group) -> Iterator[Candidate]:
@@ -157,20 +122,19 @@ def _numbered(group: Group) -> Iterator[Candidate]:
             naming = matrix_naming(group.stem, labelled=False)
         elif len(at) == 4:
             kind, naming = "quat", quaternion_naming(group.stem, lettered=False)
-            labels = next(iter(words(group.stem) & {"wxyz", "xyzw"}), "")
+            labels = names.quat_order_in(group.stem)
             if base == 0 and "q" in words(group.before) and not labels:
                 labels, naming = "q0", Naming.PLAIN if naming is Naming.LIKELY else naming
         if naming is not None:
             naming = min(naming, Naming.LIKELY) if _index_is_astray(group) else naming
-            yield _candidate(kind, at, wanted, naming, group, labels)
+            yield Candidate(kind, refs_of(at, wanted), naming, group.stem, labels)
 
 
 def _index_is_astray(group: Group) -> bool:
-    """In imu1_q0 the 1 counts sensors; a component's index is last, or right after its word."""
-    follows_word = _last_word(group.before) in names.QUATERNION | names.ROTATION | {"q"}
+    """Whether the number that varies counts something other than components.
+
+    In imu1_q0 the 1 counts sensors. A component's index comes last, or right after its word.
+    """
+    follows_word = last_word(group.before) in names.QUATERNION | names.ROTATION | {"q"}
     is_last = not TOKEN.search(group.after)
-    return not (follows_word or (is_last and not _last_word(group.before).isdigit()))
-
-
-def _last_word(text: str) -> str:
-    return "".join(TOKEN.findall(text)[-1:]).lower()
+    return not (follows_word or (is_last and not last_word(group.before).isdigit()))

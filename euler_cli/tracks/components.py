@@ -3,16 +3,23 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
-from euler_cli.tracks.names import TOKEN, split_unit
+from euler_cli.cells.column import Ref
+from euler_cli.tracks.names import ATTITUDE_WORDS, TOKEN, split_unit
 
 Found = Iterable[tuple[str, int, int]]
 """Possible components in a name: each as its label, start and stop."""
 
 _LONGEST_NAME = 500
-_WORDS = {"scalar": "s", "real": "s", "0": "s", "roll": "roll", "pitch": "pitch", "yaw": "yaw"}
-_WORDS |= {"heading": "yaw", "cos": "s"}
+_WORDS = dict.fromkeys(("scalar", "real", "0", "cos"), "s") | ATTITUDE_WORDS
+# A quaternion's letter may have a sensor's name glued on, as in qwa. NDI writes its scalar qo.
+_GLUED = re.compile(r"(q|quat)(?:([wxyz])[a-z]+|o[a-z]?)")
+_LETTERED_ATTITUDE = re.compile(
+    r"(?i)(roll|pitch|yaw|heading)[ _.(\[-]*[xyz](?![a-z])[)\]]?"
+    r"|(?<![a-z])[xyz][ _.-]*(roll|pitch|yaw|heading)"
+)
 _INDEX_PAIR = re.compile(r"(?i)(?<![0-9])([0-4])(?:[^0-9a-z]{0,3}|_?col_?|_?c)([0-4])(?![0-9])")
 _AXIS_PAIR = re.compile(r"(?i)([xyz])([xyz])(?![a-z])")
 _NUMBERED_AXIS = re.compile(r"(?i)(?<=r)([xyz])[12]?$")
@@ -34,13 +41,12 @@ class Group(NamedTuple):
         return f"{self.before.rstrip('[(_ ')}_{after.lstrip('_ ')}" if after else self.before
 
 
-def groups(labels: Sequence[str], find: Callable[[str], Found]) -> list[Group]:
-    """The sets of three or more columns that `find` leaves with the same rest of a name."""
+@lru_cache(maxsize=32)
+def groups(labels: tuple[str, ...], find: Callable[[str], Found]) -> list[Group]:
+    """The sets of three or more columns whose names are alike but for what `find` finds."""
     found: dict[tuple[str, str], Group] = {}
-    known = set(labels)
-    for column, label in enumerate(labels):
-        name = split_unit(_unmangled(label, known))[0]
-        for component, start, stop in find(name) if len(name) <= _LONGEST_NAME else ():
+    for column, name in enumerate(_bare_names(labels)):
+        for component, start, stop in find(name):
             before, after = name[:start], name[stop:]
             group = found.setdefault((before.lower(), after.lower()), Group(before, after, []))
             group.members.append(Member(component, column))
@@ -58,9 +64,23 @@ def letters(name: str) -> Found:
             yield word[-1].replace("r", "s"), stop - 1, stop
         if word[0] in "wxyz" and len(word) > 1:
             yield word[0], start, start + 1
+        if word[0] == "q" and (glued := _GLUED.fullmatch(word)):
+            yield glued[2] or "s", start + glued.end(1), start + glued.end(1) + 1
+
+
+def lettered_attitudes(name: str) -> Found:
+    """Roll, pitch or yaw together with the letter of its axis, as in roll_x."""
+    found = _LETTERED_ATTITUDE.search(name)
+    return [(_WORDS[(found[1] or found[2]).lower()], *found.span())] if found else []
+
+
+def tokens(name: str) -> Found:
+    """Each word, letter or number of a name."""
+    return [(token[0].lower(), *token.span()) for token in TOKEN.finditer(name)]
 
 
 def indices(name: str) -> Found:
+    """Numbers of one or two digits."""
     return [
         (str(int(n[0])), *n.span()) for n in re.finditer(r"(?<![0-9])[0-9]{1,2}(?![0-9])", name)
     ]
@@ -91,6 +111,19 @@ def occurrences(members: Sequence[Member]) -> Iterator[dict[str, int]]:
         bodies[counts[label]][label] = column
         counts[label] += 1
     return iter(bodies)
+
+
+def refs_of(columns: dict[str, int], labels: Iterable[str]) -> tuple[Ref, ...]:
+    """One body's columns, in the order of `labels`."""
+    return tuple(Ref(columns[label]) for label in labels)
+
+
+@lru_cache(maxsize=8)
+def _bare_names(labels: tuple[str, ...]) -> list[str]:
+    """The labels without their units; empty where one is too long to be a name."""
+    known = set(labels)
+    names = [split_unit(_unmangled(label, known))[0] for label in labels]
+    return [name if len(name) <= _LONGEST_NAME else "" for name in names]
 
 
 def _unmangled(label: str, known: set[str]) -> str:

@@ -6,17 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from euler_cli.cells.cells import Cells
-from euler_cli.cells.column import Ref
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError
-from euler_cli.phrases import listed, shortened
 from euler_cli.rotation import quaternions, validation
 from euler_cli.rotation.rotations import Rotations
 from euler_cli.rotation.types import Bools, Floats
 from euler_cli.rotation.validation import MAX_DRIFT, Fault
 from euler_cli.tracks.track import Track
-
-_BLANK = "--on-invalid gap to blank such rows."
 
 
 @dataclass
@@ -24,6 +20,7 @@ class Decoded:
     rotations: Rotations
     """Invalid cells are gaps here."""
     invalid: Bools
+    """Shaped (tracks, rows), as the fields below are."""
     drift: Floats
     markers: Bools
     """Gaps that the file marks with an impossible number, such as -9999."""
@@ -32,7 +29,8 @@ class Decoded:
 def decode(cells: Cells, tracks: Sequence[Track], normalize: bool) -> Decoded:
     alike: dict[object, list[int]] = {}
     for index, track in enumerate(tracks):
-        alike.setdefault((track.kind, track.order, track.units, track.signs), []).append(index)
+        how = track.kind, len(track.refs), track.order, track.units, track.signs
+        alike.setdefault(how, []).append(index)
     parts = [
         _decode_alike(cells, [tracks[n] for n in group], normalize) for group in alike.values()
     ]
@@ -51,32 +49,10 @@ def explain(
     cells: Cells, table: Table, track: Track, row: int, normalize: bool, is_first: bool = False
 ) -> EulerError:
     """Why this row of this track is invalid. `is_first` says that no rows precede these cells."""
-    place = f"{table.source.name} {cells.place(row)}"
-    if row in cells.broken:
-        return EulerError(f"{place}: {cells.broken[row]}.", f"Repair it, or use {_BLANK}")
-    for ref in (*track.refs, *track.border):
-        unreadable = cells.numbers(ref).unreadable
-        if unreadable is not None and unreadable[row]:
-            return _no_number(f"{place}, {column_list(table, [ref.column])}", cells, ref, row)
-    place += f", {column_list(table, track.columns)}"
-    if _astray(cells, track)[row]:
-        return EulerError(
-            f"{place}: the 4x4 matrix does not end in 0, 0, 0, 1 as it is being read.",
-            "If its translation is in the last row, use --matrix-layout column-major; "
-            f"else {_BLANK}",
-        )
-    raw = np.array([[[cells.values(ref)[row]]] for ref in track.refs])
-    checked = _checked(raw, track, normalize)
-    fault = Fault(int(checked.faults[0, 0]))
-    finding, remedy = _finding(fault, raw, float(checked.drift[0, 0]))
-    is_scaled = fault in (Fault.LENGTH, Fault.SKEWED)
-    return EulerError(f"{place}: {finding}.", remedy + _BLANK, "normalize" if is_scaled else "")
+    # Only a refusal needs this, so a conversion starts without it.
+    from euler_cli.tracks.faults import fault_error
 
-
-def column_list(table: Table, columns: Sequence[int]) -> str:
-    names = [table.columns[index].name for index in columns]
-    names = [f"{names[0]}..{names[-1]}"] if len(names) > 4 else names
-    return f"column{'s' * (len(columns) > 1)} {listed(names, separator=',')}"
+    return fault_error(cells, table, track, row, normalize, is_first)
 
 
 def _decode_alike(cells: Cells, tracks: Sequence[Track], normalize: bool) -> Decoded:
@@ -91,10 +67,10 @@ def _decode_alike(cells: Cells, tracks: Sequence[Track], normalize: bool) -> Dec
             if (unreadable := cells.numbers(ref).unreadable) is not None:
                 spoiled[index] |= unreadable
         if track.border:
-            spoiled[index] |= _astray(cells, track)
+            spoiled[index] |= has_stray_border(cells, track)
     if spoiled.any():
         raw[:, spoiled] = np.nan
-    values, faults, drift = _checked(raw, model, normalize)
+    values, faults, drift = checked(raw, model, normalize)
     if model.units == "deg":
         # Whole turns go first, while that is still exact.
         values = np.radians(np.fmod(values, 720) if model.order else values)
@@ -108,7 +84,10 @@ def _decode_alike(cells: Cells, tracks: Sequence[Track], normalize: bool) -> Dec
     return Decoded(rotations, spoiled | (faults.astype(bool) ^ markers), drift, markers)
 
 
-def _checked(raw: Floats, track: Track, normalize: bool) -> validation.Checked:
+def checked(raw: Floats, track: Track, normalize: bool) -> validation.Checked:
+    """Sort the numbers of tracks like this one, shaped (refs, tracks, rows)."""
+    if track.kind == "quat" and len(raw) == 3:
+        return validation.check_vector_parts(raw)
     if track.kind == "quat":
         return validation.check_quaternions(raw, normalize)
     if track.kind == "matrix":
@@ -116,7 +95,7 @@ def _checked(raw: Floats, track: Track, normalize: bool) -> validation.Checked:
     return validation.check_angles(raw)
 
 
-def _astray(cells: Cells, track: Track) -> Bools:
+def has_stray_border(cells: Cells, track: Track) -> Bools:
     """Rows whose 4x4 has numbers where its zeros should be: it is transposed, or a projection."""
     astray = np.zeros(cells.rows, bool)
     for ref in track.border[:3]:
@@ -124,27 +103,3 @@ def _astray(cells: Cells, track: Track) -> Bools:
     if astray.any():
         astray &= ~validation.markers(np.array([cells.values(ref) for ref in track.refs]))
     return astray
-
-
-def _no_number(place: str, cells: Cells, ref: Ref, row: int) -> EulerError:
-    cell = shortened(str(cells.arrays[ref.column][row].as_py()))
-    expected = "is not a number" if ref.size == 1 else f"is not {ref.size} numbers"
-    is_local = ref.size == 1 and cell.replace(",", "", 1).strip("+- ").isdigit()
-    remedy = "Use --decimal , for decimal commas, or " if is_local else "Correct it, or use "
-    return EulerError(f"{place}: {cell!r} {expected}.", remedy + _BLANK)
-
-
-def _finding(fault: Fault, raw: Floats, drift: float) -> tuple[str, str]:
-    scaled = "Use --normalize for scaled data, or "
-    if fault is Fault.LENGTH:
-        return f"quaternion length is {np.hypot.reduce(raw.ravel()):.6g}, not 1", scaled
-    if fault is Fault.SKEWED:
-        return f"the matrix is {drift:.3g} from orthonormal, so it is scaled or skewed", scaled
-    if fault is Fault.MIRROR:
-        return (
-            "the matrix is a mirror image (its determinant is negative), not a rotation",
-            "Look for a flipped axis or swapped columns, or use ",
-        )
-    if fault is Fault.FLAT:
-        return "the matrix is singular, not a rotation", "Check --columns, or use "
-    return "a value is infinite or too large", "Correct it, or use "

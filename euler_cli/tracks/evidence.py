@@ -33,14 +33,14 @@ class Evidence:
     def wait_for_more(self) -> bool:
         """Read on in a live pipe that has shown nothing useful yet; False if that cannot help."""
         table = self.table
-        may_change = self.undecided or table.format == "jsonl"
-        rows = sum(batch.rows for batch in table.samples)
+        may_change = self.undecided or table.format in ("jsonl", "yaml")
+        rows = sum(cells.rows for cells in table.samples)
         if not (may_change and table.source.live and rows < _MOST_LIVE_ROWS):
             return False
         return table.look_ahead()
 
     def numbers(self, refs: Sequence[Ref]) -> Floats:
-        """(refs, rows) from the first batch in which they are not all gaps."""
+        """The values, shaped (refs, rows), of the first batch in which they are not all gaps."""
         for cells in self.samples():
             values = np.array([cells.values(ref) for ref in refs])
             if (np.isfinite(values).all(axis=0) & values.any(axis=0)).any():
@@ -48,10 +48,30 @@ class Evidence:
         self.undecided = True
         return np.zeros((len(refs), 1))
 
+    def has_rows(self) -> bool:
+        return any(cells.rows for cells in self.samples())
+
+    def is_text(self, column: int) -> bool:
+        """Whether the first cells of a column that are not empty hold no single numbers."""
+        for cells in self.samples():
+            values, unreadable = cells.numbers(Ref(column))
+            if not np.isnan(values).all():
+                return False
+            if unreadable is not None:
+                return True
+        return False
+
+    def rises(self, ref: Ref) -> bool:
+        """Whether a column could be a clock."""
+        times = self.numbers([ref])[0]
+        steps = np.diff(times[np.isfinite(times)])
+        # Some trackers log a frame twice.
+        return bool((steps >= 0).all() and (not len(steps) or steps.any()))
+
     def size_of(self, column: int) -> int | None:
         """How many numbers each cell of a column holds; None if all are empty."""
         for cells in self.samples():
-            if (size := _size_in(cells, column)) is not None:
+            if (size := size_in(cells, column)) is not None:
                 return size
         self.undecided = True
         return None
@@ -64,7 +84,10 @@ class Evidence:
         return not self.saw_everything
 
 
-def _size_in(batch: Cells, column: int) -> int | None:
-    cells = batch.arrays[column]
-    size = packed_size(cells.slice(0, _ROWS_FOR_A_SIZE))
-    return packed_size(cells) if size is None else size
+def size_in(cells: Cells, column: int) -> int | None:
+    """How many numbers each of these cells of a column holds; None if all are empty."""
+    if column in cells.floats:
+        return 1
+    array = cells.arrays[column]
+    size = packed_size(array.slice(0, _ROWS_FOR_A_SIZE))
+    return packed_size(array) if size is None else size

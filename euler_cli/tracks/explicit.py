@@ -7,40 +7,67 @@ from euler_cli.cells.column import Ref, dotted, packed_refs
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError, UsageError
 from euler_cli.phrases import counted, listed
-from euler_cli.tracks.by_name import rotation_candidates, triple_candidates
+from euler_cli.rotation.orders import QUAT_ORDERS
+from euler_cli.tracks.by_name import rotation_candidates
 from euler_cli.tracks.evidence import Evidence
-from euler_cli.tracks.names import words
-from euler_cli.tracks.track import KIND_NAMES, MATRIX_SIZES, Candidate, TrackOptions
+from euler_cli.tracks.names import quat_order_in
+from euler_cli.tracks.packed import joint_candidates
+from euler_cli.tracks.track import KIND_NAMES, SIZES, Candidate, TrackOptions
+from euler_cli.tracks.triples import triple_candidates
 
-_SIZES = {"quat": (4,), "matrix": MATRIX_SIZES, "rotvec": (3,), "euler": (3,)}
 _RANGE = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")
 _ELEMENTS = re.compile(r"(.+)\[([0-9]{1,9})(?:-([0-9]{1,9}))?\]")
 
 
-def explicit_candidate(
+def explicit_candidates(
     spec: str, options: TrackOptions, evidence: Evidence
-) -> tuple[str, Candidate]:
-    """The name given, if any, and the candidate that one --columns describes."""
+) -> list[tuple[str, Candidate]]:
+    """The candidates that one --columns describes, each with the name given, if any.
+
+    There is more than one only where a list holds many joints.
+    """
     table = evidence.table
     known = {column.name for column in table.columns}
     name, equals, rest = spec.partition("=")
     if not equals or spec.split(",")[0] in known or spec in known:
         name, rest = "", spec
-    parts = [rest] if rest in known else [part.strip() for part in rest.split(",")]
-    # Under a header of numbers, 1,2,3,4 is either all names or all positions.
-    by_name = all(part in known for part in parts)
-    refs = [ref for part in parts for ref in _refs(part, by_name, evidence)]
+    refs = column_refs(rest, evidence, "--columns", SIZES[options.kind or "quat"][0])
+    name = name.strip()
+    if refs[0].size > 1 and not _kinds(len(refs), options):
+        label = table.columns[refs[0].column].label
+        if joints := joint_candidates(refs, label, options, evidence):
+            return [(name and f"{name}_{n}", joint) for n, joint in enumerate(joints)]
+    candidate = Candidate(_kind(spec, len(refs), options), tuple(refs), is_chosen=True)
+    parts, by_name = _parts(rest, table)
+    by_position = not by_name and all(_RANGE.fullmatch(part) for part in parts)
+    return [(name, _with_labels(candidate, table, options, by_position))]
+
+
+def column_refs(spec: str, evidence: Evidence, option: str, usual_size: int = 3) -> list[Ref]:
+    """The numbers that `option` names as A,B,C, as 2-4, as pose[0-2] or as one column of lists.
+
+    A column of lists that are all empty is taken to have `usual_size` numbers in each.
+    """
+    parts, by_name = _parts(spec, evidence.table)
+    refs = [ref for part in parts for ref in _refs(part, by_name, evidence, option)]
     if len(set(refs)) < len(refs):
-        raise UsageError(f"--columns {spec} names a column twice.", "Name each once.")
-    if len(refs) == 1:
-        size = evidence.size_of(refs[0].column)
-        refs = list(packed_refs(refs[0].column, size or _SIZES[options.kind or "quat"][0]))
-    candidate = Candidate(_kind(spec, len(refs), options), tuple(refs))
-    as_listed = all(_RANGE.fullmatch(part) for part in parts) and not by_name
-    return name.strip(), _with_labels(candidate, table, options, as_listed)
+        raise UsageError(f"{option} {spec} names a column twice.", "Name each once.")
+    if len(refs) == 1 and refs[0].size == 1:
+        return list(packed_refs(refs[0].column, evidence.size_of(refs[0].column) or usual_size))
+    return refs
 
 
-def _refs(part: str, by_name: bool, evidence: Evidence) -> list[Ref]:
+def _parts(spec: str, table: Table) -> tuple[list[str], bool]:
+    """The parts of a list of columns, and whether all are names.
+
+    Under a header of numbers, 1,2,3,4 is either all names or all positions.
+    """
+    known = {column.name for column in table.columns}
+    parts = [spec] if spec in known else [part.strip() for part in spec.split(",")]
+    return parts, all(part in known for part in parts)
+
+
+def _refs(part: str, by_name: bool, evidence: Evidence, option: str) -> list[Ref]:
     table = evidence.table
     visible = [index for index, column in enumerate(table.columns) if not column.hidden]
     if (span := _RANGE.fullmatch(part)) and not by_name:
@@ -53,28 +80,36 @@ def _refs(part: str, by_name: bool, evidence: Evidence) -> list[Ref]:
         if part and (named or inside):
             return [Ref(index) for index in named[:1] or inside]
     if elements := _ELEMENTS.fullmatch(part):
-        column = _refs(elements[1], True, evidence)[0].column
+        column = _refs(elements[1], True, evidence, option)[0].column
         first, last = int(elements[2]), int(elements[3] or elements[2])
         if first <= last < (size := evidence.size_of(column) or 0):
             return list(packed_refs(column, size)[first : last + 1])
     raise EulerError(
         f"{table.source.name} has no column {part!r}.",
-        f"Give --columns names, or positions from 1 to {len(visible)}, "
+        f"Give {option} names, or positions from 1 to {len(visible)}, "
         f"of: {listed((table.columns[index].name for index in visible), 30)}.",
     )
 
 
-def _kind(spec: str, count: int, options: TrackOptions) -> str:
-    kinds = [
-        kind for kind, sizes in _SIZES.items() if count in sizes and options.kind in (None, kind)
+def _kinds(count: int, options: TrackOptions) -> list[str]:
+    """The kinds of rotation that so many numbers may be."""
+    if options.kind == "quat" and count == 3:
+        return ["quat"]
+    return [
+        kind for kind, sizes in SIZES.items() if count in sizes and options.kind in (None, kind)
     ]
+
+
+def _kind(spec: str, count: int, options: TrackOptions) -> str:
+    kinds = _kinds(count, options)
     if len(kinds) == 1:
         return kinds[0]
     finding = f"--columns {spec} gives {counted(count, 'number')}"
     if kinds:
         raise UsageError(
             f"{finding}, which may be Euler angles or a rotation vector.",
-            "Add --from euler with --from-order, or --from rotvec with --from-units.",
+            "Add --from euler with --from-order, or --from rotvec with --from-units; "
+            "or --from quat for a quaternion's x, y and z, as Android writes.",
         )
     raise UsageError(
         f"{finding}, which is no {KIND_NAMES[options.kind] if options.kind else 'rotation'}.",
@@ -84,25 +119,30 @@ def _kind(spec: str, count: int, options: TrackOptions) -> str:
 
 
 def _with_labels(
-    candidate: Candidate, table: Table, options: TrackOptions, as_listed: bool
+    candidate: Candidate, table: Table, options: TrackOptions, by_position: bool
 ) -> Candidate:
-    """Letters and indices in the names settle the order here too."""
+    """Add what the names say, as their letters and indices settle the order here too."""
     refs = candidate.refs
     labels = tuple(table.columns[ref.column].label for ref in refs)
     if refs[0].size > 1:
-        order = "".join(words(labels[0]) & {"wxyz", "xyzw"}) if candidate.kind == "quat" else ""
+        order = quat_order_in(labels[0]) if len(refs) == 4 else ""
         return replace(candidate, stem=labels[0], labels=order)
     named = triple_candidates(labels) if len(refs) == 3 else rotation_candidates(labels)
     match = next((other for other in named if len(other.refs) == len(refs)), None)
     if match is None:
         return candidate
+    candidate = replace(candidate, stem=match.stem)
+    # The match was made among these columns alone, so its refs are places in the user's list.
+    places = [ref.column for ref in match.refs]
+    if match.labels in QUAT_ORDERS:
+        letters = sorted(zip(places, match.labels, strict=True))
+        return replace(candidate, labels="".join(letter for _, letter in letters))
     if len(refs) == 3:
         # Producers disagree on which axis is roll, and some call any three angles X, Y, Z.
         repeats = options.from_order is not None and options.from_order.repeats
-        trusted = match.labels != "rpy" and not (as_listed and repeats)
+        is_trusted = match.labels != "rpy" and not (by_position and repeats)
     else:
-        trusted = bool(match.labels) and not (match.labels == "q0" and options.quat_order)
-    if not trusted:
-        return replace(candidate, stem=match.stem)
-    in_order = tuple(refs[ref.column] for ref in match.refs)
-    return replace(candidate, refs=in_order, stem=match.stem, labels=match.labels)
+        is_trusted = bool(match.labels) and not (match.labels == "q0" and options.quat_order)
+    if not is_trusted:
+        return candidate
+    return replace(candidate, refs=tuple(refs[place] for place in places), labels=match.labels)

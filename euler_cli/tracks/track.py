@@ -9,6 +9,9 @@ from euler_cli.notes import Note
 from euler_cli.rotation.orders import Order
 
 MATRIX_SIZES = (9, 12, 16)
+SIZES = {"quat": (4,), "matrix": MATRIX_SIZES, "rotvec": (3,), "euler": (3,)}
+"""How many numbers each kind of rotation may have."""
+TRIPLES = ("euler", "rotvec")
 KIND_NAMES = {
     "quat": "quaternion",
     "matrix": "matrix",
@@ -26,6 +29,8 @@ class TrackOptions:
     from_order: Order | None = None
     from_units: str | None = None
     normalize: bool = False
+    is_selective: bool = False
+    """The user picks among the tracks, so other rotations are left on purpose."""
 
 
 class Naming(IntEnum):
@@ -49,10 +54,16 @@ class Candidate:
     labels: str = ""
     """What the names say of `refs`; empty if nothing.
 
-    Quaternions: "wxyz", "xyzw", "tum", or "q0" for numbered from 0. Matrices: "rows", or
-    "stated" by the format. Triples: their axes, as "xyz" or "zxz", or "rpy" for roll, pitch, yaw.
+    Quaternions: their letters, as "wxyz"; "q0" if numbered from 0; "tum" if they end a row of
+    eight that starts with a time. Matrices: "rows", "stated" by the format, or "unknown" if the
+    format says that it cannot tell. Triples: their axes, as "xyz" or "zxz", or "rpy" for roll,
+    pitch, yaw.
     """
     unit: str | None = None
+    is_chosen: bool = False
+    """The user listed `refs` with --columns."""
+    notes: tuple[Note, ...] = ()
+    """What was assumed in picking these columns."""
 
     @property
     def columns(self) -> frozenset[int]:
@@ -64,11 +75,16 @@ class Track:
     name: str
     kind: str
     refs: tuple[Ref, ...]
-    """As wxyz, as a 3x3 row by row, as xyz, or as `order` has them."""
+    """As wxyz, as a 3x3 row by row, as xyz, or as `order` has them.
+
+    A quaternion may have x, y and z alone, and then its w is the positive root.
+    """
     read_as: str
     """How it was understood, for the summary."""
     order: Order | None = None
     units: str | None = None
+    is_unit_assumed: bool = False
+    """Its angles are read as degrees only because nothing gives their unit."""
     translation: tuple[Ref, ...] = ()
     """Its position as x, y, z, where a matrix or the file's header gives one."""
     border: tuple[Ref, ...] = ()
@@ -79,6 +95,10 @@ class Track:
     """Of Euler angles: -1 for each that the file holds negated."""
     notes: tuple[Note, ...] = ()
     """What was assumed in reading it."""
+    follows: frozenset[str] = frozenset()
+    """Which of quat_order and matrix_layout it was read by, or agrees with."""
+    is_named: bool = False
+    """Names or the file's header say that it is a rotation, whatever its values."""
     doubt: EulerError | None = None
     """What must be settled before it may be converted."""
     lacks: str = ""

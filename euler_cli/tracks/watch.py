@@ -9,9 +9,11 @@ from euler_cli.cells.table import Table
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted, listed
 from euler_cli.rotation.types import Ints
-from euler_cli.tracks.decoding import Decoded, column_list
+from euler_cli.rotation.validation import markers
+from euler_cli.tracks.decoding import Decoded
 from euler_cli.tracks.placeholders import Placeholders
 from euler_cli.tracks.track import Track
+from euler_cli.tracks.wording import column_list
 
 
 class Watch:
@@ -31,6 +33,8 @@ class Watch:
         self._first_marker = ""
         self._placeholders = Placeholders()
         self._layout_unseen = [n for n, track in enumerate(tracks) if track.is_layout_assumed]
+        self._unit_unseen = [track for track in tracks if track.is_unit_assumed]
+        self._has_turned = False
 
     def see(self, decoded: Decoded, cells: Cells, groups: Ints | None) -> None:
         if not cells.rows:
@@ -46,20 +50,32 @@ class Watch:
         if self._table.format != "bvh":
             values = rotations.matrix() if self._has_matrices else rotations.quat()
             self._placeholders.see(values, groups)
+        if self._unit_unseen:
+            self._see_angles(cells)
         self._layout_unseen = [
             index for index in self._layout_unseen if not self._has_moved(index, decoded, cells)
         ]
 
     def notes(self) -> list[Note]:
         """What the rows so far give reason to say."""
-        return [*self._of_empty_tracks(), *self._of_stand_ins(), *self._of_layouts()]
+        return [*self._of_empty_tracks(), *self._of_stand_ins(), *self._of_assumptions()]
 
     def _see_markers(self, decoded: Decoded, cells: Cells) -> None:
         if not self._markers:
             row, track = np.argwhere(decoded.markers.T)[0].tolist()
             value = cells.values(self._tracks[track].refs[0])[row]
             self._first_marker = f"{value:.10g} at {cells.place(row)}"
-        self._markers += np.count_nonzero(decoded.markers)
+        self._markers += int(np.count_nonzero(decoded.markers))
+
+    def _see_angles(self, cells: Cells) -> None:
+        """One angle beyond a whole turn in radians shows that the file is in degrees."""
+        for track in self._unit_unseen:
+            angles = np.array([cells.values(ref) for ref in track.refs])
+            largest = np.fmax.reduce(np.abs(angles[:, ~markers(angles)]), axis=None, initial=0)
+            self._has_turned |= bool(largest > 0)
+            if largest > 2 * np.pi:
+                self._unit_unseen = []
+                return
 
     def _has_moved(self, index: int, decoded: Decoded, cells: Cells) -> bool:
         """Whether a 4x4 has a translation where it was expected, which confirms its layout."""
@@ -97,7 +113,12 @@ class Watch:
                 "to make them gaps."
             )
 
-    def _of_layouts(self) -> Iterator[Note]:
+    def _of_assumptions(self) -> Iterator[Note]:
+        if self._unit_unseen and self._has_turned:
+            yield warning(
+                "The angles are all small and name no unit, so they were read as degrees. "
+                "Give --from-units rad if they are radians, or --from-units deg."
+            )
         if unseen := [index for index in self._layout_unseen if self._has_pose[index]]:
             yield warning(
                 f"No translation shows the layout of the 4x4 in {self._named(unseen)}, so it was "

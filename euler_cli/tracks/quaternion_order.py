@@ -1,0 +1,101 @@
+"""Which of a quaternion's numbers is the scalar: stated, given, usual, or not to be told."""
+
+import re
+
+import numpy as np
+
+from euler_cli.cells.column import Ref
+from euler_cli.errors import EulerError
+from euler_cli.notes import Note, warning
+from euler_cli.rotation.orders import QUAT_ORDERS
+from euler_cli.tracks import names
+from euler_cli.tracks.evidence import Evidence
+from euler_cli.tracks.runs import count_valid
+from euler_cli.tracks.track import Candidate, Track, TrackOptions
+from euler_cli.tracks.wording import column_labels, column_place, column_span
+
+# The scalar as PX4 and Xsens MT Manager name it. Both document that it comes first.
+_DOCUMENTED_SCALAR = re.compile(r"(.*[./])?(\w+_)?q(_\w+)?\[0\]|Quat_q0")
+_MVN_SEGMENT = re.compile(r"(Pelvis|L5|T8|(Left|Right) (Upper|Lower) (Arm|Leg)) q0")
+# Times since 1970 are larger than this in any unit finer than seconds.
+_MOST_SECONDS = 1e11
+_LONGEST_STEP_S = 1000
+# Arrays and logs of other formats were never TUM files.
+_TUM_FORMATS = ("csv", "tsv", "json", "jsonl", "xlsx", "arrow")
+
+
+def resolve_quaternion(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> Track:
+    table, given = evidence.table, options.quat_order
+    if len(candidate.refs) == 3:
+        refs = names.in_axis_order(candidate.refs, column_labels(table, candidate.refs))
+        return Track("", "quat", refs, "quaternion xyz, with w worked out")
+    is_lettered = sorted(candidate.labels) == sorted("wxyz")
+    order, note = candidate.labels if is_lettered else given, None
+    if order is None:
+        order, note = _usual_order(candidate, evidence)
+    if order is None:
+        read_as, doubt = "quaternion, order unknown", _unknown_order(candidate, evidence)
+        return Track("", "quat", candidate.refs, read_as, doubt=doubt, lacks="quat_order")
+    refs = tuple(candidate.refs[order.index(letter)] for letter in "wxyz")
+    in_file = "".join(letter for _, letter in sorted(zip(refs, "wxyz", strict=True)))
+    # Under --columns, the option may describe the user's list as well as the file.
+    agrees = given == in_file or (given == order and (candidate.is_chosen or not is_lettered))
+    how = in_file if in_file in QUAT_ORDERS else "by its names" if candidate.labels else order
+    return Track(
+        "",
+        "quat",
+        refs,
+        f"quaternion {how}",
+        notes=(note,) if note else (),
+        follows=frozenset(["quat_order"] if agrees else []),
+    )
+
+
+def _usual_order(candidate: Candidate, evidence: Evidence) -> tuple[str | None, Note | None]:
+    """The order that files of this shape have, with a warning unless it is documented."""
+    table = evidence.table
+    if candidate.labels == "q0":
+        is_documented = _DOCUMENTED_SCALAR.fullmatch(table.columns[candidate.refs[0].column].label)
+        if is_documented or any(map(_MVN_SEGMENT.fullmatch, table.labels())):
+            return "wxyz", Note("q0..q3 read as scalar-first (wxyz); --quat-order xyzw overrides.")
+        return "wxyz", warning(
+            "q0..q3 were read as scalar-first, as is usual. "
+            "Give --quat-order wxyz to confirm it, or --quat-order xyzw if the scalar is last."
+        )
+    if candidate.labels != "tum" or table.format not in _TUM_FORMATS:
+        return None, None
+    # TUM has spaces and seconds. Other programs write the same shape with the scalar first.
+    has_spaces, has_seconds = table.delimiter.isspace(), _counts_seconds(evidence)
+    taken = "With no header, the 8 numbers were taken for TUM: t tx ty tz qx qy qz qw."
+    if has_spaces and has_seconds:
+        return "xyzw", Note(taken)
+    if not (has_spaces or has_seconds):
+        return None, None
+    return "xyzw", warning(
+        f"{taken} A TUM file has {'its time in seconds' if has_spaces else 'spaces between them'}, "
+        "so give --quat-order xyzw to confirm it, or --quat-order wxyz if the scalar is first."
+    )
+
+
+def _counts_seconds(evidence: Evidence) -> bool:
+    times = evidence.numbers([Ref(0)])[0]
+    times = times[np.isfinite(times)]
+    steps = np.diff(times)
+    is_slow = len(steps) and np.count_nonzero(steps >= _LONGEST_STEP_S) > len(steps) / 2
+    return bool(np.abs(times).max() < _MOST_SECONDS and not is_slow)
+
+
+def _unknown_order(candidate: Candidate, evidence: Evidence) -> EulerError:
+    table = evidence.table
+    finding = (
+        f"{column_place(table, candidate.columns)}: "
+        "nothing says which of the four numbers is the scalar."
+    )
+    is_unnamed = not (table.has_header or candidate.is_chosen or candidate.stem)
+    if is_unnamed and len(table.columns) > 4 and count_valid(evidence.numbers(candidate.refs)):
+        finding += f" Columns {column_span(table, candidate.refs)} have unit length."
+    return EulerError(
+        finding,
+        "Use --quat-order wxyz (scalar first) or --quat-order xyzw (scalar last); "
+        "`euler inspect` shows both.",
+    )

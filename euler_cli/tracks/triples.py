@@ -1,0 +1,101 @@
+"""Euler angles and rotation vectors among flat columns, from their names alone."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+from euler_cli.cells.column import Ref
+from euler_cli.tracks import components, names
+from euler_cli.tracks.components import Group, occurrences, refs_of
+from euler_cli.tracks.names import words
+from euler_cli.tracks.track import Candidate, Naming
+
+_ATTITUDE = ("roll", "pitch", "yaw")
+_GREEK = ({"phi", "theta", "psi"}, {"alpha", "beta", "gamma"})
+
+
+@lru_cache(maxsize=8)
+def triple_candidates(labels: tuple[str, ...]) -> list[Candidate]:
+    """Triples whose names give their axes. An ANONYMOUS one is any x, y, z."""
+    found: list[Candidate] = []
+    for group in components.groups(labels, components.letters):
+        found += _attitudes(group)
+        if not any(member.label == "w" for member in group.members):
+            found += _lettered(group, labels)
+    for group in components.groups(labels, components.lettered_attitudes):
+        # Where all three have the same letter, it belongs to the body's name.
+        known = [candidate.refs for candidate in found]
+        found += [candidate for candidate in _attitudes(group) if candidate.refs not in known]
+    for group in components.groups(labels, components.numbered_axes):
+        axes = [member.label for member in group.members]
+        if len(axes) == 3 and (axes[0][1:], axes[1][1:], axes[2]) == ("1", "", axes[0][0] + "2"):
+            refs, order = refs_of(dict(group.members), axes), "".join(axis[0] for axis in axes)
+            found.append(Candidate("euler", refs, Naming.LIKELY, group.stem, order))
+    return found
+
+
+def listed_triples(labels: tuple[str, ...]) -> list[Candidate]:
+    """Triples that are named as angles, but without axes: Euler1..3, euler_h,r,p or phi,theta,psi.
+
+    Such names are weak, so they count only in a file that has nothing better.
+    """
+    found = []
+    for group in components.groups(labels, components.tokens):
+        kind, naming = triple_naming(group.stem, "")
+        parts = [member.label for member in group.members]
+        is_named = naming and words(group.stem) & (names.EULER | names.ROTATION | names.ROTVEC)
+        if not is_named or len(parts) != 3 or any(len(part) > 1 for part in parts):
+            continue
+        refs = tuple(Ref(member.column) for member in sorted(group.members))
+        if set(parts) == set("rpy"):
+            refs = refs_of(dict(group.members), "rpy")
+            found.append(Candidate(kind, refs, Naming.LIKELY, group.stem, "rpy"))
+        elif all(part.isdigit() for part in parts):
+            found.append(listed_candidate(refs, group.stem, ""))
+        elif set(parts) != set("xyz"):
+            found.append(Candidate(kind, tuple(sorted(refs)), Naming.LIKELY, group.stem))
+    for letters in _GREEK:
+        columns = [n for n, label in enumerate(labels) if _is_greek(label, letters)]
+        if len(columns) == 3:
+            found.append(Candidate("euler", tuple(map(Ref, columns)), Naming.LIKELY))
+    return found
+
+
+def listed_candidate(refs: tuple[Ref, ...], stem: str, unit: str) -> Candidate:
+    """Three numbers that share one name, such as the elements of a list."""
+    kind, naming = triple_naming(stem, unit)
+    if "ypr" in words(stem):
+        return Candidate(kind, refs[::-1], naming, stem, "rpy")
+    return Candidate(kind, refs, naming, stem, "rpy" if "rpy" in words(stem) else "")
+
+
+def triple_naming(stem: str, unit: str) -> tuple[str, Naming]:
+    """Which kind of triple `stem` names, and how plainly."""
+    said = words(stem)
+    # Only a letter joined to the axis counts, as in rx: the R of p_RS_R_x names a frame.
+    initial = names.last_word(stem) if stem[-1:].isalpha() else ""
+    if initial == "v" and names.angle_unit(unit):
+        return "rotvec", Naming.PLAIN
+    if said & (names.DERIVED | names.QUATERNION) or (unit and not names.angle_unit(unit)):
+        return "euler", Naming.ANONYMOUS
+    if names.is_rotation_vector(stem) or said & names.ROTVEC or said >= {"axis", "angle"}:
+        return "rotvec", Naming.LIKELY
+    is_named = unit or initial == "r" or said & (names.EULER | names.ROTATION)
+    return "euler", Naming.LIKELY if is_named else Naming.ANONYMOUS
+
+
+def _attitudes(group: Group) -> Iterator[Candidate]:
+    naming = Naming.ANONYMOUS if words(group.stem) & names.DERIVED else Naming.LIKELY
+    for columns in occurrences(group.members):
+        if columns.keys() >= set(_ATTITUDE):
+            yield Candidate("euler", refs_of(columns, _ATTITUDE), naming, group.stem, "rpy")
+
+
+def _lettered(group: Group, labels: tuple[str, ...]) -> Iterator[Candidate]:
+    for columns in occurrences(group.members):
+        if columns.keys() >= set("xyz"):
+            kind, naming = triple_naming(group.stem, names.split_unit(labels[columns["x"]])[1])
+            yield Candidate(kind, refs_of(columns, "xyz"), naming, group.stem, "xyz")
+
+
+def _is_greek(label: str, letters: set[str]) -> bool:
+    return bool(words(label) & letters) and not words(label) & names.DERIVED
