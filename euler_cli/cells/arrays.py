@@ -1,4 +1,4 @@
-"""Between NumPy, Python and Arrow, through buffers.
+"""Move values between NumPy, Python and Arrow, by way of their buffers.
 
 `pa.array`, `pa.scalar` and `to_numpy` import pandas, which takes longer than most conversions.
 So does a compute function given a plain Python value: pass `text(...)` instead.
@@ -15,6 +15,14 @@ from numpy.typing import NDArray
 from euler_cli.cells.compute import pc, take
 
 Bools = NDArray[np.bool_]
+
+_LISTS = (
+    pa.ListType,
+    pa.LargeListType,
+    pa.FixedSizeListType,
+    pa.ListViewType,
+    pa.LargeListViewType,
+)
 
 
 def from_numpy(values: NDArray[Any], missing: Bools | None = None) -> pa.Array:
@@ -127,17 +135,35 @@ def rewritten(strings: pa.Array, where: pa.Array, rewrite: Callable[[str], str])
 
 def plain(array: pa.Array) -> pa.Array:
     """The same values without dictionary, extension, or other kinds of string."""
+    if isinstance(array.type, pa.FixedShapeTensorType) and array.type.permutation:
+        return _in_logical_order(array)
     if isinstance(array.type, pa.BaseExtensionType):
         return plain(array.storage)
     if pa.types.is_dictionary(array.type):
-        return plain(array.dictionary_decode())
+        return plain(array.dictionary).take(array.indices)
     if array.type in (pa.large_string(), pa.string_view(), pa.null()):
         return array.cast(pa.string())
     return array
 
 
 def is_list(kind: pa.DataType) -> bool:
-    return isinstance(kind, pa.ListType | pa.LargeListType | pa.FixedSizeListType)
+    return isinstance(kind, _LISTS)
+
+
+def is_bytes(kind: pa.DataType) -> bool:
+    is_fixed = pa.types.is_fixed_size_binary(kind)
+    return is_fixed or kind in (pa.binary(), pa.large_binary(), pa.binary_view())
+
+
+def _in_logical_order(tensors: pa.Array) -> pa.Array:
+    """Each tensor's elements, row by row. A transposed NumPy array is stored column by column."""
+    kind, stored = tensors.type, tensors.storage
+    size = stored.type.list_size
+    within_one = np.arange(size).reshape(kind.shape).transpose(kind.permutation).ravel()
+    starts = size * (stored.offset + np.arange(len(stored)))
+    elements = stored.values.take(from_numpy((starts[:, None] + within_one).ravel()))
+    validity = _bitmap(~nulls(stored))
+    return pa.Array.from_buffers(stored.type, len(stored), [validity], children=[elements])
 
 
 def _bitmap(flags: Bools) -> pa.Buffer:

@@ -4,7 +4,9 @@ import json
 import math
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from euler_cli.cells import arrays
 from euler_cli.cells.column import CellKind
@@ -12,12 +14,14 @@ from euler_cli.cells.compute import pc
 from euler_cli.cells.decimals import without_exponents
 from euler_cli.cells.numbers import JSON_NUMBER
 
+_DECIMALS_OF_UNIT = {"s": 0, "ms": 3, "us": 6, "ns": 9}
+
 
 def as_text(cells: pa.Array, origin: CellKind) -> pa.Array:
     """Strings, empty where a value is missing."""
     if origin is CellKind.JSON:
         return arrays.filled(unquoted(cells), "")
-    return arrays.filled(_printed(arrays.plain(cells)), "") if origin is CellKind.TYPED else cells
+    return arrays.filled(printed(arrays.plain(cells)), "") if origin is CellKind.TYPED else cells
 
 
 def as_json(cells: pa.Array, origin: CellKind) -> pa.Array:
@@ -47,8 +51,13 @@ def unquoted(cells: pa.Array) -> pa.Array:
     return arrays.rewritten(inner, escaped, lambda cell: json.loads(f'"{cell}"'))
 
 
-def _printed(cells: pa.Array) -> pa.Array:
+def printed(cells: pa.Array) -> pa.Array:
+    """Typed values as strings, with their nulls. Bytes become hexadecimal."""
     kind = cells.type
+    if pa.types.is_duration(kind):
+        return _hours_minutes_seconds(cells)
+    if arrays.is_bytes(kind):
+        return arrays.from_strings([_jsonable(cell) for cell in cells.to_pylist()])
     if pa.types.is_floating(kind):
         wide = cells.cast(pa.float32()) if kind == pa.float16() else cells
         return without_exponents(wide.cast(pa.string()), "e+")
@@ -63,12 +72,27 @@ def _printed(cells: pa.Array) -> pa.Array:
         )
 
 
+def _hours_minutes_seconds(durations: pa.Array) -> pa.Array:
+    """As 00:00:01.500, which pandas, DuckDB and spreadsheets read. A bare count has no unit."""
+    decimals = _DECIMALS_OF_UNIT[durations.type.unit]
+    ticks, missing = arrays.values_of(durations, np.int64), arrays.nulls(durations)
+    seconds, fraction = np.divmod(np.abs(ticks), 10**decimals)
+
+    def digits(values: NDArray[np.int64], width: int) -> pa.Array:
+        return pc.ascii_lpad(arrays.from_numpy(values, missing).cast(pa.string()), width, "0")
+
+    sign = pc.if_else(arrays.from_numpy(ticks < 0), arrays.text("-"), arrays.text(""))
+    hours, minutes = digits(seconds // 3600, 2), digits(seconds // 60 % 60, 2)
+    whole = arrays.joined(sign, hours, ":", minutes, ":", digits(seconds % 60, 2))
+    return arrays.joined(whole, ".", digits(fraction, decimals)) if decimals else whole
+
+
 def _typed_json(cells: pa.Array) -> pa.Array:
-    printed, types = _printed(cells), pa.types
+    text, types = printed(cells), pa.types
     if types.is_floating(cells.type):
-        return arrays.nulled(printed, arrays.matches(printed, "nan|inf"))
+        return arrays.nulled(text, arrays.matches(text, "nan|inf"))
     bare = (types.is_integer, types.is_decimal, types.is_boolean, types.is_nested)
-    return printed if any(is_a(cells.type) for is_a in bare) else _quoted(printed)
+    return text if any(is_a(cells.type) for is_a in bare) else _quoted(text)
 
 
 def _quoted(strings: pa.Array) -> pa.Array:

@@ -1,7 +1,5 @@
 """Read typed tables. Structs are flattened into their leaves; lists stay whole."""
 
-import io
-import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -14,40 +12,42 @@ from euler_cli.cells.cells import Cells, PendingCells, Request
 from euler_cli.cells.column import CellKind, Column, Path, dotted, unique_names
 from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.errors import EulerError, reason
-from euler_cli.formats.columnar import metadata
+from euler_cli.formats.columnar import files, metadata, parquet_types
+from euler_cli.formats.columnar.bodies import with_bodies_spread
+from euler_cli.formats.columnar.contents import Contents
+from euler_cli.formats.columnar.leaves import leaf_types
+from euler_cli.formats.columnar.pandas_metadata import as_pandas_wrote_it
+from euler_cli.formats.columnar.spark_metadata import with_intervals
+from euler_cli.formats.columnar.views import without_views
 from euler_cli.notes import warning
 from euler_cli.streams.source import Source
 
-_FEWEST_ROWS = 256
-_READ_BUFFER = 1 << 16
+_CONTROL_CHARACTERS = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]"
 
 
 def open_parquet(source: Source, _: ReadOptions) -> Table:
-    from pyarrow import parquet
-
     with _in_our_words(source, "parquet"):
-        reader = parquet.ParquetFile(_native(source), buffer_size=_READ_BUFFER, pre_buffer=False)
-        about = reader.metadata
-        groups = range(about.num_row_groups)
-        stored = sum(about.row_group(n).total_byte_size for n in groups) // max(about.num_rows, 1)
-        rows = _batch_rows(source, max(stored, 8 * about.num_columns))
-        batches = reader.iter_batches(rows, use_threads=False)
-        return TypedTable(source, "parquet", reader.schema_arrow, batches, about.num_rows)
+        file = files.native_file(source)
+        contents, about = files.parquet_contents(source, file)
+        stored = contents.schema
+        if parquet_types.has_int96(about):
+            coarse, _about = files.parquet_contents(source, file, int96_unit="us")
+            contents, stored = parquet_types.choose_int96_unit(contents, coarse, about)
+        contents = with_intervals(parquet_types.with_duckdbs_types_as_text(contents, about))
+        contents = as_pandas_wrote_it(contents, about.num_rows)
+        table = TypedTable(source, "parquet", contents.schema, contents, about.num_rows)
+        table.stored_types.update(
+            (path, field.type)
+            for path, field in _all_leaves(stored)
+            if any(map(pa.types.is_timestamp, leaf_types(field.type)))
+        )
+        return table
 
 
 def open_arrow(source: Source, _: ReadOptions) -> Table:
     with _in_our_words(source, "arrow"):
-        opening, file = source.head[:4], _native(source)
-        if opening == b"FEA1":
-            from pyarrow import feather
-
-            reader = feather.read_table(file).to_reader()
-        else:
-            reader = pa.ipc.open_file(file) if opening == b"ARRO" else pa.ipc.open_stream(file)
-        batches = reader
-        if opening == b"ARRO":
-            batches = map(reader.get_batch, range(reader.num_record_batches))
-        return TypedTable(source, "arrow", reader.schema, map(_validated, batches), None)
+        contents = as_pandas_wrote_it(files.arrow_contents(source), None)
+        return TypedTable(source, "arrow", contents.schema, contents, None)
 
 
 class TypedTable(Table):
@@ -59,10 +59,12 @@ class TypedTable(Table):
         batches: Iterable[pa.RecordBatch],
         rows: int | None,
     ) -> None:
-        tops = unique_names(schema.names)
-        leaves = [
-            leaf for top, field in zip(tops, schema, strict=True) for leaf in _leaves((top,), field)
-        ]
+        """`batches` may be read more than once, so an iterator is first made a list."""
+        if not isinstance(batches, Contents):
+            batches = Contents.of(schema, list(batches).copy)
+        self._contents = with_bodies_spread(without_views(batches), source.name)
+        self._rows = rows
+        leaves = _all_leaves(self._contents.schema)
         limits.check_columns(len(leaves), source.name)
         names = unique_names(dotted(path) for path, _ in leaves)
         columns = [
@@ -70,18 +72,21 @@ class TypedTable(Table):
                 name,
                 CellKind.TYPED,
                 path,
-                dotted((*path[:-1], field.name)),
-                "",
-                _is_struct(field.type),
-                field,
+                label=dotted((*path[:-1], field.name)),
+                hidden=_is_struct(field.type),
+                arrow_field=field,
             )
             for name, (path, field) in zip(names, leaves, strict=True)
         ]
         super().__init__(source, format_name, columns)
+        self.notes = self._contents.notes
         self.metadata = dict(schema.metadata or {})
         self.states_all_tracks = False
-        self._batches = batches
-        self._rows = rows
+        self._text_in_bytes = self._find_text_in_bytes()
+        self.stored_types: dict[Path, pa.DataType] = {
+            columns[index].path: columns[index].arrow_field.type for index in self._text_in_bytes
+        }
+        """The types that typed output is to have, where they are not those of the cells."""
         if recorded := self.metadata.pop(metadata.KEY, None):
             self._take_metadata(recorded)
 
@@ -101,39 +106,48 @@ class TypedTable(Table):
         else:
             self.stated, self.rate = found[0] or None, found[1]
 
+    def _find_text_in_bytes(self) -> set[int]:
+        """The binary columns that hold text throughout. The others are printed as hexadecimal."""
+        found: set[int] = set()
+        first = 0
+        for top, field in enumerate(self._contents.schema):
+            kinds = [leaf.type for _, leaf in _leaves((), field)]
+            possible = {n for n, kind in enumerate(kinds) if arrays.is_bytes(kind)}
+            for cells in self._contents.column(top) if possible else ():
+                leaves = list(_leaf_cells(cells))
+                possible = {n for n in possible if _is_text(leaves[n])}
+                if not possible:
+                    break
+            found.update(first + n for n in possible)
+            first += len(kinds)
+        return found
+
     def _cut(self) -> Iterator[PendingCells]:
-        size, first = _batch_rows(self.source, 8 * len(self.columns)), 1
+        size, first = files.batch_rows(self.source, 8 * len(self.columns)), 1
         with _in_our_words(self.source, self.format):
-            for batch in self._batches:
+            for batch in self._contents:
                 for start in range(0, batch.num_rows, size):
-                    yield partial(_flattened, batch.slice(start, size), first + start)
+                    yield partial(self._flattened, batch.slice(start, size), first + start)
                 first += batch.num_rows
 
-
-def _native(source: Source) -> pa.NativeFile:
-    file = source.spool()
-    # Arrow reads a file of its own without calling back into Python.
-    if isinstance(file, io.FileIO) and isinstance(file.name, str):
-        return pa.OSFile(os.fsencode(file.name) if os.name == "posix" else file.name)
-    file.seek(0)
-    return pa.PythonFile(file, "r")
-
-
-def _validated(batch: pa.RecordBatch) -> pa.RecordBatch:
-    """Arrow trusts the offsets in an IPC file, and damaged ones would crash it."""
-    batch.validate(full=True)
-    return batch
-
-
-def _batch_rows(source: Source, row_bytes: int) -> int:
-    fewest = min(_FEWEST_ROWS, source.block_bytes // 8)
-    return max(source.block_bytes // max(row_bytes, 1), fewest, 1)
+    def _flattened(self, batch: pa.RecordBatch, first: int, _: Request) -> Cells:
+        leaves = dict(enumerate(leaf for column in batch.columns for leaf in _leaf_cells(column)))
+        for index in self._text_in_bytes:
+            leaves[index] = leaves[index].cast(pa.string())
+        return Cells(batch.num_rows, leaves, lambda row: f"row {first + row}")
 
 
 @contextmanager
 def _in_our_words(source: Source, format_name: str) -> Iterator[None]:
     try:
         yield
+    except MemoryError:  # Arrow's own is an ArrowException too, and shows no damage.
+        raise
+    except pa.ArrowNotImplementedError as error:
+        raise EulerError(
+            f"{source.name} uses something that the Arrow library cannot read: {reason(error)}.",
+            "Write it again with plainer types; in Polars, cast Int128 columns to Int64 or String.",
+        ) from error
     except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
         raise EulerError(
             f"{source.name} is truncated, damaged or no {format_name.title()} file: "
@@ -142,24 +156,34 @@ def _in_our_words(source: Source, format_name: str) -> Iterator[None]:
         ) from error
 
 
+def _is_text(cells: pa.Array) -> bool:
+    try:
+        return not arrays.matches(cells.cast(pa.string()), _CONTROL_CHARACTERS).true_count
+    except pa.ArrowInvalid:
+        return False
+
+
 def _is_struct(kind: pa.DataType) -> bool:
     return bool(pa.types.is_struct(kind) and kind.num_fields)
 
 
+def _all_leaves(schema: pa.Schema) -> list[tuple[Path, pa.Field]]:
+    tops = zip(unique_names(schema.names), schema, strict=True)
+    return [leaf for name, field in tops for leaf in _leaves((name,), field)]
+
+
 def _leaves(path: Path, field: pa.Field) -> Iterator[tuple[Path, pa.Field]]:
+    """A field and, if it is a struct, all those inside it."""
     yield path, field
     if _is_struct(field.type):
         names = unique_names(child.name for child in field.type)
         for name, child in zip(names, field.type, strict=True):
-            yield from _leaves((*path, name), child)
-
-
-def _flattened(batch: pa.RecordBatch, first: int, _: Request) -> Cells:
-    cells = (leaf for column in batch.columns for leaf in _leaf_cells(column))
-    return Cells(batch.num_rows, dict(enumerate(cells)), lambda row: f"row {first + row}")
+            # Flattening hands the nulls of a struct down to its children.
+            yield from _leaves((*path, name), child.with_nullable(child.nullable or field.nullable))
 
 
 def _leaf_cells(array: pa.Array) -> Iterator[pa.Array]:
+    """The cells for each of `_leaves`. Those of a struct say "null" where it is null."""
     if not _is_struct(array.type):
         yield array
         return

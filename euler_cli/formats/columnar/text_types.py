@@ -17,6 +17,9 @@ _NOT_FINITE = r"-?(?i:nan|inf|infinity)"
 _ABSENT = ["", "NA", "N/A", "#N/A", "null", "NULL", "None"]
 # A float64 holds any 15 digits; longer numbers and large exponents need a closer look.
 _DOUBTFUL = r"[1-9](?:\.?[0-9]){15}|[eE][+-]?[0-9]{3}"
+# Labels such as 1.1 and 1.10 are short and few. Past that, a column holds measurements.
+_LABEL = r"^[0-9]{1,4}(?:\.[0-9]{1,3})?$"
+_MOST_LABELS = 1000
 _ELEMENT = rf"(?:{_NUMBER}|null)"
 _LIST = rf"\[(?:{_ELEMENT}(?:,{_ELEMENT})*)?\]"
 _LIST_TYPES = {
@@ -31,14 +34,19 @@ class TypeFinder:
     def __init__(self, origin: CellKind) -> None:
         self._is_json = origin is CellKind.JSON
         self._possible = [pa.int64(), pa.uint64(), pa.float64()]
-        self._possible += [pa.bool_(), *_LIST_TYPES] if self._is_json else []
+        if self._is_json:
+            self._possible += [pa.bool_(), *_LIST_TYPES]
+        self._labels: set[str] | None = None if self._is_json else set()
+        """Every spelling so far, for as long as they could all be labels."""
         self._seen_value = self._seen_text = False
 
     @property
     def type(self) -> pa.DataType:
         if not self._seen_value:
             return pa.string() if self._seen_text else pa.float64()
-        return self._possible[0] if self._possible else pa.string()
+        if not self._possible or _would_merge(self._labels or set()):
+            return pa.string()
+        return self._possible[0]
 
     def watch(self, cells: pa.Array) -> None:
         if not self._possible:
@@ -48,6 +56,7 @@ class TypeFinder:
         if len(values):
             self._seen_value = True
             self._possible = [kind for kind in self._possible if _fits(values, kind)]
+            self._watch_labels(values)
 
     def convert(self, cells: pa.Array) -> pa.Array:
         kind = self.type
@@ -56,9 +65,25 @@ class TypeFinder:
         values = self._values(cells)
         return _read_lists(values, kind) if kind in _LIST_TYPES else values.cast(kind)
 
+    def _watch_labels(self, values: pa.Array) -> None:
+        if self._labels is None:
+            return
+        spellings = values.unique()
+        if len(spellings) <= _MOST_LABELS and _all_match(spellings, _LABEL):
+            self._labels.update(spellings.to_pylist())
+            if len(self._labels) <= _MOST_LABELS:
+                return
+        self._labels = None
+
     def _values(self, cells: pa.Array) -> pa.Array:
         absent = arrays.from_strings(["null"] if self._is_json else _ABSENT)
         return arrays.nulled(cells, pc.is_in(cells, value_set=absent))
+
+
+def _would_merge(labels: set[str]) -> bool:
+    """Whether two labels are one number, as 1.1 and 1.10 are. 1 and 1.0 mean the same anyway."""
+    fractions = [number for number in map(float, labels) if not number.is_integer()]
+    return len(set(fractions)) < len(fractions)
 
 
 def _fits(values: pa.Array, kind: pa.DataType) -> bool:

@@ -4,6 +4,8 @@ import tempfile
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, suppress
+from functools import partial
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -15,7 +17,8 @@ from euler_cli.cells.column import CellKind, Column
 from euler_cli.cells.compute import pc
 from euler_cli.cells.nesting import Node, nest
 from euler_cli.cells.table import Table
-from euler_cli.formats.columnar import metadata
+from euler_cli.formats.columnar import metadata, pandas_metadata, spark_metadata
+from euler_cli.formats.columnar.leaves import leaf_types, with_leaves_changed
 from euler_cli.formats.columnar.reader import TypedTable
 from euler_cli.formats.columnar.text_types import TypeFinder
 from euler_cli.formats.writer import Writer
@@ -38,6 +41,8 @@ class TypedWriter(Writer):
             for index, column in enumerate(self.columns)
             if column.kind in (CellKind.TEXT, CellKind.JSON)
         }
+        table = self.plan.table
+        self._stored_types = table.stored_types if isinstance(table, TypedTable) else {}
         self._resources = ExitStack()
         self._file: Any = None
         self._waiting: list[pa.RecordBatch] = []
@@ -54,7 +59,10 @@ class TypedWriter(Writer):
     def encode(
         self, cells: Sequence[pa.Array], late: Sequence[tuple[Column, pa.Array]]
     ) -> pa.RecordBatch:
-        pairs = list(zip(self.columns, cells, strict=True))
+        pairs = [
+            (column, self._as_stored(column, array))
+            for column, array in zip(self.columns, cells, strict=True)
+        ]
         if self.nests(self.plan.table):
             fields, cells = _children(nest(pairs))
         else:
@@ -88,6 +96,11 @@ class TypedWriter(Writer):
     def _open(self, schema: pa.Schema) -> Any:
         """An object with `write_table` and `close`."""
 
+    def _as_stored(self, column: Column, cells: pa.Array) -> pa.Array:
+        is_kept = column.kind is CellKind.TYPED and not column.hidden
+        stored = self._stored_types.get(column.path) if is_kept else None
+        return cells if stored is None or stored == cells.type else cells.cast(stored)
+
     def _add(self, batch: pa.RecordBatch) -> None:
         self._waiting.append(batch)
         table = pa.Table.from_batches(self._waiting)
@@ -100,17 +113,26 @@ class TypedWriter(Writer):
 
     def _write_group(self, table: pa.Table) -> None:
         if self._file is None:
-            self._file = self._open(table.schema.with_metadata(self._metadata()))
+            self._file = self._open(table.schema.with_metadata(self._metadata(table.schema)))
             self._resources.callback(_abandon, self._file)
         self._file.write_table(table.combine_chunks())
 
-    def _metadata(self) -> dict[bytes, bytes]:
+    def _metadata(self, schema: pa.Schema) -> dict[bytes, bytes]:
+        """The input's metadata, with what describes its columns brought up to date or dropped."""
         table = self.plan.table
-        kept = dict(table.metadata) if isinstance(table, TypedTable) else {}
-        # These describe the old columns, and would mislead their readers.
-        for stale in (b"pandas", b"huggingface", b"org.apache.spark.sql.parquet.row.metadata"):
-            kept.pop(stale, None)
-        return {**kept, metadata.KEY: metadata.dump(self.plan.stated, self.columns, table.rate)}
+        given = table.metadata if isinstance(table, TypedTable) else {}
+        updated: dict[bytes, bytes | None] = {**given, b"huggingface": None}
+        if (recorded := given.get(pandas_metadata.KEY)) is not None:
+            kept = {
+                column.name
+                for column in self.columns
+                if column.kind is CellKind.TYPED and not column.hidden
+            }
+            updated[pandas_metadata.KEY] = pandas_metadata.for_output(recorded, kept)
+        if (recorded := given.get(spark_metadata.KEY)) is not None:
+            updated[spark_metadata.KEY] = spark_metadata.for_output(recorded, schema)
+        updated[metadata.KEY] = metadata.dump(self.plan.stated, self.columns, self.plan.rate)
+        return {key: value for key, value in updated.items() if value is not None}
 
     def _typed(self, cells: Sequence[pa.Array]) -> pa.RecordBatch:
         finders = self._finders
@@ -127,7 +149,7 @@ class ParquetWriter(TypedWriter):
         from pyarrow import parquet
 
         # Measured values seldom repeat and hardly compress; trying doubles the time to write.
-        leaves = dict(leaf for field in schema for leaf in _leaf_types(field.name, field.type))
+        leaves = dict(leaf for field in schema for leaf in _parquet_leaves(field.name, field.type))
         plain = {path for path, kind in leaves.items() if pa.types.is_floating(kind)}
         computed = {column.name for column in self.columns if column.kind is CellKind.COMPUTED}
         return parquet.ParquetWriter(
@@ -147,17 +169,22 @@ class ArrowWriter(TypedWriter):
 
     def begin(self) -> None:
         super().begin()
-        self._dictionaries: dict[int, pa.Array] = {}
+        self._dictionaries: dict[tuple[int, int], pa.Array] = {}
 
     def _write_group(self, table: pa.Table) -> None:
         table = table.combine_chunks()
         for index, field in enumerate(table.schema):
-            if pa.types.is_dictionary(field.type) and table.num_rows:
-                table = table.set_column(index, field, self._recoded(index, table[index].chunk(0)))
+            if table.num_rows and any(map(pa.types.is_dictionary, leaf_types(field.type))):
+                recode = partial(self._recoded, index, count())
+                cells = with_leaves_changed(table[index].chunk(0), recode)
+                table = table.set_column(index, field, cells)
         super()._write_group(table)
 
-    def _recoded(self, index: int, cells: pa.DictionaryArray) -> pa.DictionaryArray:
-        """An IPC file lets a column's dictionary grow, but not change."""
+    def _recoded(self, column: int, leaf_numbers: Iterator[int], cells: pa.Array) -> pa.Array:
+        """An IPC file lets a dictionary grow, but not change."""
+        index = column, next(leaf_numbers)
+        if not pa.types.is_dictionary(cells.type):
+            return cells
         known = self._dictionaries.get(index, cells.dictionary)
         new = cells.dictionary.filter(pc.invert(pc.is_in(cells.dictionary, value_set=known)))
         known = self._dictionaries[index] = pa.concat_arrays([known, new])
@@ -167,13 +194,13 @@ class ArrowWriter(TypedWriter):
         )
 
 
-def _leaf_types(path: str, kind: pa.DataType) -> Iterator[tuple[str, pa.DataType]]:
-    """By the paths that Parquet gives them."""
+def _parquet_leaves(path: str, kind: pa.DataType) -> Iterator[tuple[str, pa.DataType]]:
+    """The type of each leaf, under the path that Parquet gives it."""
     if pa.types.is_struct(kind):
         for field in kind:
-            yield from _leaf_types(f"{path}.{field.name}", field.type)
+            yield from _parquet_leaves(f"{path}.{field.name}", field.type)
     elif arrays.is_list(kind):
-        yield from _leaf_types(f"{path}.list.element", kind.value_type)
+        yield from _parquet_leaves(f"{path}.list.element", kind.value_type)
     else:
         yield path, kind
 

@@ -1,0 +1,132 @@
+"""Give each body in a list of structs a column of its own, following it by its name or id."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from euler_cli import limits
+from euler_cli.cells import arrays
+from euler_cli.cells.compute import pc
+from euler_cli.cells.printing import printed
+from euler_cli.formats.columnar.contents import Contents
+from euler_cli.notes import warning
+from euler_cli.phrases import printable
+
+_ROTATION = re.compile(r"quat|orient|rot(?:ation|vec|mat|$|_)|pose|transform|matrix|^[qr]$")
+_SCALAR_PART = re.compile(r"(?:^|[\W_])q?[\W_]?w$|^q_?0$|^[rm]_?(?:00|11)$")
+# The fields that may tell bodies apart, from the surest to the least sure.
+_KEYS = [
+    re.compile(r"(?:track|tracking|instance)_?id"),
+    re.compile(r"(?:\w+_)?name|body|bone|joint|segment|sensor|link"),
+    re.compile(r"(?:\w+_)?(?:id|uid|uuid)|(?:body|bone|joint|sensor|object|tracker)id"),
+    re.compile(r"label|key|side"),
+]
+# Every body has columns in every row, so only this many more than a list holds are followed.
+_MOST_ABSENT = 64
+
+
+@dataclass(frozen=True)
+class _Seats:
+    key: str | None
+    """The field that tells the bodies apart. Without one, their places in the list must do."""
+    names: list[str]
+
+
+def with_bodies_spread(contents: Contents, file: str) -> Contents:
+    """Each list of structs with rotations becomes a struct that has a field for each body."""
+    changes = {}
+    for index, field in enumerate(contents.schema):
+        if arrays.is_list(field.type) and _may_hold_rotation(field.type.value_type):
+            seats = _seats(contents, index, file)
+            changes[index] = partial(_spread, seats=seats)
+    return contents.changed(dict(changes))
+
+
+def _may_hold_rotation(kind: pa.DataType) -> bool:
+    if not pa.types.is_struct(kind):
+        return False
+    for field in kind:
+        name = field.name.lower()
+        if pa.types.is_nested(field.type):
+            if _ROTATION.search(name) or _may_hold_rotation(field.type):
+                return True
+        # Alone, a w is as likely to be the width of a box; beside a z it is no longer.
+        elif _SCALAR_PART.search(name) and (name[-1] != "w" or _has_field(kind, name[:-1] + "z")):
+            return True
+    return False
+
+
+def _has_field(kind: pa.StructType, name: str) -> bool:
+    return any(field.name.lower() == name for field in kind)
+
+
+def _seats(contents: Contents, index: int, file: str) -> _Seats:
+    field = contents.schema.field(index)
+    lengths = {int(n) for lists in contents.column(index) for n in np.unique(_lengths(lists))}
+    longest = max(lengths | {1})
+    limits.check_columns(longest * field.type.value_type.num_fields, file)
+    keys = [
+        child.name
+        for pattern in _KEYS
+        for child in field.type.value_type
+        if pattern.fullmatch(child.name.lower()) and not pa.types.is_nested(child.type)
+    ]
+    for key in keys:
+        if names := _distinct_names(contents.column(index), key, longest + _MOST_ABSENT):
+            return _Seats(key, names)
+    if longest > 1 and len(lengths - {0}) > 1:
+        contents.notes.append(
+            warning(
+                f"The lists in {printable(field.name)} differ in length, and no name or id tells "
+                "their bodies apart. Each place in the list was taken for one body."
+            )
+        )
+    return _Seats(None, [str(place) for place in range(longest)])
+
+
+def _distinct_names(column: Iterable[pa.Array], key: str, most: int) -> list[str] | None:
+    """The values of a field as they first appear; None if they do not tell the bodies apart."""
+    names: dict[str, None] = {}
+    for lists in column:
+        rows, _, bodies = _bodies(lists)
+        coded = _names(bodies, key).dictionary_encode()
+        names.update(dict.fromkeys(coded.dictionary.to_pylist()))
+        if coded.null_count or len(names) > most:
+            return None
+        pairs = rows * most + arrays.values_of(coded.indices, np.int32)
+        if len(np.unique(pairs)) < len(pairs):
+            return None
+    return list(names)
+
+
+def _spread(lists: pa.Array, seats: _Seats) -> pa.Array:
+    rows, seat_of_body, bodies = _bodies(lists)
+    if seats.key is not None:
+        found = pc.index_in(_names(bodies, seats.key), value_set=arrays.from_strings(seats.names))
+        seat_of_body = arrays.values_of(found, np.int32)
+    body_in_seat = np.full((len(seats.names), len(lists)), -1)
+    body_in_seat[seat_of_body, rows] = np.arange(len(bodies))
+    children = [bodies.take(arrays.from_numpy(body, body < 0)) for body in body_in_seat]
+    return pa.StructArray.from_arrays(children, seats.names, mask=lists.is_null())
+
+
+def _bodies(lists: pa.Array) -> tuple[NDArray[np.int64], NDArray[np.int64], pa.Array]:
+    """The row of each body that is not null, its place in its list, and the bodies themselves."""
+    lengths, bodies = _lengths(lists), lists.flatten()
+    rows = np.repeat(np.arange(len(lists)), lengths)
+    places = np.arange(len(rows)) - (np.cumsum(lengths) - lengths)[rows]
+    present = ~arrays.nulls(bodies)
+    return rows[present], places[present], bodies.drop_null()
+
+
+def _lengths(lists: pa.Array) -> NDArray[np.int64]:
+    return np.nan_to_num(arrays.to_floats(pc.list_value_length(lists))).astype(np.int64)
+
+
+def _names(bodies: pa.Array, key: str) -> pa.Array:
+    return printed(arrays.plain(bodies.field(key)))
