@@ -1,54 +1,76 @@
 """Continuous angles, by Abbas's rule ("Well-behaved Euler Angles"), and continuous signs.
 
-Of a row's two solutions, each moved by whole turns towards the row before, take the one with the
-smaller sum of absolute differences. Whether that switches solution or adds a turn depends only
-on the two raw rows, so the choices are running sums of whole numbers: no loop, no rounding that
-builds up, and no trace of where batches were cut.
+The rule: move each of a row's two solutions by whole turns towards the row before, and take the
+one with the smaller sum of absolute differences. As stated, it is a loop over rows. It need not be.
+
+Let (a, b, c) be a row's first solution, with b within ±90°. Every triple for that pose is
+
+    (a + i·180°,  ±b + j·180°,  c + k·180°),
+
+where the *half turns* i, j and k are all even and b keeps its sign (the first solution), or all
+odd and b is negated (the second). Let Δa and Δc be the sizes of the outer angles' steps from the
+row before, each taken the shorter way round, and b' that row's middle angle. Then
+
+    staying on the same solution costs   Δa + Δc + |b - b'|,
+    switching to the other costs         (180° - Δa) + (180° - Δc) + (180° - |b + b'|).
+
+As |b - b'| + |b + b'| = 2·max(|b|, |b'|), switching is the cheaper exactly when
+
+    Δa + Δc + max(|b|, |b'|) > 270°.
+
+Neither this nor the number of whole turns to add involves the half turns of the row before. So
+i, j and k are running sums of small whole numbers, each known from two rows as extracted. There is
+no loop, no rounding that builds up, and no trace of where batches were cut.
+
+After a jump, "the row before" is the last row of the stretch's origin: see stretches.py.
 """
 
 import numpy as np
 
 from euler_cli.rotation import quaternions
 from euler_cli.rotation.chains import Carry, Chains, running_sum
+from euler_cli.rotation.shortest_turn import ShortestTurn
 from euler_cli.rotation.solutions import TURN, folded
+from euler_cli.rotation.stretches import StretchCutter, Stretches
 from euler_cli.rotation.types import Bools, Floats, Ints
+
+# However long a jump is, a way that stays this far from lock did not pass through it.
+_WIDEST_REACH_RAD = np.radians(20)
 
 
 class Unwinder:
     """Makes canonical first solutions continuous, in place."""
 
-    def __init__(self) -> None:
-        self._carry = Carry(6)
+    def __init__(self, lock_tolerance_rad: float) -> None:
+        self._lock_tolerance_rad = lock_tolerance_rad
+        # Of each stretch's last row: its first solution, and the half turns added to that.
+        self._angles = Carry(3)
+        self._half_turns = Carry(3)
 
     def unseen(self, slots: Ints) -> Bools:
-        never: Bools = np.isnan(self._carry.recall(slots)[0])
+        never: Bools = np.isnan(self._angles.recall(slots)[0])
         return never
 
     def begin(self, slots: Ints, angles: Floats) -> None:
-        """Let these chains start as if they followed `angles`."""
-        self._carry.store(slots, np.concatenate(folded(angles)))
+        """Let these stretches start as if they followed `angles`."""
+        first_solution, half_turns = folded(angles)
+        self._angles.store(slots, first_solution)
+        self._half_turns.store(slots, half_turns)
 
-    def __call__(self, angles: Floats, chains: Chains) -> Floats:
-        last, carried = np.split(self._carry.recall(chains.slots), 2)
-        # Neither a wrap nor a switch can be nearer unless the outer angles moved this much.
-        moves = chains.steps(angles[::2], last[::2])
-        np.abs(moves, out=moves)
-        eventful = np.add(moves[0], moves[1], out=moves[0]) > np.pi
-        eventful[chains.starts] = True
-        events = np.flatnonzero(eventful)
-        starts = np.searchsorted(events, chains.starts)
-        middle_before = angles[1, events - 1]
-        middle_before[starts] = last[1]
-        half_turns = _half_turns(
-            chains.steps_at(events, angles[::2], last[::2]),
-            angles[1, events],
-            middle_before,
-            starts,
-            carried,
-        )
-        finals = half_turns[:, np.append(starts[1:], len(events)) - 1]
-        self._carry.store(chains.slots, np.concatenate([angles[:, chains.ends], finals]))
+    def __call__(self, angles: Floats, stretches: Stretches) -> Floats:
+        last_rows = angles[:, stretches.ends]
+        past = stretches.origins(self._angles, last_rows)
+        self._angles.store(stretches.slots, last_rows)
 
+        events = _events(angles, stretches, past)
+        openings = np.searchsorted(events, stretches.starts)
+        before, after = stretches.before_at(events, angles, past), angles[:, events]
+        gains = _gains(before, after)
+        if len(jumps := openings[stretches.jumped]):
+            gains[:, jumps] = self._gains_at_jumps(before[:, jumps], after[:, jumps], stretches)
+        half_turns = self._summed(gains, openings, stretches)
+
+        # The half turns hold from one event to the next.
         spans = np.diff(events, append=angles.shape[1])
         if half_turns[1].any():
             angles[1] *= np.repeat(_alternating(half_turns[1]), spans)
@@ -57,20 +79,72 @@ class Unwinder:
                 angle += np.repeat(turns * np.pi, spans)
         return angles
 
+    def _gains_at_jumps(self, before: Floats, after: Floats, stretches: Stretches) -> Floats:
+        """Like `_gains`, but a jump switches solution only if its way passes near lock.
 
-def _half_turns(
-    outer_steps: Floats, middle: Floats, middle_before: Floats, starts: Ints, carried: Floats
-) -> Floats:
-    """How many half turns each angle has gained, at each event."""
+        Followed row by row, the rule switches where the body passes within half a step of lock.
+        Here the rows between are missing, so the shortest turn stands in for them. A way of
+        length L and curvature k strays k·L²/8 from it. A glitch is brief, so k is taken as smaller
+        for the way past one than for the way across a gap.
+        """
+        gains = _gains(before, after)
+        way = ShortestTurn(before, after)
+        stray = np.where(stretches.is_return, 0.2, 1.0) * way.length_rad**2 / 8
+        reach = np.minimum(stretches.speeds_rad / 2 + stray, _WIDEST_REACH_RAD)
+        stays = (gains[1] != 0) & (way.lock_margin_rad > reach + self._lock_tolerance_rad)
+        whole_turns = np.rint((way.outer_changes - (after - before)[::2]) / TURN)
+        gains[::2, stays] = 2 * whole_turns[:, stays]
+        gains[1, stays] = 0
+        return gains
+
+    def _summed(self, gains: Floats, openings: Ints, stretches: Stretches) -> Floats:
+        """The half turns at each event; `openings` are the first events of the stretches."""
+        # On the second solution the middle angle runs backwards, and so do its gains.
+        switches, from_zero = np.abs(gains[1]), np.zeros(len(openings))
+        gains[1] *= _alternating(running_sum(switches, openings, from_zero) - switches)
+        totals = np.add.reduceat(gains, openings, axis=1)
+
+        initial = self._half_turns.recall(stretches.origin_slots)
+        if stretches.links:
+            initial = _handed_on(initial, totals, stretches.links)
+        gains[1] *= np.repeat(_alternating(initial[1]), np.diff(openings, append=gains.shape[1]))
+        half_turns = np.stack([running_sum(gains[n], openings, initial[n]) for n in range(3)])
+        closings = np.append(openings[1:], gains.shape[1]) - 1
+        self._half_turns.store(stretches.slots, half_turns[:, closings])
+        return half_turns
+
+
+def _events(angles: Floats, stretches: Stretches, past: Floats) -> Ints:
+    """The cells where the half turns may change, and the first of each stretch.
+
+    Neither a wrap nor a switch can be nearer unless the outer angles moved 180° between them.
+    """
+    moves = stretches.steps(angles[::2], past[::2])
+    np.abs(moves, out=moves)
+    is_event = np.add(moves[0], moves[1], out=moves[0]) > np.pi
+    is_event[stretches.starts] = True
+    return np.flatnonzero(is_event)
+
+
+def _gains(before: Floats, after: Floats) -> Floats:
+    """The half turns that each angle gains in a step, if the row before is a first solution."""
+    outer_steps = after[::2] - before[::2]
     moves = np.abs(outer_steps - TURN * np.rint(outer_steps / TURN))
-    # Comparing the two sums of differences reduces to this, as both middles are within ±90°.
-    steepest = np.maximum(np.abs(middle), np.abs(middle_before))
+    steepest = np.maximum(np.abs(after[1]), np.abs(before[1]))
     switches = (moves[0] + moves[1] + steepest > 1.5 * np.pi).astype(np.float64)
-    outer = -switches - 2 * np.rint((outer_steps - switches * np.pi) / TURN)
-    facing = _alternating(running_sum(switches, starts, carried[1]) - switches)
-    over_the_pole = np.copysign(switches, middle + middle_before) * facing
-    increments = (outer[0], over_the_pole, outer[1])
-    return np.stack([running_sum(increments[n], starts, carried[n]) for n in range(3)])
+    first, third = -switches - 2 * np.rint((outer_steps - switches * np.pi) / TURN)
+    # A switch carries the middle angle over the pole that the two rows are nearer to.
+    return np.stack([first, np.copysign(switches, after[1] + before[1]), third])
+
+
+def _handed_on(initial: Floats, totals: Floats, links: list[tuple[int, int]]) -> Floats:
+    """Let each linked stretch start with the half turns that its origin ends with."""
+    starts, gained = initial.T.tolist(), totals.T.tolist()
+    for stretch, origin in links:
+        (first, middle, third), gain = starts[origin], gained[origin]
+        middle_gain = -gain[1] if middle % 2 else gain[1]
+        starts[stretch] = first + gain[0], middle + middle_gain, third + gain[2]
+    return np.array(starts).T
 
 
 def _alternating(counts: Floats) -> Floats:
@@ -79,15 +153,28 @@ def _alternating(counts: Floats) -> Floats:
 
 
 class SignKeeper:
-    """Of q and -q, picks the one nearer to the row before; the first has w positive."""
+    """Of q and -q, picks the one nearer to the row before; a chain's first has w positive."""
 
     def __init__(self) -> None:
-        self._carry = Carry(5)
+        self._cut = StretchCutter()
+        # Of each stretch's last row: its quaternion with w positive, and how often the sign turned.
+        self._quats = Carry(4)
+        self._flips = Carry(1)
 
     def __call__(self, q: Floats, chains: Chains) -> Floats:
         q = quaternions.positive(q)
-        past = np.nan_to_num(self._carry.recall(chains.slots))
-        turned = quaternions.dot(q, chains.before(q, past[:4])) < 0
-        flips = running_sum(turned.astype(np.float64), chains.starts, past[4])
-        self._carry.store(chains.slots, np.vstack([q[:, chains.ends], flips[chains.ends]]))
-        return q * _alternating(flips) + 0.0
+        stretches = self._cut(q, chains)
+        if not stretches:
+            return q
+        last_rows = q[:, stretches.ends]
+        past = stretches.origins(self._quats, last_rows)
+        self._quats.store(stretches.slots, last_rows)
+
+        turned = (quaternions.dot(q, stretches.before(q, past)) < 0).astype(np.float64)
+        totals = np.add.reduceat(turned, stretches.starts)
+        initial = np.nan_to_num(self._flips.recall(stretches.origin_slots)[0])
+        for stretch, origin in stretches.links:
+            initial[stretch] = initial[origin] + totals[origin]
+        self._flips.store(stretches.slots, initial + totals)
+        # Adding zero turns -0.0 into 0.0.
+        return q * _alternating(running_sum(turned, stretches.starts, initial)) + 0.0

@@ -1,7 +1,8 @@
 """Gimbal lock: the rule exactly at it, and steadiness near it. All angles are canonical.
 
-Moving one outer angle by δ and solving again for the other two changes the pose by only
-asin(cos b·sin δ). Near lock that leaves room to hold the angle still while noise would swing it.
+Moving one outer angle by a *shift* δ, and solving again for the other two, changes the pose by
+only asin(cos b·sin δ). Near lock cos b is small, so a small tolerance leaves much *room* for δ:
+enough to hold that angle still while noise would swing it.
 """
 
 from collections.abc import Iterator
@@ -9,22 +10,23 @@ from math import pi, remainder
 
 import numpy as np
 
-from euler_cli.rotation.chains import Carry, Chains
+from euler_cli.rotation.chains import Carry
+from euler_cli.rotation.stretches import Stretches
 from euler_cli.rotation.types import Bools, Entries, Floats, Ints
 
 EXACT_LOCK_DEG = 1e-12
-# Steadying reaches this many tolerances from lock; rows beyond stay exact.
+# The zone in which angles are steadied reaches this many tolerances from lock.
 ZONE = 40
-# Spending a little less than the tolerance leaves room for rounding the printed angles.
-_SPENT = 0.998
+# Using a little less than the tolerance leaves room for rounding the printed angles.
+_USED = 0.998
 
 
-def split_twist(angles: Floats, m: Entries, tolerance: float, free: int, value: float) -> None:
-    """Within `tolerance` of lock, set the `free` outer angle to `value`, in place.
+def split_twist(angles: Floats, m: Entries, tolerance_rad: float, free: int, value: float) -> None:
+    """Within the tolerance of lock, set the `free` outer angle to `value`, in place.
 
-    There the pose fixes only a - c (at b = 90°) or a + c (at b = -90°).
+    There the pose fixes only the twist: a - c at b = 90°, or a + c at b = -90°.
     """
-    reach = np.sin(tolerance)
+    reach = np.sin(tolerance_rad)
     if not (np.abs(m[0][0]) <= reach).any():
         return
     locked = m[0][0] * m[0][0] + m[1][0] * m[1][0] <= reach * reach
@@ -38,78 +40,142 @@ def split_twist(angles: Floats, m: Entries, tolerance: float, free: int, value: 
 
 
 class Steadier:
-    """Keeps one outer angle as near its previous value as the tolerance allows, in place.
+    """Keeps one outer angle as near its value on the row before as the tolerance allows, in place.
 
-    The `free` one is held, unless the other was plainly the calmer on the way in.
+    A *visit* is a run of cells in the zone. Throughout one, the same angle is held: the `free`
+    one, unless the other was plainly the calmer on the step before the visit.
     """
 
-    def __init__(self, tolerance: float, free: int) -> None:
-        self._sine = np.sin(tolerance * _SPENT)
-        self._zone = min(ZONE * tolerance, pi / 2)
+    def __init__(self, tolerance_rad: float, free: int) -> None:
+        self._sine = np.sin(tolerance_rad * _USED)
+        self._zone_rad = min(ZONE * tolerance_rad, pi / 2)
         self._free = free
-        # Of each chain's last row: both outer angles as extracted, δ, and which angle to hold.
-        self._carry = Carry(4)
+        # Of each stretch's last row: both outer angles as extracted, which to hold, and its shift.
+        self._outer = Carry(2)
+        self._held = Carry(1)
+        self._shifts = Carry(1)
 
     def begin(self, slots: Ints, angles: Floats) -> None:
-        self._carry.recall(slots)
-        rest = np.broadcast_to([[0.0], [self._free]], (2, len(slots)))
-        self._carry.store(slots, np.concatenate([angles[::2], rest]))
+        """Let these stretches start as if they followed `angles`."""
+        self._outer.store(slots, angles[::2])
+        self._held.store(slots, np.full(len(slots), float(self._free)))
+        self._shifts.store(slots, np.zeros(len(slots)))
 
-    def __call__(self, angles: Floats, chains: Chains) -> Floats:
-        past, ends = self._carry.recall(chains.slots), chains.ends
-        last_steps = chains.steps_at(ends, angles[::2], past[:2])
-        state = np.vstack([angles[::2, ends], np.zeros(len(ends)), self._calmer(last_steps)])
-        inside = np.abs(angles[1]) > pi / 2 - self._zone
-        if inside.any():
-            rows = np.flatnonzero(inside)
-            near = angles.take(rows, axis=1)
-            held, shifts = self._hold(angles, rows, chains, past)
-            ending = np.searchsorted(rows, ends[inside[ends]])
-            state[2:, inside[ends]] = shifts[ending], held[ending]
-            for target, moved in zip(angles, _moved(near, shifts, held == 0), strict=True):
-                target[rows] = moved
-        self._carry.store(chains.slots, state)
+    def __call__(self, angles: Floats, stretches: Stretches) -> Floats:
+        outer, last_outer = angles[::2], angles[::2, stretches.ends]
+        past = stretches.origins(self._outer, last_outer)
+        self._outer.store(stretches.slots, last_outer)
+        # These stand for the stretches that end outside the zone.
+        last_held = self._calmer(stretches.steps_at(stretches.ends, outer, past))
+        last_shifts = np.zeros(len(stretches))
+
+        is_inside = np.abs(angles[1]) > pi / 2 - self._zone_rad
+        if is_inside.any():
+            visits = _Visits(is_inside, stretches)
+            near = angles.take(visits.cells, axis=1)
+            steps_before = stretches.steps_at(visits.cells_before, outer, past)
+            held = self._held_in(visits, self._calmer(steps_before), last_held)
+            first_steps, third_steps = stretches.steps_at(visits.cells, outer, past)
+            pulls = -np.where(held == 0, first_steps, third_steps)
+            shifts = self._shifts_in(visits, pulls, self._room(near[1]))
+            for angle, moved in zip(angles, _moved(near, shifts, held == 0), strict=True):
+                angle[visits.cells] = moved
+            last_held[visits.closed] = held[visits.closings]
+            last_shifts[visits.closed] = shifts[visits.closings]
+
+        self._held.store(stretches.slots, last_held)
+        self._shifts.store(stretches.slots, last_shifts)
         return angles
 
-    def _hold(
-        self, angles: Floats, rows: Ints, chains: Chains, past: Floats
-    ) -> tuple[Floats, Floats]:
-        """For the `rows` inside the zone: which angle is held, and by how much it is moved."""
-        opens_chain = np.zeros(angles.shape[1], bool)
-        opens_chain[chains.starts] = True
-        visits = np.flatnonzero((np.diff(rows, prepend=-2) > 1) | opens_chain[rows])
-        resumed = opens_chain[rows[visits]]
-        chain = np.searchsorted(chains.starts, rows[visits[resumed]])
-        choices = np.empty(len(visits))
-        choices[resumed] = past[3, chain]
-        choices[~resumed] = self._calmer(
-            chains.steps_at(rows[visits[~resumed]] - 1, angles[::2], past[:2])
-        )
-        held = np.repeat(choices, np.diff(visits, append=len(rows)))
-        steps = chains.steps_at(rows, angles[::2], past[:2])
-        pulls = -np.where(held == 0, steps[0], steps[1])
-        pulls[visits[resumed]] += past[2, chain]
-        # A row with no room before each visit resets δ, so that one flat loop serves them all.
-        rooms = np.insert(self._room(angles[1].take(rows)), visits, 0)
-        shifts = np.fromiter(_follow(np.insert(pulls, visits, 0), rooms), np.float64, len(rooms))
-        return held, np.delete(shifts, visits + np.arange(len(visits)))
+    def _held_in(self, visits: "_Visits", calmer: Floats, last_held: Floats) -> Floats:
+        """Which angle is held, 0 or 2, for each cell in the zone."""
+        held = np.empty(len(visits.firsts))
+        held[~visits.is_opening] = calmer
+        inherited = visits.stretches.origins(self._held, last_held[None])[0]
+        held[visits.is_opening] = inherited[visits.opened]
+        for visit, origin in visits.links:
+            held[visit] = held[origin]
+        return np.repeat(held, visits.lengths)
+
+    def _shifts_in(self, visits: "_Visits", pulls: Floats, rooms: Floats) -> Floats:
+        """The shift of each cell in the zone. A pull is what would undo the held angle's step."""
+        stretches = visits.stretches
+        inherited = stretches.origins(self._shifts, np.zeros((1, len(stretches))))[0]
+        pulls[visits.firsts[visits.is_opening]] += inherited[visits.opened]
+
+        # A spacer with no room before each visit resets the shift, so one loop serves them all.
+        pulls, rooms = np.insert(pulls, visits.firsts, 0), np.insert(rooms, visits.firsts, 0)
+        spacers = visits.firsts + np.arange(len(visits.firsts))
+        shifts, done = np.empty(len(pulls)), 0
+        # The loop pauses only for a visit that needs the last shift of an earlier one.
+        for visit, origin in visits.links:
+            pause = spacers[visit]
+            shifts[done:pause] = np.fromiter(_follow(pulls[done:pause], rooms[done:pause]), float)
+            pulls[pause + 1] += shifts[spacers[origin + 1] - 1]
+            done = pause
+        shifts[done:] = np.fromiter(_follow(pulls[done:], rooms[done:]), float, len(pulls) - done)
+        return np.delete(shifts, spacers)
 
     def _room(self, middle: Floats) -> Floats:
-        """The largest δ allowed, tapering to nothing over the outer half of the zone."""
+        """The largest shift allowed, tapering to nothing over the outer half of the zone."""
         margin = pi / 2 - np.abs(middle)
-        sine = np.maximum(np.sin(margin), self._sine)
-        taper = np.clip(2 - 2 * margin / self._zone, 0, 1)
-        room: Floats = np.arcsin(self._sine / sine) * taper
+        cos_middle = np.maximum(np.sin(margin), self._sine)
+        taper = np.clip(2 - 2 * margin / self._zone_rad, 0, 1)
+        room: Floats = np.arcsin(self._sine / cos_middle) * taper
         return room
 
-    def _calmer(self, steps: Floats) -> Floats:
-        moves = np.abs(steps - pi * np.rint(steps / pi))
+    def _calmer(self, outer_steps: Floats) -> Floats:
+        """The angle to hold after these steps: the free one, unless it moved twice as much."""
+        moves = np.abs(outer_steps - pi * np.rint(outer_steps / pi))
         free, other = moves if self._free == 0 else moves[::-1]
         return np.where(2 * other + 1e-4 < free, 2.0 - self._free, self._free)
 
 
+class _Visits:
+    """The visits of one batch. A *place* is an index into `cells`."""
+
+    def __init__(self, is_inside: Bools, stretches: Stretches) -> None:
+        self.stretches = stretches
+        self.cells = np.flatnonzero(is_inside)
+        """All the cells in the zone."""
+        self.opened = np.flatnonzero(is_inside[stretches.starts])
+        """The stretches that start in the zone."""
+        self.closed = np.flatnonzero(is_inside[stretches.ends])
+        """The stretches that end in the zone."""
+        openings = np.searchsorted(self.cells, stretches.starts[self.opened])
+        self.closings = np.searchsorted(self.cells, stretches.ends[self.closed])
+        """The places at which they end."""
+
+        is_first = np.diff(self.cells, prepend=-2) > 1
+        is_first[openings] = True
+        self.firsts = np.flatnonzero(is_first)
+        """The place at which each visit starts."""
+        self.lengths = np.diff(self.firsts, append=len(self.cells))
+        opening_visits = np.searchsorted(self.firsts, openings)
+        self.is_opening = np.zeros(len(self.firsts), bool)
+        """For each visit, whether it opens a stretch, and so goes on from that one's origin."""
+        self.is_opening[opening_visits] = True
+        self.cells_before = self.cells[self.firsts[~self.is_opening]] - 1
+        """The cell before each of the other visits."""
+
+        self.links: list[tuple[int, int]] = []
+        """Each visit that goes on from an earlier one of this batch, and that one."""
+        if stretches.links:
+            closing_visits = np.searchsorted(self.firsts, self.closings, side="right") - 1
+            first_of = dict(zip(self.opened.tolist(), opening_visits.tolist(), strict=True))
+            last_of = dict(zip(self.closed.tolist(), closing_visits.tolist(), strict=True))
+            self.links = [
+                (first_of[stretch], last_of[origin])
+                for stretch, origin in stretches.links
+                if stretch in first_of and origin in last_of
+            ]
+
+
 def _follow(pulls: Floats, rooms: Floats) -> Iterator[float]:
-    """The one row-by-row loop. It works in half turns: the two solutions are that far apart."""
+    """The one row-by-row loop: each shift is the last one plus its pull, clipped to its room.
+
+    Shifts wrap at half a turn, as the outer angles of the two solutions are that far apart.
+    """
     shift = 0.0
     for pull, room in zip(pulls.data, rooms.data, strict=True):
         shift = remainder(shift + pull, pi)
@@ -121,7 +187,10 @@ def _follow(pulls: Floats, rooms: Floats) -> Iterator[float]:
 
 
 def _moved(angles: Floats, shifts: Floats, holds_first: Bools) -> tuple[Floats, Floats, Floats]:
-    """The nearest pose that has the held angle moved by `shifts`."""
+    """The nearest pose that has the held angle moved by `shifts`.
+
+    The other outer angle moves by atan(tan δ·sin b), and tan b grows by a factor of 1/cos δ.
+    """
     a, b, c = angles
     # Tangents, because NumPy has vector code for them and none for sines.
     tan_b, tan_shift = np.tan(b), np.tan(shifts)

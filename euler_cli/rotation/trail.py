@@ -1,0 +1,141 @@
+"""A look back along each chain, across the borders of batches.
+
+Whoever looks for jumps needs poses and turns at a few cells only, so they are worked out on
+demand. Single precision is ample for that, and NumPy's sine is many times faster in it.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from euler_cli.rotation import quaternions
+from euler_cli.rotation.chains import Carry, Chains, Tally
+from euler_cli.rotation.types import Floats, Ints
+
+RECENT_STEPS = 32
+_RECENT_POSES = 2
+
+
+class Past:
+    """The end of every chain so far, the latest cell first."""
+
+    def __init__(self) -> None:
+        self.poses = Carry(4 * _RECENT_POSES, np.float32)
+        self.rows = Carry(_RECENT_POSES)
+        self.turns = Carry(RECENT_STEPS, np.float32)
+        self.cells_by_chain = Tally()
+        self.rows_by_group = Tally()
+        self.stream_rows = 0
+
+
+class Trail:
+    """The cells of one batch, with the `Past` before them.
+
+    `values` are (4, cells) quaternions, or (3, cells) canonical angles. The methods take cells
+    together with the index of their chain, so that a cell before the chain's start means one of
+    earlier batches. Before the chain's very first cell, everything is NaN.
+    """
+
+    def __init__(self, values: Floats, chains: Chains, past: Past) -> None:
+        self._values = values
+        self._chains = chains
+        self._past = past
+        count = len(chains)
+        self._past_poses = past.poses.recall(chains.slots).reshape(4, _RECENT_POSES, count)
+        self._past_rows = past.rows.recall(chains.slots)
+        self._past_turns = past.turns.recall(chains.slots)
+        self._cells_before = past.cells_by_chain.of(chains.slots)
+        self._rows_before = past.rows_by_group.of(chains.slots // chains.tracks)
+
+    def turning_over(self, least_rad: float) -> Ints:
+        """The cells whose pose is more than `least_rad` from the one before."""
+        values = self._values
+        if len(values) == 4:
+            closeness = np.abs(quaternions.dot(values[:, 1:], values[:, :-1]))
+            is_suspect = closeness < np.cos(0.49 * least_rad)
+        else:
+            # No turn is larger than the changes of its three angles together.
+            changes = np.abs(values[0, 1:] - values[0, :-1])
+            for angle in values[1:]:
+                changes += np.abs(angle[1:] - angle[:-1])
+            is_suspect = changes > 0.98 * least_rad
+        is_suspect = np.concatenate([[True], is_suspect])
+        is_suspect[self._chains.starts] = True
+        cells = np.flatnonzero(is_suspect)
+        return cells[self._turns_here(cells) > least_rad]
+
+    def poses(self, cells: Ints, chain: Ints) -> Floats:
+        """Unit quaternions of either sign, as (4, ...)."""
+        return self._looked_up(cells, chain, self._past_poses, self._poses_here)
+
+    def turns(self, cells: Ints, chain: Ints) -> Floats:
+        """The angle from the pose before each cell to its own, in radians."""
+        return self._looked_up(cells, chain, self._past_turns, self._turns_here)
+
+    def rows(self, cells: Ints, chain: Ints) -> Floats:
+        """How many rows of its group came before each cell in the stream, gaps included."""
+        return self._looked_up(cells, chain, self._past_rows, self._rows_here)
+
+    def counts(self, cells: Ints, chain: Ints) -> Ints:
+        """How many cells of its chain came before each cell in the stream."""
+        return self._cells_before[chain] + cells - self._chains.starts[chain]
+
+    def close(self) -> None:
+        """Make this batch part of the past."""
+        chains, past = self._chains, self._past
+        every = np.arange(len(chains))
+        latest = chains.ends - np.arange(RECENT_STEPS)[:, None]
+        poses = self.poses(latest[:_RECENT_POSES], every)
+        past.poses.store(chains.slots, poses.reshape(4 * _RECENT_POSES, len(chains)))
+        past.rows.store(chains.slots, self.rows(latest[:_RECENT_POSES], every))
+        past.turns.store(chains.slots, self.turns(latest, every))
+        past.cells_by_chain.add(chains.slots, chains.lengths)
+
+    def _looked_up(
+        self, cells: Ints, chain: Ints, past: Floats, here: Callable[[Ints], Floats]
+    ) -> Floats:
+        depth = self._chains.starts[chain] - 1 - cells
+        is_here = depth < 0
+        if is_here.all():
+            return here(cells.ravel()).reshape(*past.shape[:-2], *cells.shape)
+        found = past[..., np.maximum(depth, 0), chain]
+        found[..., is_here] = here(cells[is_here])
+        return found
+
+    def _poses_here(self, cells: Ints) -> Floats:
+        return _as_poses(self._values.take(cells, axis=1))
+
+    def _turns_here(self, cells: Ints) -> Floats:
+        if len(cells) > self._values.shape[1] // 4:
+            return self._all_turns.take(cells)
+        before = self.poses(cells - 1, self._chains.containing(cells))
+        return turn_between(before, self._poses_here(cells))
+
+    def _rows_here(self, cells: Ints) -> Floats:
+        rows = self._rows_before[self._chains.containing(cells)] + self._chains.rows_in_group(cells)
+        return rows.astype(np.float64)
+
+    @cached_property
+    def _all_turns(self) -> Floats:
+        poses = _as_poses(self._values)
+        return turn_between(self._chains.before(poses, self._past_poses[:, 0]), poses)
+
+
+def turn_between(p: Floats, q: Floats) -> Floats:
+    """The angle between two poses: quicker than `quaternions.distance`, and good to 0.1°."""
+    turn: Floats = 2 * np.arccos(np.minimum(np.abs(quaternions.dot(p, q)), 1))
+    return turn
+
+
+def _as_poses(values: Floats) -> Floats:
+    single: Floats = values.astype(np.float32, order="C")
+    if len(single) == 4:
+        return single
+    single *= 0.5
+    (cos_a, cos_b, cos_c), (sin_a, sin_b, sin_c) = np.cos(single), np.sin(single)
+    # This is Rz(c) times the quaternion w, x, y, z of Ry(b)·Rx(a).
+    w, x, y, z = cos_b * cos_a, cos_b * sin_a, sin_b * cos_a, -sin_b * sin_a
+    return np.stack(
+        [cos_c * w - sin_c * z, cos_c * x - sin_c * y, cos_c * y + sin_c * x, cos_c * z + sin_c * w]
+    )
