@@ -1,0 +1,144 @@
+"""Find glitches: short stretches that leave the motion by a jump, and come back by one."""
+
+from collections.abc import Iterator
+from math import inf, radians
+from typing import NamedTuple
+
+import numpy as np
+
+from euler_cli.rotation.chains import Chains
+from euler_cli.rotation.jumps import JUMP_RAD, Course, Step, StepFinder
+from euler_cli.rotation.types import Floats
+
+USUAL_LONGEST = 15
+"""The value of --despike that is offered, and for which glitches are counted."""
+
+# A burst of wrong poses may begin or end with one that is too near the motion to make a jump.
+_EDGE_RAD = radians(10)
+# A body may be hidden for this many rows after a glitch, and its return still be recognised.
+_LONGEST_WAIT = 120
+# How far a row may miss the body's course, and still be taken for its return.
+_ON_COURSE_RAD = radians(5)
+_CLOSE_RAD = radians(20)
+_NEAR_RAD = radians(60)
+
+
+class Glitch(NamedTuple):
+    group: int
+    track: int
+    start: int
+    """Its first row, counted from the start of the stream."""
+    stop: int
+    """The row on which the motion is back."""
+    tracked: int
+    """How many rows it has, not counting gaps or the rows of other groups."""
+
+
+class GlitchFinder:
+    """Finds the glitches of up to `longest` rows in the batches of one stream, in order.
+
+    A glitch is reported a few rows after its end, and so perhaps with a later batch. Without
+    `with_edges` it is quicker on rough motion, but may leave out a glitch's first or last row.
+    """
+
+    def __init__(self, longest: int = USUAL_LONGEST, with_edges: bool = True) -> None:
+        self._longest = longest
+        self._find_steps = StepFinder(_EDGE_RAD if with_edges else JUMP_RAD)
+        self._tracks = 1
+        self._undecided: dict[int, list[Step]] = {}
+        # For each chain, its last decided step, and the course that this returned to, if any.
+        self._decided: dict[int, tuple[int, Course | None]] = {}
+
+    def watch(self, values: Floats, chains: Chains) -> list[Glitch]:
+        """`values` are (4, cells) quaternions, or (3, cells) canonical angles."""
+        self._tracks = chains.tracks
+        for step in self._find_steps(values, chains):
+            self._undecided.setdefault(step.slot, []).append(step)
+        if not self._undecided:
+            return []
+        slots, past = np.array(list(self._undecided)), self._find_steps.past
+        rows, tracked = past.rows_by_group.of(slots // self._tracks), past.cells_by_chain.of(slots)
+        progress = zip(slots.tolist(), rows.tolist(), tracked.tolist(), strict=True)
+        return [glitch for chain in progress for glitch in self._decide(*chain)]
+
+    def finish(self) -> list[Glitch]:
+        """The glitches that were still undecided when the stream ended."""
+        return [glitch for slot in list(self._undecided) for glitch in self._decide(slot, inf, inf)]
+
+    def first_undecided_row(self) -> int:
+        """No glitch that is yet to be reported starts before this row of the stream."""
+        firsts = (steps[0].stream_row for steps in self._undecided.values())
+        return min(firsts, default=self._find_steps.past.stream_rows)
+
+    def _decide(self, slot: int, rows_seen: float, tracked_seen: float) -> Iterator[Glitch]:
+        """Go through a chain's steps, as far as enough rows have been seen after them."""
+        steps, first = self._undecided.pop(slot), 0
+        while first < len(steps):
+            out = steps[first]
+            # The return is at most `longest` tracked rows on, and the row after it matters too.
+            last_row = out.row + self._longest + _LONGEST_WAIT
+            if tracked_seen <= out.tracked + self._longest + 1 and rows_seen <= last_row + 1:
+                self._undecided[slot] = steps[first:]
+                return
+            course = self._course_left(out)
+            last = _way_back(steps, first, course, self._longest) if course else None
+            if last is None:
+                self._decided[slot] = out.tracked, None
+                first += 1
+                continue
+            back = steps[last]
+            group, track = divmod(slot, self._tracks)
+            yield Glitch(group, track, out.stream_row, back.stream_row, back.tracked - out.tracked)
+            self._decided[slot] = back.tracked, course
+            first = last + 1
+
+    def _course_left(self, out: Step) -> Course | None:
+        """The motion that a step leaves; None if the row before it is in doubt itself."""
+        tracked, course = self._decided.get(out.slot, (-1, None))
+        # A lone row between two glitches shows no heading, so the course before both stands in.
+        return course if tracked == out.tracked - 1 else out.left
+
+
+def _way_back(steps: list[Step], first: int, course: Course, longest: int) -> int | None:
+    """The index of the step that ends a glitch begun by the `first`, if there is one.
+
+    A wrong pose may lie near the motion by chance, but calm rows seldom follow it. So the less
+    calm comes after a step, the nearer it must land. Failing a sure return, the nearest is taken.
+    """
+    start = steps[first].row
+    last_row = start + longest + _LONGEST_WAIT
+
+    def is_followed(index: int) -> bool:
+        """Whether the very next tracked row is reached by an abrupt step too."""
+        if index + 1 == len(steps) or steps[index + 1].row > last_row + 1:
+            return False
+        return steps[index + 1].tracked == steps[index].tracked + 1
+
+    out = first + 1 if _is_edge(steps[first]) and is_followed(first) else first
+    if not steps[out].is_jump:
+        return None
+    # A row that is hardly nearer than the first wrong one may be the motion after a real cut.
+    least_miss, nearest = 0.7 * steps[out].turn_rad, None
+    for index in range(out + 1, len(steps)):
+        step = steps[index]
+        if step.left.row - start >= longest or step.row > last_row:
+            break
+        follows_jump_back = index > out + 1 and steps[index - 1].is_jump and is_followed(index - 1)
+        may_end = follows_jump_back if _is_edge(step) else step.is_jump or not is_followed(index)
+        if not may_end:
+            continue
+        miss = course.miss(step.pose, step.row)
+        if is_followed(index) or _is_edge(step):
+            sure = _ON_COURSE_RAD + course.speed_rad
+            possible = max(sure, min(_CLOSE_RAD, steps[out].turn_rad / 6))
+        else:
+            sure, possible = _CLOSE_RAD, _NEAR_RAD
+        if miss < min(possible, least_miss):
+            if miss < sure:
+                return index
+            least_miss, nearest = miss, index
+    return nearest
+
+
+def _is_edge(step: Step) -> bool:
+    return step.turn_rad <= JUMP_RAD
