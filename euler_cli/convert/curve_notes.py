@@ -1,4 +1,4 @@
-"""What the summary says of the curves: jumps, swings at lock, and poses a method got wrong."""
+"""What the summary says of the curves: jumps, glitches, swings at lock, and wrong poses."""
 
 import threading
 from collections.abc import Callable, Iterable
@@ -11,6 +11,7 @@ from euler_cli.options.options import Options
 from euler_cli.phrases import counted
 from euler_cli.rotation import quaternions
 from euler_cli.rotation.canonical import least_lock_margins, to_written
+from euler_cli.rotation.glitches import USUAL_LONGEST
 from euler_cli.rotation.orders import THREE_AXIS_ORDERS, Order
 from euler_cli.rotation.rotations import Rotations
 from euler_cli.rotation.roughness import JUMP_DEG, NEAR_LOCK_DEG, Roughness
@@ -18,9 +19,9 @@ from euler_cli.rotation.types import Floats
 from euler_cli.rotation.validation import matrix_drift
 
 NOISE_TOLERANCE_DEG = 0.25
+_TOLERANCES_DEG = (NOISE_TOLERANCE_DEG, 0.5, 1.0)
 _MISS_DEG = 0.01
-# Enough of a batch to see which orders stay clear of lock, at no cost to speak of.
-_SURVEY_CELLS = 512
+_NO_CURE = "No one order stays clear of it; --to quat has no lock."
 
 
 class CurveNotes:
@@ -36,8 +37,7 @@ class CurveNotes:
         self, matrix: Floats, canonical: Floats, order: Order, place: Callable[[int], str]
     ) -> None:
         """May be called on any thread."""
-        some = matrix[..., :: 1 + matrix[0, 0].size // _SURVEY_CELLS].reshape(3, 3, 1, -1)
-        margins = least_lock_margins(some, THREE_AXIS_ORDERS)[:, 0]
+        margins = np.fmin.reduce(least_lock_margins(matrix, THREE_AXIS_ORDERS), axis=1)
         with self._lock:
             self._margins = np.fmin(self._margins, margins)
         if self._options.method != "day":
@@ -47,13 +47,14 @@ class CurveNotes:
         jumps, lasting, swings = np.sum(
             [(r.jumps, r.lasting, r.swings) for r in self.roughness.values()], axis=0
         )
+        glitches = sum(roughness.glitches() for roughness in self.roughness.values())
         found = []
         if jumps:
-            cure = self._cure(jumps, lasting)
-            found.append(Note(f"{counted(jumps, 'jump')} over {JUMP_DEG}° in the angles; {cure}."))
+            found.append(self._jump_note(jumps, lasting, is_explained=glitches > 0))
+        if glitches and self._options.despike < USUAL_LONGEST:
+            found.append(self._glitch_note(glitches))
         if swings:
-            rows = counted(swings, "row")
-            found.append(Note(f"The angles swing near gimbal lock on {rows}: {self._advice()}."))
+            found.append(self._swing_note(swings))
         if self._misses:
             error, place = self._worst_miss
             found.append(
@@ -72,29 +73,64 @@ class CurveNotes:
         options = self._options
         rebuilt = Rotations.from_euler(angles, order).quat()
         error = quaternions.distance(rebuilt, quaternions.from_matrix(matrix))
-        spent = 0 if options.smooth else options.lock_tolerance_deg
-        is_miss = error > radians(_MISS_DEG + spent) + matrix_drift(matrix)
+        allowed_deg = 0 if options.smooth else options.lock_tolerance_deg
+        is_miss = error > radians(_MISS_DEG + allowed_deg) + matrix_drift(matrix)
         worst = np.where(is_miss, error, 0).max(axis=0)
         with self._lock:
             self._misses += int(np.count_nonzero(worst))
             if worst.max() > self._worst_miss[0]:
                 self._worst_miss = float(worst.max()), place(int(worst.argmax()))
 
-    def _cure(self, jumps: int, lasting: int) -> str:
+    def _jump_note(self, jumps: int, lasting: int, is_explained: bool) -> Note:
+        them = "it" if jumps == 1 else "them"
         if lasting == jumps:
-            return "no smoothing removes them (`euler inspect` shows if the body itself jumps)"
-        how_many = f"{jumps - lasting:,} of them" if lasting else "them"
-        return (
-            f"--range causes {how_many}" if self._options.smooth else f"--smooth removes {how_many}"
-        )
+            cure = f"no smoothing removes {them}"
+            if not is_explained:
+                cure += " (`euler inspect` shows if the body itself jumps)"
+        else:
+            which = f"{jumps - lasting:,} of them" if lasting else them
+            cure = (
+                f"--range causes {which}" if self._options.smooth else f"--smooth removes {which}"
+            )
+        return Note(f"{counted(jumps, 'jump')} over {JUMP_DEG}° in the angles; {cure}.")
 
-    def _advice(self) -> str:
-        options = self._options
-        tolerance = max(NOISE_TOLERANCE_DEG, 2 * options.lock_tolerance_deg * options.smooth)
-        advice = f"try --smooth --lock-tolerance {min(tolerance, 45):g}"
+    def _glitch_note(self, glitches: int) -> Note:
+        found, them = (
+            ("1 stretch looks like a tracking glitch", "it")
+            if glitches == 1
+            else (f"{glitches:,} stretches look like tracking glitches", "them")
+        )
+        cure = f"--despike {USUAL_LONGEST} blanks {them}"
+        if self._options.fill_gaps < USUAL_LONGEST:
+            cure += f", and --fill-gaps {USUAL_LONGEST} then bridges {them}"
+        return Note(f"{found}: {cure}.")
+
+    def _swing_note(self, swings: int) -> Note:
+        """Another order comes first, as it changes no pose."""
+        cures = [cure for cure in (self._clear_order(), self._working_tolerance()) if cure]
+        advice = f"Try {'; or '.join(cures)}." if cures else _NO_CURE
+        return Note(f"The angles swing near gimbal lock on {counted(swings, 'row')}. {advice}")
+
+    def _clear_order(self) -> str | None:
+        """An order that keeps every track far enough from lock not to swing."""
         best = int(np.argmax(np.nan_to_num(self._margins)))
-        margin, order = degrees(self._margins[best]), THREE_AXIS_ORDERS[best]
-        if not margin > 2 * NEAR_LOCK_DEG:
-            return f"{advice}, or another --order (`euler inspect` ranks them)"
+        margin_deg, order = degrees(self._margins[best]), THREE_AXIS_ORDERS[best]
+        if not margin_deg > NEAR_LOCK_DEG:
+            return None
         order = order.twin if next(iter(self.roughness)).intrinsic else order
-        return f"{advice}, or --order {order}, which stays about {margin:.0f}° from lock"
+        return f"--order {order}, which stays {margin_deg:.0f}° from lock (--order best finds it)"
+
+    def _working_tolerance(self) -> str | None:
+        options = self._options
+        in_use_deg = options.lock_tolerance_deg if options.smooth else 0
+        free_angle = 0 if options.lock_zero == "first" else 2
+        for tolerance_deg in _TOLERANCES_DEG:
+            if tolerance_deg > in_use_deg and all(
+                roughness.is_cured_by(radians(tolerance_deg), free_angle)
+                for roughness in self.roughness.values()
+            ):
+                return (
+                    f"--smooth --lock-tolerance {tolerance_deg:g}, "
+                    f"which moves no pose by more than {tolerance_deg:g}°"
+                )
+        return None

@@ -2,33 +2,46 @@
 
 import numpy as np
 
-from euler_cli.rotation.canonical import lock_margin
+from euler_cli.rotation.canonical import lock_margin, to_canonical
 from euler_cli.rotation.chains import Carry, Chains
+from euler_cli.rotation.glitches import GlitchFinder
+from euler_cli.rotation.lock import Steadier
 from euler_cli.rotation.orders import Order
-from euler_cli.rotation.solutions import nearest
-from euler_cli.rotation.types import Floats
+from euler_cli.rotation.solutions import folded, nearest
+from euler_cli.rotation.stretches import Stretches
+from euler_cli.rotation.types import Floats, Ints
 
 JUMP_DEG = 90
 SWING_DEG = 10
 NEAR_LOCK_DEG = 10
 
+# A tolerance is tried on a few excerpts, each of the rows around one swing.
+_EXCERPT_REACH = 40
+_EXCERPTS_PER_BATCH = 16
+_MOST_EXCERPTS = 128
+_SWINGS_LEFT_BY_A_CURE = 0.05
+
 
 class Roughness:
     """Watches written angles go by.
 
-    A jump is a large step in any angle. A swing is a step of both outer angles near lock that
-    mostly cancels, so that the body itself hardly turned.
+    Here a jump is a large step in any angle, whether the body turned or not. A swing is a step of
+    both outer angles near lock that mostly cancels, so that the body itself hardly turned.
     """
 
     def __init__(self, order: Order) -> None:
         self._order = order
         self._carry = Carry(3)
+        self._glitch_finder = GlitchFinder(with_edges=False)
+        self._glitches = 0
+        self._excerpts: list[Floats] = []
         self.jumps = 0
         self.lasting = 0
         """The jumps that no choice of solution or winding removes."""
         self.swings = 0
 
     def watch(self, angles: Floats, chains: Chains) -> None:
+        self._glitches += len(self._glitch_finder.watch(to_canonical(angles, self._order), chains))
         last = self._carry.recall(chains.slots)
         self._carry.store(chains.slots, angles[:, chains.ends])
         is_rough = np.zeros(angles.shape[1], bool)
@@ -39,16 +52,58 @@ class Roughness:
             return
         rough = np.flatnonzero(is_rough)
         reached, steps = angles.take(rough, axis=1), chains.steps_at(rough, angles, last)
+        self._count_jumps(reached, steps)
+        swinging = rough[_swings(steps, lock_margin(reached, self._order))]
+        self.swings += len(swinging)
+        if len(swinging) and len(self._excerpts) < _MOST_EXCERPTS:
+            self._keep_excerpts(angles, chains, last, swinging)
+
+    def glitches(self) -> int:
+        """How many stretches --despike would blank. The stream must have ended."""
+        self._glitches += len(self._glitch_finder.finish())
+        return self._glitches
+
+    def is_cured_by(self, tolerance_rad: float, free_angle: int) -> bool:
+        """Whether smoothing with this lock tolerance removes nearly all the swings."""
+        if not self._excerpts:
+            return True
+        angles = folded(to_canonical(np.concatenate(self._excerpts, axis=1), self._order))[0]
+        lengths = np.array([excerpt.shape[1] for excerpt in self._excerpts])
+        starts, slots = np.cumsum(lengths) - lengths, np.arange(len(lengths))
+        excerpts = Stretches(starts, angles.shape[1], slots)
+
+        def count() -> int:
+            steps = excerpts.steps(angles, angles[:, starts])
+            return len(_swings(steps, np.pi / 2 - np.abs(angles[1])))
+
+        before, steadier = count(), Steadier(tolerance_rad, free_angle)
+        steadier.begin(slots, angles[:, starts])
+        steadier(angles, excerpts)
+        return count() <= _SWINGS_LEFT_BY_A_CURE * before
+
+    def _count_jumps(self, reached: Floats, steps: Floats) -> None:
         jumped = np.abs(steps).max(axis=0) > np.radians(JUMP_DEG)
         origins = (reached - steps)[:, jumped]
-        least_steps = nearest(reached[:, jumped], origins, self._order) - origins
+        least_steps = np.abs(nearest(reached[:, jumped], origins, self._order) - origins)
         self.jumps += int(np.count_nonzero(jumped))
-        self.lasting += int(
-            np.count_nonzero(np.abs(least_steps).max(axis=0) > np.radians(JUMP_DEG))
-        )
-        near = steps[:, lock_margin(reached, self._order) < np.radians(NEAR_LOCK_DEG)]
-        # A clean flip to the other solution is a half turn, and no swing.
-        first, middle, third = np.abs(near - np.pi * np.rint(near / np.pi))
-        least = np.minimum(first, third)
-        own_motion = np.abs(first - third) + middle
-        self.swings += int(np.count_nonzero((least > np.radians(SWING_DEG)) & (least > own_motion)))
+        self.lasting += int(np.count_nonzero(least_steps.max(axis=0) > np.radians(JUMP_DEG)))
+
+    def _keep_excerpts(self, angles: Floats, chains: Chains, last: Floats, cells: Ints) -> None:
+        cells = cells[:: 1 + len(cells) // _EXCERPTS_PER_BATCH]
+        for cell, chain in zip(cells, chains.containing(cells), strict=True):
+            start = max(cell - _EXCERPT_REACH, chains.starts[chain])
+            excerpt = angles[:, start : min(cell + _EXCERPT_REACH, chains.ends[chain]) + 1]
+            if start == chains.starts[chain] and not np.isnan(last[0, chain]):
+                excerpt = np.column_stack([last[:, chain], excerpt])
+            self._excerpts.append(excerpt.copy())
+
+
+def _swings(steps: Floats, lock_margins: Floats) -> Ints:
+    """Which of these steps of the angles are swings."""
+    near = np.flatnonzero(lock_margins < np.radians(NEAR_LOCK_DEG))
+    steps = steps[:, near]
+    # A clean flip to the other solution is a half turn, and no swing.
+    first, middle, third = np.abs(steps - np.pi * np.rint(steps / np.pi))
+    shared, own_motion = np.minimum(first, third), np.abs(first - third) + middle
+    swinging: Ints = near[(shared > np.radians(SWING_DEG)) & (shared > own_motion)]
+    return swinging
