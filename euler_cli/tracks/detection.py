@@ -58,9 +58,11 @@ def _stated(stated: Sequence[Stated], options: TrackOptions, evidence: Evidence)
 
 def _is_original(found: Track, stated: Sequence[Track]) -> bool:
     """Whether a stated track was made from these columns, and --keep all left them beside it."""
-    return any(
-        found.name == track.name or (not found.name and found.columns[-1] + 1 == track.columns[0])
-        for track in stated
+    if found.name:
+        return any(found.name == track.name for track in stated)
+    # Angles without a body's name are the producer's own, of a track that is stated.
+    return found.kind == "euler" or any(
+        not track.name or found.columns[-1] + 1 == track.columns[0] for track in stated
     )
 
 

@@ -10,7 +10,7 @@ from euler_cli.notes import Note, warning
 from euler_cli.rotation.orders import QUAT_ORDERS
 from euler_cli.tracks import names
 from euler_cli.tracks.evidence import Evidence
-from euler_cli.tracks.runs import count_valid
+from euler_cli.tracks.runs import are_matrix_lines, count_valid
 from euler_cli.tracks.track import Candidate, Track, TrackOptions
 from euler_cli.tracks.wording import column_labels, column_place, column_span
 
@@ -29,6 +29,8 @@ def resolve_quaternion(candidate: Candidate, options: TrackOptions, evidence: Ev
     if len(candidate.refs) == 3:
         refs = names.in_axis_order(candidate.refs, column_labels(table, candidate.refs))
         return Track("", "quat", refs, "quaternion xyz, with w worked out")
+    if doubt := _matrix_lines(candidate, evidence):
+        return Track("", "quat", candidate.refs, "lines of a matrix", doubt=doubt)
     is_lettered = sorted(candidate.labels) == sorted("wxyz")
     order, note = candidate.labels if is_lettered else given, None
     if order is None:
@@ -48,6 +50,21 @@ def resolve_quaternion(candidate: Candidate, options: TrackOptions, evidence: Ev
         f"quaternion {how}",
         notes=(note,) if note else (),
         follows=frozenset(["quat_order"] if agrees else []),
+    )
+
+
+def _matrix_lines(candidate: Candidate, evidence: Evidence) -> EulerError | None:
+    """With a small translation, each line of a pose matrix has unit length too."""
+    table = evidence.table
+    is_whole_row = len(table.columns) == 4 and candidate.refs[0].size == 1
+    if table.has_header or candidate.is_chosen or not is_whole_row:
+        return None
+    if not are_matrix_lines(evidence.numbers(candidate.refs)):
+        return None
+    return EulerError(
+        f"{table.source.name}: these rows are the lines of a matrix, and no quaternions.",
+        "Put each matrix in one row or one record. To read quaternions all the same, "
+        "give --columns 1-4.",
     )
 
 

@@ -95,6 +95,17 @@ def joint_width(refs: Sequence[Ref], evidence: Evidence, kind: str | None) -> in
     return None
 
 
+def are_matrix_lines(values: Floats) -> bool:
+    """Whether rows of four numbers, shaped (4, rows), are the lines of 3x4 or 4x4 matrices."""
+    for height in (3, 4):
+        count = min(values.shape[-1] // height, _ROWS_JUDGED)
+        matrices = values.T[: count * height].reshape(count, 4 * height).T
+        # Half turns about x, y and z in turn look like the identity matrix.
+        if count and count_valid(matrices) == count and not is_trivial(matrices):
+            return True
+    return False
+
+
 def is_trivial(values: Floats) -> bool:
     """Whether these are only zeros and ones, which fit a rotation by chance."""
     return bool(np.isin(np.nan_to_num(values), (-1, 0, 1)).all())
