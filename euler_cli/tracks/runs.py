@@ -88,7 +88,8 @@ def joint_width(refs: Sequence[Ref], evidence: Evidence, kind: str | None) -> in
         values = thinned(np.array([cells.values(ref) for ref in refs]))
         for size in sizes:
             good, bad, _ = _judged(values, np.arange(0, len(refs), size), size)
-            if good.any() and (good >= bad).all():
+            # Some joints may be untracked, but most must show that they are rotations.
+            if 2 * np.count_nonzero(good) > len(good) and (good >= bad).all():
                 return size
         if np.nan_to_num(values).any():
             break
