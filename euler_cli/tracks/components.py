@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from euler_cli.cells.column import Ref
-from euler_cli.tracks.names import ATTITUDE_WORDS, TOKEN, split_unit
+from euler_cli.tracks.names import ATTITUDE_WORDS, TOKEN, split_unit, words
 
 Found = Iterable[tuple[str, int, int]]
 """Possible components in a name: each as its label, start and stop."""
@@ -15,8 +15,8 @@ Found = Iterable[tuple[str, int, int]]
 _LONGEST_NAME = 500
 _WORDS = dict.fromkeys(("scalar", "real", "0", "cos"), "s") | ATTITUDE_WORDS
 # A quaternion's letter may have a sensor's name glued on, as in qwa. NDI writes its scalar qo.
-_GLUED = re.compile(r"(q|quat)(?:([wxyz])[a-z]+|o[a-z]?)")
-_LETTERED_ATTITUDE = re.compile(
+_GLUED = r"(q|quat)(?:([wxyz])[a-z]+|o[a-z]?)"
+_LETTERED_ATTITUDE = (
     r"(?i)(roll|pitch|yaw|heading)[ _.(\[-]*[xyz](?![a-z])[)\]]?"
     r"|(?<![a-z])[xyz][ _.-]*(roll|pitch|yaw|heading)"
 )
@@ -64,13 +64,15 @@ def letters(name: str) -> Found:
             yield word[-1].replace("r", "s"), stop - 1, stop
         if word[0] in "wxyz" and len(word) > 1:
             yield word[0], start, start + 1
-        if word[0] == "q" and (glued := _GLUED.fullmatch(word)):
+        if word[0] == "q" and (glued := re.fullmatch(_GLUED, word)):
             yield glued[2] or "s", start + glued.end(1), start + glued.end(1) + 1
 
 
 def lettered_attitudes(name: str) -> Found:
     """Roll, pitch or yaw together with the letter of its axis, as in roll_x."""
-    found = _LETTERED_ATTITUDE.search(name)
+    if words(name).isdisjoint(ATTITUDE_WORDS):
+        return []
+    found = re.search(_LETTERED_ATTITUDE, name)
     return [(_WORDS[(found[1] or found[2]).lower()], *found.span())] if found else []
 
 

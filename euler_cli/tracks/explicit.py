@@ -15,8 +15,8 @@ from euler_cli.tracks.packed import joint_candidates
 from euler_cli.tracks.track import KIND_NAMES, SIZES, Candidate, TrackOptions
 from euler_cli.tracks.triples import triple_candidates
 
-_RANGE = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")
-_ELEMENTS = re.compile(r"(.+)\[([0-9]{1,9})(?:-([0-9]{1,9}))?\]")
+_RANGE = r"([0-9]{1,9})(?:-([0-9]{1,9}))?"
+_ELEMENTS = r"(.+)\[([0-9]{1,9})(?:-([0-9]{1,9}))?\]"
 
 
 def explicit_candidates(
@@ -39,7 +39,7 @@ def explicit_candidates(
             return [(name and f"{name}_{n}", joint) for n, joint in enumerate(joints)]
     candidate = Candidate(_kind(spec, len(refs), options), tuple(refs), is_chosen=True)
     parts, by_name = _parts(rest, table)
-    by_position = not by_name and all(_RANGE.fullmatch(part) for part in parts)
+    by_position = not by_name and all(re.fullmatch(_RANGE, part) for part in parts)
     return [(name, _with_labels(candidate, table, options, by_position))]
 
 
@@ -70,7 +70,7 @@ def _parts(spec: str, table: Table) -> tuple[list[str], bool]:
 def _refs(part: str, by_name: bool, evidence: Evidence, option: str) -> list[Ref]:
     table = evidence.table
     visible = [index for index, column in enumerate(table.columns) if not column.hidden]
-    if (span := _RANGE.fullmatch(part)) and not by_name:
+    if (span := re.fullmatch(_RANGE, part)) and not by_name:
         first, last = int(span[1]), int(span[2] or span[1])
         if 1 <= first <= last <= len(visible):
             return [Ref(index) for index in visible[first - 1 : last]]
@@ -79,7 +79,7 @@ def _refs(part: str, by_name: bool, evidence: Evidence, option: str) -> list[Ref
         inside = [n for n in visible if fold(dotted(table.columns[n].path[:-1])) == fold(part)]
         if part and (named or inside):
             return [Ref(index) for index in named[:1] or inside]
-    if elements := _ELEMENTS.fullmatch(part):
+    if elements := re.fullmatch(_ELEMENTS, part):
         column = _refs(elements[1], True, evidence, option)[0].column
         first, last = int(elements[2]), int(elements[3] or elements[2])
         if first <= last < (size := evidence.size_of(column) or 0):

@@ -52,7 +52,7 @@ OTHER_MATRIX = frozenset(
 )
 _BRACKETED_UNIT = re.compile(r"(?i)\s*[\[(](?![wxyzijk0-9][\])]|[0-9]+\W)([^\[\]()]*)[\])]\s*$")
 _TRAILING_UNIT = re.compile(r"(?i)[ _.](deg|degs|degrees?|rad|rads|radians?)$")
-_AXIS_WORD = re.compile(
+_AXIS_WORD = (
     r"(?:r|rot|rotation|ang|angle|eul|euler|theta)?([xyz])|([xyz])(?:rot|rotation|ang|angle|axis)"
 )
 ATTITUDE_WORDS = {"roll": "roll", "pitch": "pitch", "yaw": "yaw", "heading": "yaw"}
@@ -102,7 +102,7 @@ def stated_axis(name: str, order: Order) -> str | None:
 
 def lettered_axes(name: str) -> set[str]:
     """The axes that a name gives by their letters."""
-    matches = (_AXIS_WORD.fullmatch(word) for word in words(name))
+    matches = (re.fullmatch(_AXIS_WORD, word) for word in words(name))
     return {match[1] or match[2] for match in matches if match}
 
 

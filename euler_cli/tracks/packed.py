@@ -28,7 +28,7 @@ _HINTS |= names.ROTVEC | _JOINT_VECTORS | {"q", "r", "c", "w"}
 _SEVERAL = names.QUATERNION | {"rotations", "orientations"}
 # A robot's tool has a pose of six numbers, of which the first three are a position.
 _TOOL = frozenset({"tcp", "tool", "ee", "eef", "effector", "flange", "cartesian"})
-_LAST_INDEX = re.compile(r"(.*?)[ _.\[]*([0-9]{1,4})\]?")
+_LAST_INDEX = r"(.*?)[ _.\[]*([0-9]{1,4})\]?"
 
 
 def is_hinted(label: str) -> bool:
@@ -98,7 +98,7 @@ def spread_candidates(options: TrackOptions, evidence: Evidence) -> Iterator[Can
     """The joints of a long list that was spread over columns, as pose_0 to pose_71."""
     lists: dict[str, dict[int, Ref]] = defaultdict(dict)
     for column, label in enumerate(evidence.table.labels() if evidence.table.has_header else ()):
-        if is_hinted(label) and (found := _LAST_INDEX.fullmatch(label[-200:])):
+        if is_hinted(label) and (found := re.fullmatch(_LAST_INDEX, label[-200:])):
             lists[found[1]][int(found[2])] = Ref(column)
     for label, by_index in lists.items():
         if min(by_index) <= 1 and max(by_index) - min(by_index) + 1 == len(by_index):

@@ -15,8 +15,8 @@ from euler_cli.tracks.track import Candidate, Track, TrackOptions
 from euler_cli.tracks.wording import column_labels, column_place, column_span
 
 # The scalar as PX4 and Xsens MT Manager name it. Both document that it comes first.
-_DOCUMENTED_SCALAR = re.compile(r"(.*[./])?(\w+_)?q(_\w+)?\[0\]|Quat_q0")
-_MVN_SEGMENT = re.compile(r"(Pelvis|L5|T8|(Left|Right) (Upper|Lower) (Arm|Leg)) q0")
+_DOCUMENTED_SCALAR = r"(.*[./])?(\w+_)?q(_\w+)?\[0\]|Quat_q0"
+_MVN_SEGMENT = r"(Pelvis|L5|T8|(Left|Right) (Upper|Lower) (Arm|Leg)) q0"
 # Times since 1970 are larger than this in any unit finer than seconds.
 _MOST_SECONDS = 1e11
 _LONGEST_STEP_S = 1000
@@ -72,8 +72,10 @@ def _usual_order(candidate: Candidate, evidence: Evidence) -> tuple[str | None, 
     """The order that files of this shape have, with a warning unless it is documented."""
     table = evidence.table
     if candidate.labels == "q0":
-        is_documented = _DOCUMENTED_SCALAR.fullmatch(table.columns[candidate.refs[0].column].label)
-        if is_documented or any(map(_MVN_SEGMENT.fullmatch, table.labels())):
+        is_documented = re.fullmatch(
+            _DOCUMENTED_SCALAR, table.columns[candidate.refs[0].column].label
+        )
+        if is_documented or any(re.fullmatch(_MVN_SEGMENT, label) for label in table.labels()):
             return "wxyz", Note("q0..q3 read as scalar-first (wxyz); --quat-order xyzw overrides.")
         return "wxyz", warning(
             "q0..q3 were read as scalar-first, as is usual. "

@@ -21,9 +21,9 @@ from euler_cli.tracks.wording import column_list, column_span
 _TUM_SIZE = POSE_SIZE + 1
 _MOST_SEARCHED = 100
 _ROWS_FOR_A_CLOCK = 3
-_OTHER_UNIT = re.compile(r"(?i)[mck]?m|g|n|nm|[uµμ]?t|gauss|.*/.*")
+_OTHER_UNIT = r"(?i)[mck]?m|g|n|nm|[uµμ]?t|gauss|.*/.*"
 # ax, gx, mx, px and tx are what sensors write for other things, but some call angles so.
-_OTHER_INITIAL = re.compile(r"(?i)[afgmptw][ _.]?[xyz]")
+_OTHER_INITIAL = r"(?i)[afgmptw][ _.]?[xyz]"
 
 
 def positional_candidates(options: TrackOptions, evidence: Evidence) -> list[Candidate]:
@@ -106,7 +106,7 @@ def name_columns(table: Table, candidate: Candidate, track: Track) -> None:
 def _triples(refs: tuple[Ref, ...], options: TrackOptions, evidence: Evidence) -> list[Candidate]:
     table, kind = evidence.table, options.kind or ""
     if len(refs) in (3, 4) and not _are_measurements(refs[-3:], table):
-        is_doubtful = all(_OTHER_INITIAL.fullmatch(table.columns[r.column].label) for r in refs)
+        is_doubtful = all(re.fullmatch(_OTHER_INITIAL, table.columns[r.column].label) for r in refs)
         if not (is_doubtful or runs.joint_width(refs, evidence, "quat")):
             return [Candidate(kind, refs[-3:])]
         doubt = warning(
@@ -133,7 +133,7 @@ def _are_measurements(refs: Sequence[Ref], table: Table) -> bool:
         name, unit = names.split_unit(column.label)
         stems = {word.rstrip("xyz") for word in names.words(name)} | names.words(name)
         if not names.angle_unit(unit or column.unit) and (
-            stems & names.MEASURED or _OTHER_UNIT.fullmatch(unit or column.unit)
+            stems & names.MEASURED or re.fullmatch(_OTHER_UNIT, unit or column.unit)
         ):
             return True
     return False
