@@ -15,6 +15,16 @@ YAML_DOCUMENT_BYTES = 16 * MIB
 YAML_VALUES = 2_000_000
 WORKBOOK_BYTES = 1024 * MIB
 SHEET_CELLS = 30_000_000
+# Of bags and HDF5: one compressed piece, which is held whole once it is unpacked.
+CHUNK_BYTES = 512 * MIB
+# Of .npz and .mat: all the arrays that are unpacked, which go to a temporary file.
+UNPACKED_BYTES = 16 * 1024 * MIB
+ARRAYS = 1_000_000
+# Of structs, groups, ROS and ULog messages, and XML.
+NESTING_DEPTH = 64
+DEFINITION_BYTES = 1 * MIB
+# pyulog holds a topic whole.
+ULOG_BYTES = 4096 * MIB
 
 
 def check_columns(count: int, place: str) -> None:
@@ -29,4 +39,12 @@ def line_too_long(place: str) -> EulerError:
     return EulerError(
         f"{place}: the line is longer than the limit of {LINE_BYTES // MIB} MiB.",
         "Look there for a missing line break or a quote that is never closed.",
+    )
+
+
+def exceeded(place: str, what: str, limit: str) -> EulerError:
+    """For a size that a binary file declares, or reaches when it is unpacked."""
+    return EulerError(
+        f"{place}: {what} is over the limit of {limit}.",
+        "If the file is not damaged, export the rotations alone, or in several parts.",
     )
