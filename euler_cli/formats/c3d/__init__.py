@@ -1,0 +1,1 @@
+"""C3D: its parameters, and the block of rotations that follows its markers."""

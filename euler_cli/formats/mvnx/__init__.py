@@ -1,0 +1,1 @@
+"""Xsens MVNX: XML with a frame to an element."""
