@@ -1,0 +1,126 @@
+"""Read HDF5 with h5py. Nothing that points at another file is followed."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache, lru_cache, partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from euler_cli import limits
+from euler_cli.cells.column import Path
+from euler_cli.cells.table import ReadOptions, Table
+from euler_cli.errors import require
+from euler_cli.formats.arrays.archive import Archive
+from euler_cli.formats.arrays.reader import open_arrays
+from euler_cli.formats.arrays.stored import Stored, along, in_memory, with_fields_apart
+from euler_cli.formats.binary_table import as_string
+from euler_cli.formats.damage import in_our_words
+from euler_cli.phrases import listed
+from euler_cli.streams.source import Source
+
+_SELF_CONTAINED = "Convert the file that holds the numbers, or copy them into this one."
+# No compression reaches this, so the rest of such a dataset was declared but never written.
+_MOST_TIMES_STORED = 10_000
+_CACHE_BYTES = 16 * limits.MIB
+_MOST_OPEN = 8
+
+
+def open_hdf5(source: Source, options: ReadOptions) -> Table:
+    archive = Archive(source, "hdf5", "HDF5 file")
+    with in_our_words(source.name, archive.kind):
+        file = Hdf5File(archive)
+        file.walk((), file.root)
+    archive.attributes = cache(file.attributes)
+    return open_arrays(archive, options)
+
+
+class Hdf5File:
+    """Lists the datasets of a file in its archive."""
+
+    def __init__(self, archive: Archive) -> None:
+        source = archive.source
+        self.h5py = require("h5py", "hdf5", f"Reading this {archive.kind}")
+        self.archive = archive
+        # Locks fail on many network drives, and are of no use to a reader.
+        self.root = source.keep(
+            self.h5py.File(source.real_path(), "r", locking=False, rdcc_nbytes=_CACHE_BYTES)
+        )
+        self._seen: set[Any] = set()
+        self._dataset = lru_cache(maxsize=_MOST_OPEN)(self.root.__getitem__)
+
+    def walk(self, path: Path, group: Any) -> None:
+        for member_path, member in self.members(path, group):
+            if isinstance(member, self.h5py.Group):
+                self.walk(member_path, member)
+            elif array := self.stored(member_path, member):
+                self.archive.arrays += with_fields_apart(array)
+
+    def members(self, path: Path, group: Any) -> Iterator[tuple[Path, Any]]:
+        """What a group holds in this file, unless the group has been met before."""
+        self.archive.check_limits(len(path))
+        if group.id in self._seen:
+            return
+        self._seen.add(group.id)
+        for name in group:
+            link = group.get(name, getlink=True)
+            member_path = (*path, as_string(name))
+            if isinstance(link, self.h5py.HardLink):
+                yield member_path, group[name]
+            elif isinstance(link, self.h5py.SoftLink):
+                # It may lead through a link to another file. If not, its target is listed anyway.
+                self.archive.unread[member_path] = "a link", f"Use --section {listed([link.path])}."
+            else:
+                self.archive.unread[member_path] = "a link to another file", _SELF_CONTAINED
+
+    def stored(self, path: Path, dataset: Any) -> Stored | None:
+        if not isinstance(dataset, self.h5py.Dataset) or dataset.shape is None:
+            return None
+        if refusal := self.refusal(dataset):
+            self.archive.unread[path] = refusal
+            return None
+        dtype = dataset.dtype
+        if dtype.kind == "O" and not self.h5py.check_string_dtype(dtype):
+            return None
+        # An open dataset costs much memory, so it is opened again when it is read.
+        slicer = partial(self._slice, dataset.ref, len(dataset.shape))
+        return Stored(path, dataset.shape + dtype.shape, dtype.base, slicer)
+
+    def refusal(self, dataset: Any) -> tuple[str, str] | None:
+        """What a dataset is and what to do about it, if it must not be read."""
+        if dataset.is_virtual or dataset.external:
+            return "stored in other files", _SELF_CONTAINED
+        try:
+            item_bytes = dataset.dtype.itemsize
+        except (TypeError, ValueError):
+            return "of a type that NumPy lacks", "Save it as plain numbers."
+        if math.prod(dataset.chunks or ()) * item_bytes > limits.CHUNK_BYTES:
+            most = f"{limits.CHUNK_BYTES // limits.MIB} MiB"
+            return f"stored in chunks over the limit of {most}", "Run h5repack with smaller chunks."
+        most_bytes = max(_MOST_TIMES_STORED * dataset.id.get_storage_size(), limits.MIB)
+        if math.prod(dataset.shape) * item_bytes > most_bytes:
+            return "declared, but nearly all unwritten", "Save only the rows that were recorded."
+        return None
+
+    def attributes(self, path: Path) -> list[Stored]:
+        owner = self.root
+        for key in path:
+            # The rest of the path is the field of a compound dataset.
+            if not isinstance(owner, self.h5py.Group) or key not in owner:
+                return []
+            owner = owner[key]
+        found: list[Stored] = []
+        for name in owner.attrs:
+            with suppress(OSError, TypeError):  # It has a type that h5py cannot read.
+                values = np.asarray(owner.attrs[name])
+                found += with_fields_apart(in_memory((*path, as_string(name)), values))
+        return found
+
+    def _slice(self, reference: Any, rank: int, axis: int, start: int, stop: int) -> NDArray[Any]:
+        dataset = self._dataset(reference)
+        if axis < rank:
+            return np.asarray(dataset[along(axis, start, stop)])
+        values = np.asarray(dataset[()])
+        return values[along(axis, start, stop)] if values.ndim else values

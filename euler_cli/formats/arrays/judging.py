@@ -1,0 +1,198 @@
+"""Choose among an array's layouts by a sample of its values."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cache
+from itertools import chain
+
+import numpy as np
+
+from euler_cli import limits
+from euler_cli.cells.table import ReadOptions
+from euler_cli.formats.arrays import shapes
+from euler_cli.formats.arrays.naming import named_kind
+from euler_cli.formats.arrays.shapes import Form, Layout
+from euler_cli.formats.arrays.stored import Stored
+from euler_cli.notes import Note, warning
+from euler_cli.rotation.types import Floats
+from euler_cli.rotation.validation import MAX_DRIFT, check_matrices, check_quaternions
+
+_WINDOWS = 8
+_WINDOW_ROWS = 16
+_MOST_JOINTS = 300
+_WIDEST_SEARCHED = 200
+# Numbers that nothing but their length picks out must have it more exactly than named ones.
+_EXACT = 2e-3
+
+
+class Support(IntEnum):
+    """How well the values bear out a layout."""
+
+    REFUTED = 0
+    UNTESTED = 1
+    """The sample is all gaps, or holds triples, which any three numbers are."""
+    CONSTANT = 2
+    MOVING = 3
+
+
+@dataclass(frozen=True)
+class Verdict:
+    layout: Layout
+    support: Support
+    notes: tuple[Note, ...] = ()
+
+
+def judge(array: Stored, options: ReadOptions, is_matlab: bool) -> Verdict | None:
+    """The layout of an array's rotations, or None if it holds none."""
+    if not (array.is_numeric and array.size):
+        return None
+    judging = _Judging(array, is_matlab)
+    if options.from_ in ("rotvec", "euler"):
+        return judging.triples(options.from_)
+    # What is named or asked for is taken even if its values are bad, so that the fault is told.
+    expected = options.from_ or named_kind(array.leaf)
+    forms = [form for form in shapes.FORMS if options.from_ in (None, form.kind)]
+    return judging.rotations(forms, expected or ("quat" if options.quat_order else None))
+
+
+class _Judging:
+    def __init__(self, array: Stored, is_matlab: bool) -> None:
+        self._array = array
+        self._is_matlab = is_matlab
+        self._sample = cache(self._read_sample)
+
+    def rotations(self, forms: list[Form], expected: str | None) -> Verdict | None:
+        shape = self._array.shape
+        if self._array.dtype.kind != "f" and not expected and len(shapes.long_axes(shape)) < 2:
+            return None
+        whole = [fit for form in forms for fit in shapes.layouts(shape, form, self._is_matlab)]
+        packed = (fit for form in forms for fit in shapes.packed_layouts(shape, form))
+        within = self._within_rows() if shapes.QUATERNION in forms else iter(())
+        for layout in self._affordable(chain(whole, packed, within)):
+            if (support := self._support(layout)) >= Support.CONSTANT:
+                rivals = [other for other in whole if other.form == layout.form]
+                return self._verdict(layout, support, rivals)
+        for layout in self._affordable(iter(whole)):
+            is_blank = self._support(layout) is Support.UNTESTED
+            is_plain = layout.form.shape in ((4,), (3, 3), (4, 4))
+            if expected in (layout.form.kind, "any") and (is_plain or expected != "any"):
+                return Verdict(layout, Support.UNTESTED if is_blank else Support.REFUTED)
+        return None
+
+    def triples(self, kind: str) -> Verdict | None:
+        shape, form = self._array.shape, shapes.triple(kind)
+        fits = list(shapes.layouts(shape, form, self._is_matlab))
+        packed = list(shapes.packed_layouts(shape, form))
+        # Three rows of 3J are a short take of many joints, unless J would be too many.
+        is_short_take = packed and not self._is_matlab and packed[0].width <= 3 * _MOST_JOINTS
+        fits = [*packed, *fits] if is_short_take else [*fits, *packed]
+        layout = next(self._affordable(iter(fits)), None)
+        return self._verdict(layout, Support.UNTESTED, fits) if layout else None
+
+    def _verdict(self, layout: Layout, support: Support, rivals: list[Layout]) -> Verdict:
+        """Settle the time axis, and warn if another layout fits the values as well."""
+        is_in_doubt = any(
+            rival.axis != layout.axis and self._support(rival) >= support
+            for rival in self._affordable(iter(rivals))
+        )
+        for other in self._affordable(iter(layout.other_time_axes())):
+            # Poses change far less from one frame to the next than from one joint to the next.
+            if other.rows > layout.rows and 3 * self._roughness(other) < self._roughness(layout):
+                layout = other
+        is_in_doubt |= len(layout.places) > max(_MOST_JOINTS, layout.rows)
+        if not is_in_doubt or layout.time_axis is None:
+            return Verdict(layout, support)
+        note = warning(
+            f"The shape {described(layout.shape)} can be read in more than one way, and axis "
+            f"{layout.time_axis + 1} was taken for time. If that is wrong, save the array with "
+            "time along another axis, or choose its numbers with --columns."
+        )
+        return Verdict(layout, support, (note,))
+
+    def _affordable(self, layouts: Iterator[Layout]) -> Iterator[Layout]:
+        """Each layout, with another axis for time if its rows would be too wide."""
+        for layout in layouts:
+            choices = (layout, *layout.other_time_axes())
+            if narrow := [choice for choice in choices if choice.width <= limits.COLUMNS]:
+                yield narrow[0]
+
+    def _within_rows(self) -> Iterator[Layout]:
+        """The one run of four unit-length columns in a table, as in TUM's t x y z qx qy qz qw."""
+        shape = self._array.shape
+        axes = sorted(shapes.long_axes(shape), key=shape.__getitem__, reverse=True)
+        if len(axes) != 2 or self._array.dtype.kind != "f":
+            return
+        for time_axis, axis in (axes, axes[::-1]):
+            width = shape[axis]
+            if not 4 < width <= _WIDEST_SEARCHED:
+                continue
+            starts = self._unit_runs(self._sample(time_axis).reshape(-1, width))
+            if len(starts) == 1:
+                start = starts[0]
+                # A position precedes it in TUM's rows of 8 and Isaac's root states of 13.
+                has_position = (width, start) in ((8, 4), (13, 3))
+                position = tuple(range(start - 3, start)) if has_position else ()
+                form = Form("quat", (width,), tuple(range(start, start + 4)), position)
+                yield Layout(shape, form, axis, time_axis)
+
+    @staticmethod
+    def _unit_runs(rows: Floats) -> list[int]:
+        with np.errstate(all="ignore"):
+            runs = np.lib.stride_tricks.sliding_window_view(rows, 4, axis=1)
+            lengths = np.sqrt(np.square(runs).sum(axis=2))
+            tracked = np.count_nonzero(lengths > 0, axis=0)
+            exact = np.count_nonzero(np.abs(lengths - 1) < _EXACT, axis=0)
+            # Flags and padding have unit length too, but hold only zeros and ones.
+            is_graded = (runs % 1 > 0).any(axis=(0, 2))
+        return np.flatnonzero((exact > 0.9 * tracked) & is_graded).tolist()
+
+    def _support(self, layout: Layout) -> Support:
+        form = layout.form
+        if form.kind not in ("quat", "matrix"):
+            return Support.UNTESTED
+        # As (number, track, row), which is how the checks take them.
+        values = self._sample(layout.time_axis).reshape(-1, layout.width)[:, layout.places].T
+        rotation = values[list(form.rotation)]
+        if form.kind == "quat":
+            checked = check_quaternions(rotation, normalize=False)
+        else:
+            grid = rotation.reshape(-1, 3 if len(rotation) == 9 else 4, *rotation.shape[1:])
+            checked = check_matrices(grid[:3, :3], normalize=False)
+        is_faulty = checked.faults.astype(bool)
+        is_faulty |= (np.abs(values[list(form.zeros)]) > MAX_DRIFT).any(axis=0)
+        is_valid = np.isfinite(checked.values).reshape(-1, *is_faulty.shape)[0] & ~is_faulty
+        valid, faulty = np.count_nonzero(is_valid), np.count_nonzero(is_faulty)
+        if not (valid or faulty):
+            return Support.UNTESTED
+        # A bare width is weak evidence, so a few stray rows are all that it may have.
+        if valid <= faulty * (
+            9 if layout.is_packed or (form.position and form.kind == "quat") else 1
+        ):
+            return Support.REFUTED
+        seen = np.where(is_valid, rotation, np.nan)
+        moves = (np.fmax.reduce(seen, axis=2) > np.fmin.reduce(seen, axis=2)).any()
+        is_graded = (rotation[:, is_valid] % 1 > 0).any()
+        return Support.MOVING if moves and is_graded else Support.CONSTANT
+
+    def _roughness(self, layout: Layout) -> float:
+        """The mean change from row to row. Signs are ignored, as q and -q are one rotation."""
+        places = layout.places[:, layout.form.rotation]
+        with np.errstate(all="ignore"):
+            steps = np.abs(np.diff(np.abs(self._sample(layout.time_axis)[..., places]), axis=1))
+            steps = steps[np.isfinite(steps)]
+            return float(steps.mean()) if len(steps) else math.nan
+
+    def _read_sample(self, time_axis: int | None) -> Floats:
+        """(windows, rows, numbers) from places all through the take, which may start with gaps."""
+        count = 1 if time_axis is None else self._array.shape[time_axis]
+        size = count if count <= _WINDOWS * _WINDOW_ROWS else _WINDOW_ROWS
+        windows = 1 if size == count else _WINDOWS
+        starts = (window * (count - size) // max(windows - 1, 1) for window in range(windows))
+        with np.errstate(all="ignore"):
+            return np.array([self._array.rows(time_axis, at, at + size) for at in starts], float)
+
+
+def described(shape: tuple[int, ...]) -> str:
+    return "x".join(map(str, shape)) or "1"

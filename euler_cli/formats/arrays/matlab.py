@@ -1,0 +1,87 @@
+"""Read a .mat file of either kind, and join what MATLAB's users keep one frame to an element."""
+
+import math
+from collections import defaultdict
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from euler_cli.cells.column import Path
+from euler_cli.cells.table import ReadOptions, Table
+from euler_cli.formats.arrays.archive import Archive
+from euler_cli.formats.arrays.matlab_v5 import list_v5
+from euler_cli.formats.arrays.matlab_v73 import list_v73
+from euler_cli.formats.arrays.reader import open_arrays
+from euler_cli.formats.arrays.stored import Stored, along
+from euler_cli.formats.damage import in_our_words, read_at
+from euler_cli.streams.source import Source
+
+_HEADER_BYTES = 128
+_V73_ENDINGS = (b"\0\x02IM", b"\x02\0MI")
+_LARGEST_POSE = 16
+
+
+def open_mat(source: Source, options: ReadOptions) -> Table:
+    archive = Archive(source, "mat", "MATLAB file")
+    with in_our_words(source.name, archive.kind):
+        header = read_at(source.spool(), 0, _HEADER_BYTES)
+        if header.endswith(_V73_ENDINGS):
+            list_v73(archive)
+        else:
+            list_v5(archive, "<" if header.endswith(b"IM") else ">", _HEADER_BYTES)
+        # Cells within cells are joined from the inside out.
+        while len(fewer := _with_elements_joined(archive.arrays)) < len(archive.arrays):
+            archive.arrays = fewer
+    archive.arrays = [array for array in archive.arrays if array.size]
+    return open_arrays(archive, options)
+
+
+def _with_elements_joined(arrays: list[Stored]) -> list[Stored]:
+    """poses{i} or frames(i).R becomes one array, whose last axis counts the elements.
+
+    Elements that are whole takes, as trials(i).quaternions are, stay apart.
+    """
+    families: dict[tuple[Path, Path], list[Stored]] = defaultdict(list)
+    for array in arrays:
+        numbered = [depth for depth, key in enumerate(array.path) if isinstance(key, int)]
+        depth = numbered[-1] if numbered else len(array.path)
+        families[array.path[:depth], array.path[depth + 1 :]].append(array)
+    result = []
+    for (before, after), elements in families.items():
+        filled = [element for element in elements if element.size]
+        is_alike = len({(element.shape, element.is_text) for element in filled}) == 1
+        is_whole = elements[-1].path[len(before) :][:1] == (len(elements),)
+        if len(elements) > 1 and is_alike and is_whole and _is_a_frame(filled[0], len(elements)):
+            model = filled[0]
+            is_plain = all(element.dtype == model.dtype and element.size for element in elements)
+            dtype = np.dtype(object if model.is_text else model.dtype if is_plain else float)
+            slicer = partial(_joined_slice, elements, model.shape, dtype)
+            result.append(Stored((*before, *after), (*model.shape, len(elements)), dtype, slicer))
+        else:
+            result += elements
+    return result
+
+
+def _is_a_frame(element: Stored, count: int) -> bool:
+    return element.size <= _LARGEST_POSE or max(element.shape) < count
+
+
+def _joined_slice(
+    elements: list[Stored],
+    shape: tuple[int, ...],
+    dtype: np.dtype[Any],
+    axis: int,
+    start: int,
+    stop: int,
+) -> NDArray[Any]:
+    is_across = axis == len(shape)
+    chosen = elements[start:stop] if is_across else elements
+    values = np.empty((*shape, len(chosen)), dtype)
+    for index, element in enumerate(chosen):
+        # An empty element is a frame that was lost.
+        values[..., index] = (
+            element.whole() if element.size else "" if dtype.kind == "O" else math.nan
+        )
+    return values if is_across else values[along(axis, start, stop)]

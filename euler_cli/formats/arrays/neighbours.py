@@ -1,0 +1,137 @@
+"""What the arrays and attributes beside an array say of it: times, rate, names and positions."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from euler_cli.cells.column import Path, unique_names
+from euler_cli.formats.arrays import naming
+from euler_cli.formats.arrays.archive import Archive
+from euler_cli.formats.arrays.shapes import Layout, triple
+from euler_cli.formats.arrays.stored import Stored
+from euler_cli.formats.sections import name_words
+
+_NAMES = frozenset({"name", "names", "label", "labels", "joints", "bodies", "segments"})
+_HEADINGS = frozenset({"column", "columns", "cols", "colnames", "header", "fields", "components"})
+_CONVENTION = frozenset({"order", "ordering", "convention", "format", "layout"})
+
+
+def series_beside(archive: Archive, path: Path, rows: int) -> list[Stored]:
+    """The arrays in the same group that hold one value for each row."""
+    return [
+        array
+        for array in archive.groups.get(path[:-1], ())
+        if _is_series(array, rows) and array.path != path and not _holds_names(array)
+    ]
+
+
+def clock(archive: Archive, path: Path, rows: int) -> Stored | None:
+    """The nearest array of times. Of several side by side, the one that is named alike."""
+    places = [path[:depth] for depth in range(len(path) - 1, -1, -1)]
+    # APDM keeps /Processed/ID/Orientation apart from /Sensors/ID/Time.
+    cousins = [group for group in archive.groups if group[1:] == path[1:-1] and len(group) > 1]
+    if len(cousins) == 2:
+        places += cousins
+    for place in places:
+        times = [
+            array
+            for array in archive.groups.get(place, ())
+            if _is_series(array, rows) and array.is_numeric and naming.names_time(array.leaf)
+        ]
+        if times:
+            return _named_alike(times, path)
+    return None
+
+
+def rate(archive: Archive, path: Path) -> float | None:
+    for array in archive.nearby(path):
+        is_step = array.leaf == "dt"
+        if array.is_numeric and array.size == 1 and (is_step or naming.names_rate(array.leaf)):
+            value = float(array.whole().item())
+            if 1e-9 < value < math.inf:
+                return 1 / value if is_step else value
+    return None
+
+
+def unit(archive: Archive, array: Stored) -> str:
+    stated = (a for a in archive.attributes(array.path) if a.leaf.lower() in ("unit", "units"))
+    return next((text for attribute in stated for text in attribute.strings()), "")
+
+
+def track_names(archive: Archive, array: Stored, count: int) -> list[str]:
+    """From a list of as many names as there are tracks; else numbered. A lone track has none."""
+    if count == 1:
+        nearby = archive.groups[array.path[:-1]] if "RigidBodies" in array.path else []
+    else:
+        nearby = list(archive.nearby(array.path))
+    lists = [other for other in nearby if _holds_names(other) and len(other.strings()) == count]
+    names = _named_alike(lists, array.path).strings() if lists else [""] * count
+    if count == 1:
+        return names
+    return unique_names(name or f"joint{number}" for number, name in enumerate(names))
+
+
+def headings(archive: Archive, array: Stored, width: int) -> list[str] | None:
+    """The names of its columns, from an attribute or an array that lists them."""
+    own = [other for other in archive.attributes(array.path) if name_words(other.leaf) & _NAMES]
+    listing = [other for other in archive.nearby(array.path) if name_words(other.leaf) & _HEADINGS]
+    # Beside block0_values, pandas keeps the names in block0_items.
+    items = array.leaf.replace("_values", "_items")
+    pandas = [other for other in archive.groups[array.path[:-1]] if other.leaf == items]
+    for other in (*listing, *own, *pandas):
+        names = other.strings()
+        if len(names) == 1:
+            names = re.split(r"\s*[,;]\s*" if re.search("[,;]", names[0]) else r"\s+", names[0])
+        if len(names) == width and all(names):
+            return names
+    return None
+
+
+def quaternion_order(archive: Archive, array: Stored) -> str | None:
+    """As its name, one of its attributes, or a setting about quaternions states it."""
+    texts = [" ".join(name_words(array.leaf) & {"wxyz", "xyzw"})]
+    texts += [" ".join(attribute.strings()) for attribute in archive.attributes(array.path)]
+    for other in archive.nearby(array.path):
+        said = name_words(other.leaf)
+        is_about_rotations = said & (naming.QUATERNION | naming.ROTATION) or said <= _CONVENTION
+        if said & _CONVENTION and is_about_rotations:
+            texts.append(" ".join(other.strings()))
+    return next(filter(None, map(naming.stated_order, texts)), None)
+
+
+def positions(archive: Archive, array: Stored, layout: Layout) -> tuple[Stored, Layout] | None:
+    """The sibling that is to body_rotations as body_positions is, and its layout."""
+    turning = naming.QUATERNION | naming.MATRIX | naming.ROTATION | {"q", "r"}
+    subject = name_words(array.leaf) - turning
+    if layout.form.position or layout.is_packed:
+        return None
+    after = layout.axis + len(layout.form.shape)
+    shape = (*array.shape[: layout.axis], 3, *array.shape[after:])
+    time_axis = layout.time_axis
+    if time_axis is not None and time_axis >= after:
+        time_axis -= len(layout.form.shape) - 1
+    found = [
+        other
+        for other in archive.groups[array.path[:-1]]
+        if other.shape == shape and other.is_numeric and other is not array
+        if name_words(other.leaf) & naming.POSITION
+        if name_words(other.leaf) - naming.POSITION == subject
+        if re.findall(r"\d+", other.leaf) == re.findall(r"\d+", array.leaf)
+    ]
+    if len(found) != 1:
+        return None
+    return found[0], Layout(shape, triple("position"), layout.axis, time_axis)
+
+
+def _is_series(array: Stored, rows: int) -> bool:
+    return rows > 1 and array.is_vector and array.size == rows
+
+
+def _holds_names(array: Stored) -> bool:
+    return array.is_text and bool(name_words(array.leaf) & _NAMES)
+
+
+def _named_alike(arrays: Iterable[Stored], path: Path) -> Stored:
+    """The first of those that share most words with the last name in the path."""
+    said = name_words(str(path[-1])) if path else set()
+    return max(arrays, key=lambda array: len(name_words(array.leaf) & said))

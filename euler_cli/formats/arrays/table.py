@@ -1,0 +1,146 @@
+"""One array, or one group of series, as a table, with its times and positions beside it."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from euler_cli import limits
+from euler_cli.cells.column import Path, positional_names
+from euler_cli.cells.table import Stated
+from euler_cli.formats.arrays import naming, neighbours
+from euler_cli.formats.arrays.archive import Archive
+from euler_cli.formats.arrays.shapes import Layout, long_axes
+from euler_cli.formats.arrays.stored import Stored
+from euler_cli.formats.binary_table import BinaryTable, Heading, Piece, arrow_type
+from euler_cli.formats.damage import in_our_words
+
+_TUM_WIDTH = 8
+_ROWS_FOR_A_CLOCK = 64
+
+
+class Part(NamedTuple):
+    """An array that gives some of a table's columns."""
+
+    array: Stored
+    time_axis: int | None
+    labels: list[str]
+
+
+class ArrayTable(BinaryTable):
+    """The columns of its parts, after a time: the file's own, or one counted from its rate."""
+
+    def __init__(self, archive: Archive, path: Path, parts: list[Part], rows: int) -> None:
+        clock, rate = neighbours.clock(archive, path, rows), neighbours.rate(archive, path)
+        if clock:
+            parts = [series(clock), *(part for part in parts if part.array is not clock)]
+        has_time = any(naming.names_time(label) for part in parts for label in part.labels[:1])
+        self._counted_rate = None if clock or has_time else rate
+        headings = [Heading("time", pa.float64(), "s")] if self._counted_rate else []
+        self._starts: dict[Stored, int] = {}
+        for array, _, labels in parts:
+            self._starts[array] = len(headings)
+            kind, unit = arrow_type(array.dtype), neighbours.unit(archive, array)
+            headings += [Heading(label, kind, unit) for label in labels]
+        super().__init__(archive.source, archive.format, headings, rows)
+        self._kind, self._parts, self._count = archive.kind, parts, rows
+        self.rate = rate
+        self.notes += archive.notes
+        if clock or self._counted_rate:
+            self.clock_column = 0
+
+    def columns_of(self, array: Stored, places: NDArray[np.intp]) -> tuple[int, ...]:
+        return tuple((self._starts[array] + places).tolist())
+
+    def _pieces(self, rows: int) -> Iterator[Piece]:
+        # Each column is a place in the rows of one part.
+        widths = [len(part.labels) for part in self._parts]
+        if self._counted_rate:
+            widths.insert(0, 1)
+        origins = [(part, place) for part, width in enumerate(widths) for place in range(width)]
+        for start in range(0, self._count, rows):
+            stop = min(start + rows, self._count)
+            with in_our_words(self.source.name, self._kind):
+                slices = [array.rows(axis, start, stop) for array, axis, _ in self._parts]
+            if self._counted_rate:
+                slices.insert(0, np.arange(start, stop)[:, None] / self._counted_rate)
+            yield Piece(stop - start, partial(_column, slices, origins))
+
+
+def _column(slices: list[NDArray[Any]], origins: list[tuple[int, int]], index: int) -> NDArray[Any]:
+    part, place = origins[index]
+    return slices[part][:, place]
+
+
+def series(array: Stored) -> Part:
+    return Part(array, array.shape.index(array.size), [array.leaf])
+
+
+def group_table(archive: Archive, members: list[Stored]) -> ArrayTable:
+    """Series of one length, such as the fields of a structured array. Their names must tell."""
+    return ArrayTable(archive, members[0].path, list(map(series, members)), members[0].size)
+
+
+def plain_table(archive: Archive, array: Stored) -> ArrayTable:
+    """An array in which no rotations were seen, for --columns to choose from."""
+    axes = long_axes(array.shape)
+    time_axis = axes[0] if axes else None
+    if len(axes) > 1 and archive.is_matlab:
+        time_axis = max(axes, key=array.shape.__getitem__)
+    rows = 1 if time_axis is None else array.shape[time_axis]
+    labels = _labels(archive, array, array.size // rows)
+    beside = map(series, neighbours.series_beside(archive, array.path, rows))
+    return ArrayTable(archive, array.path, [Part(array, time_axis, labels), *beside], rows)
+
+
+def rotation_table(archive: Archive, array: Stored, layout: Layout) -> ArrayTable:
+    form = layout.form
+    names = neighbours.track_names(archive, array, len(layout.places))
+    parts = [Part(array, layout.time_axis, _labels(archive, array, layout.width))]
+    holder, position_places = array, layout.places[:, form.position]
+    if sibling := neighbours.positions(archive, array, layout):
+        holder, position_places = sibling[0], sibling[1].places
+        parts.append(Part(holder, sibling[1].time_axis, [""] * position_places.size))
+    if holder is not array or not neighbours.headings(archive, array, layout.width):
+        for name, places in zip(names, position_places, strict=True):
+            for axis, place in zip("xyz", places, strict=False):
+                parts[-1].labels[place] = f"{name}_t{axis}" if name else f"t{axis}"
+        if _starts_with_time(array, layout):
+            parts[0].labels[0] = "time"
+    parts += map(series, neighbours.series_beside(archive, array.path, layout.rows))
+    table = ArrayTable(archive, array.path, parts, layout.rows)
+    table.stated = [
+        Stated(
+            name,
+            form.kind,
+            table.columns_of(array, places[list(form.rotation)]),
+            position=table.columns_of(holder, position),
+            is_labelled=form.is_labelled,
+        )
+        for name, places, position in zip(names, layout.places, position_places, strict=True)
+    ]
+    return table
+
+
+def _labels(archive: Archive, array: Stored, width: int) -> list[str]:
+    limits.check_columns(width, archive.source.name)
+    if stated := neighbours.headings(archive, array, width):
+        return stated
+    if not array.leaf:
+        return positional_names(width)
+    return [f"{array.leaf}[{place}]" for place in range(width)]
+
+
+def _starts_with_time(array: Stored, layout: Layout) -> bool:
+    """Whether rows such as t x y z qx qy qz qw start with a number that rises and is no counter."""
+    if layout.width not in (5, _TUM_WIDTH) or layout.form.rotation[0] == 0:
+        return False
+    if layout.form.shape != (layout.width,):
+        return False
+    first = array.rows(layout.time_axis, 0, min(layout.rows, _ROWS_FOR_A_CLOCK))[:, 0]
+    with np.errstate(all="ignore"):
+        steps = np.diff(first)
+        return bool((steps >= 0).all() and steps.any() and (steps != 1).any())
