@@ -1,0 +1,145 @@
+"""Flatten a type of message into plain fields, and find its quaternions and its lists of them."""
+
+import keyword
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from euler_cli import limits
+from euler_cli.formats.damage import DamageError
+from euler_cli.formats.ros.definitions import Definition, Field
+
+Names = tuple[str, ...]
+
+TIME = "time"
+_TIMES = ("builtin_interfaces/msg/Time", "builtin_interfaces/msg/Duration")
+_LONGEST_ARRAY = 16
+_NAMES_OF_ELEMENTS = re.compile(r"(?:\w+_)?names?")
+_POSITIONS = ("position", "translation")
+
+
+class Leaf(NamedTuple):
+    path: Names
+    type: str
+    """A plain type, or TIME."""
+    length: int | None = None
+
+    @property
+    def attributes(self) -> list[str]:
+        """What to get from a decoded message."""
+        own = attribute(self.path)
+        return [f"{own}.sec", f"{own}.nanosec"] if self.type == TIME else [own]
+
+
+class Pose(NamedTuple):
+    quaternion: Names
+    position: Names | None
+
+
+@dataclass
+class Flat:
+    """A message, with the single messages inside it spread out."""
+
+    leaves: list[Leaf] = field(default_factory=list)
+    poses: list[Pose] = field(default_factory=list)
+    lists: dict[Names, "Flat"] = field(default_factory=dict)
+    """Its lists of messages that hold a quaternion at some depth."""
+    element_names: dict[Names, Names] = field(default_factory=dict)
+    """For such a list, the list of strings beside it that names its elements."""
+    left_out: list[Names] = field(default_factory=list)
+
+    def chains(self) -> Iterator[tuple[Names, ...]]:
+        """Each way through lists that ends at a quaternion. The empty one takes no list."""
+        if self.poses:
+            yield ()
+        for path, element in self.lists.items():
+            yield from ((path, *rest) for rest in element.chains())
+
+
+def attribute(path: Names) -> str:
+    """rosbags puts an underscore after a name that Python reserves."""
+    return ".".join(f"{name}_" if keyword.iskeyword(name) else name for name in path)
+
+
+def flattened(definition: Definition) -> Flat:
+    flat = _Flattener(definition).flatten(definition.type, 0)
+    if flat.poses or flat.lists:
+        # Where no field is a Quaternion, a list of floats may be one, so only there is it kept.
+        flat.left_out += [leaf.path for leaf in flat.leaves if leaf.length == 0]
+        flat.leaves = [leaf for leaf in flat.leaves if leaf.length != 0]
+    return flat
+
+
+class _Flattener:
+    def __init__(self, definition: Definition) -> None:
+        self._definition = definition
+        self._fields_left = limits.COLUMNS
+
+    def flatten(self, kind: str, depth: int) -> Flat:
+        flat = Flat()
+        self._spread(kind, (), flat, depth)
+        return flat
+
+    def _spread(self, kind: str, outer: Names, flat: Flat, depth: int) -> None:
+        fields = self._definition.fields(kind)
+        self._fields_left -= len(fields)
+        if self._fields_left < 0 or depth > limits.NESTING_DEPTH:
+            raise DamageError(
+                f"its definition is over the limit of {limits.COLUMNS:,} fields "
+                f"or {limits.NESTING_DEPTH} levels"
+            )
+        for each in fields:
+            path = (*outer, each.name)
+            if each.type in _TIMES and each.length is None:
+                flat.leaves.append(Leaf(path, TIME))
+            elif each.is_message and each.length is None:
+                if self._is_quaternion(each.type):
+                    flat.poses.append(Pose(path, self._position_among(fields, outer)))
+                self._spread(each.type, path, flat, depth + 1)
+            elif each.is_message:
+                self._add_list(each, path, fields, flat, depth)
+            elif _is_plain(each):
+                flat.leaves.append(Leaf(path, each.type, each.length))
+            elif "covariance" not in each.name:
+                flat.left_out.append(path)
+        flat.left_out = [path for path in flat.left_out if path not in flat.element_names.values()]
+
+    def _add_list(
+        self, own: Field, path: Names, fields: list[Field], flat: Flat, depth: int
+    ) -> None:
+        element = self.flatten(own.type, depth + 1)
+        if self._is_quaternion(own.type):
+            element.poses.append(Pose((), None))
+        if not (element.poses or element.lists):
+            flat.left_out.append(path)
+            return
+        flat.lists[path] = element
+        for other in fields:
+            is_list_of_strings = other.type == "string" and other.length is not None
+            if is_list_of_strings and _NAMES_OF_ELEMENTS.fullmatch(other.name):
+                flat.element_names.setdefault(path, (*path[:-1], other.name))
+
+    def _is_quaternion(self, kind: str) -> bool:
+        return "quat" in kind.rpartition("/")[2].lower() and self._has_only(kind, "wxyz")
+
+    def _position_among(self, fields: list[Field], outer: Names) -> Names | None:
+        for each in fields:
+            is_single = each.is_message and each.length is None
+            if is_single and each.name in _POSITIONS and self._has_only(each.type, "xyz"):
+                return (*outer, each.name)
+        return None
+
+    def _has_only(self, kind: str, letters: str) -> bool:
+        fields = self._definition.fields(kind)
+        are_floats = all(f.type.startswith("float") and f.length is None for f in fields)
+        return are_floats and sorted(each.name for each in fields) == sorted(letters)
+
+
+def _is_plain(own: Field) -> bool:
+    """Single values, and lists of numbers that are neither long nor a covariance."""
+    if own.length is None:
+        return True
+    if "string" in own.type or "covariance" in own.name:
+        return False
+    return own.length <= _LONGEST_ARRAY if own.length else own.type.startswith("float")

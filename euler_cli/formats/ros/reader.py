@@ -1,0 +1,154 @@
+"""Choose the topic to read from a bag, and open it as a table."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+from euler_cli.cells.column import dotted
+from euler_cli.cells.table import ReadOptions, Table
+from euler_cli.errors import EulerError, NoTrackError
+from euler_cli.formats.damage import in_our_words
+from euler_cli.formats.ros.definitions import Definition, definitions_for
+from euler_cli.formats.ros.fields import Flat, Names, flattened
+from euler_cli.formats.ros.rows import RowMaker
+from euler_cli.formats.ros.table import TopicTable
+from euler_cli.formats.ros.topics import Topic, parts_of, topics_of
+from euler_cli.formats.sections import choose_section, is_secondary
+from euler_cli.notes import Note, warning
+from euler_cli.phrases import listed
+from euler_cli.streams.source import Source
+
+# What a field is called that may be part of a rotation, though it is no Quaternion.
+_HINT = re.compile(r"(?i)quat|\bq\b|\bq_?[w0d]\b|\broll\b|\brpy\b")
+_UNKNOWN_TYPE = (
+    "Record or convert the bag with ROS 2 Iron or later, which stores the definitions, "
+    "or pipe in `ros2 topic echo`."
+)
+
+
+class _Section(NamedTuple):
+    topic: str
+    chain: tuple[Names, ...] = ()
+    """The lists whose elements become rows."""
+
+
+def open_bag(source: Source, options: ReadOptions) -> Table:
+    sections = _Sections(source, topics_of(parts_of(source, options.input_format)))
+    return sections.open(sections.choose(options.section))
+
+
+class _Sections:
+    """A topic is a section. Each further list of poses in its messages is one too: TOPIC:LIST."""
+
+    def __init__(self, source: Source, topics: dict[str, Topic]) -> None:
+        self._source = source
+        self._topics = topics
+        self._defined = cache(self._define)
+        self._table = cache(self._new_table)
+        self._unread: list[str] = []
+        self._notes: list[Note] = []
+        self._sections: dict[str, _Section] = {}
+        for name, topic in topics.items():
+            is_decodable = topic.channel.encoding in ("cdr", "ros1")
+            # Parsing a definition is slow, and most are plainly of something else.
+            definition = topic.channel.definition
+            if is_decodable and definition.strip() and not _HINT.search(definition):
+                continue
+            try:
+                self._sections.update(self._sections_of(name))
+            except EulerError:
+                self._unread.append(name)
+
+    def choose(self, wanted: str | None) -> str:
+        if wanted is not None:
+            names = list(dict.fromkeys([*self._sections, *self._topics]))
+            # Topics are written with and without their first slash.
+            alike = (name for name in names if name.lstrip("/") == wanted.lstrip("/"))
+            if names:
+                return choose_section(next(alike, wanted), names, self._source.name)
+        if not self._sections:
+            raise self._no_rotations()
+        if len(self._sections) > 1:
+            ranked = sorted(self._sections, key=self._rank, reverse=True)
+            self._sections = {name: self._sections[name] for name in ranked}
+        if self._unread:
+            self._notes.append(
+                warning(
+                    "These topics cannot be decoded, and were not searched: "
+                    f"{listed(self._unread, 6)}. Name the one to read with --section."
+                )
+            )
+        return next(iter(self._sections))
+
+    def open(self, name: str) -> Table:
+        table = self._table(name)
+        table.section, table.open_section = name, self.open
+        table.sections = list(dict.fromkeys([*self._sections, name]))
+        table.notes += self._notes
+        return table
+
+    def _sections_of(self, topic: str) -> Iterator[tuple[str, _Section]]:
+        flat = self._defined(topic)[1]
+        chains = list(flat.chains())
+        if not chains and any(_HINT.search(dotted(leaf.path)) for leaf in flat.leaves):
+            chains = [()]
+        for number, chain in enumerate(chains):
+            lists = ".".join(map(dotted, chain))
+            yield f"{topic}:{lists}" if number else topic, _Section(topic, chain)
+
+    def _new_table(self, name: str) -> TopicTable:
+        topic, chain = self._sections.get(name, _Section(name))
+        definition, flat = self._defined(topic)
+        with in_our_words(self._source.name, "ROS bag"):
+            return TopicTable(self._source, self._topics[topic], definition, RowMaker(flat, chain))
+
+    def _define(self, name: str) -> tuple[Definition, Flat]:
+        topic, file = self._topics[name], self._source.name
+        channel = topic.channel
+        with in_our_words(f"{file}: the definition of {listed([name])}", "ROS definition"):
+            definitions = definitions_for(channel)
+            definition = next(definitions, None)
+            flat = definition and flattened(definition)
+            if definition and flat and not channel.definition and any(True for _ in flat.chains()):
+                # The bag does not say which release of ROS wrote it, but its messages do.
+                first = next(topic.messages())[1]
+                if not definition.fits(first):
+                    definition = next((d for d in definitions if d.fits(first)), definition)
+                    flat = flattened(definition)
+        if definition and flat:
+            return definition, flat
+        about = f"{file}: {listed([name])} holds {listed([channel.type or 'messages'])}"
+        if channel.encoding in ("cdr", "ros1"):
+            raise EulerError(f"{about}, which the bag does not define.", _UNKNOWN_TYPE)
+        raise EulerError(
+            f"{about} in {listed([channel.encoding])}, and only ROS messages are read.",
+            "Export the topic as CSV or JSON Lines.",
+        )
+
+    def _rank(self, name: str) -> tuple[int, ...]:
+        """Prefer real motion to constants and wishes, one body to many, then more messages."""
+        section = self._sections[name]
+        try:
+            table = self._table(name)
+        except EulerError:
+            self._unread.append(name)
+            return (-1,)
+        is_main = not is_secondary(name)
+        # Fields that only their names speak for come between moving and constant quaternions.
+        life = 2 * table.liveliness() if table.stated else 3
+        count = self._topics[section.topic].count
+        return life > 2 and is_main, life, is_main, not section.chain, count
+
+    def _no_rotations(self) -> EulerError:
+        file = self._source.name
+        if len(self._topics) == 1 and self._unread:
+            self._define(self._unread[0])
+        if not self._topics:
+            return NoTrackError(f"{file} holds no messages.", "Record it again.")
+        finding = f"{file}: no rotations found among the topics {listed(self._topics, 30)}."
+        if self._unread:
+            finding += f" These cannot be decoded: {listed(self._unread, 6)}."
+        return NoTrackError(
+            finding, "Choose a topic with --section, and its fields with --columns."
+        )

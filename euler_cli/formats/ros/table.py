@@ -1,0 +1,179 @@
+"""One topic as a table, with its clock and its bodies chosen from its first messages."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from euler_cli import limits
+from euler_cli.cells import arrays
+from euler_cli.cells.column import CellKind
+from euler_cli.cells.printing import as_text
+from euler_cli.errors import EulerError, reason
+from euler_cli.formats.binary_table import BinaryTable, Heading, Piece, Values, as_arrow
+from euler_cli.formats.damage import COPY_AGAIN
+from euler_cli.formats.ros.definitions import Definition
+from euler_cli.formats.ros.rows import MESSAGE_NUMBER, Row, RowMaker, Slots
+from euler_cli.formats.ros.topics import Topic
+from euler_cli.formats.sections import liveliness
+from euler_cli.notes import Note, warning
+from euler_cli.phrases import counted, listed, printable
+from euler_cli.streams.source import Source
+
+_SAMPLE_MESSAGES = 300
+_SAMPLE_ROWS = 20_000
+# Fields that say which body a message or an element is about, from the surest.
+_IDENTITIES = (r"child_frame_id", r"(?:\w+_)?name", r"(?!frame_id|class_id)(?:\w+_)?id")
+# Rows may be views of their messages, which can hold whole images.
+_MOST_BYTES_IN_A_PIECE = 16 * limits.MIB
+
+
+class TopicTable(BinaryTable):
+    def __init__(
+        self, source: Source, topic: Topic, definition: Definition, maker: RowMaker
+    ) -> None:
+        self._topic = topic
+        self._definition = definition
+        self._maker = maker
+        self._messages_read = 0
+        self._file = source.name
+        self._identity = self._identity_columns()
+        headings = list(maker.headings)
+        if len(self._identity) > 1:
+            headings.append(Heading("body", pa.string()))
+        super().__init__(source, topic.sources[0][0].format, headings, topic.count)
+        self.stated = maker.stated or None
+        if self._identity:
+            self.body_column = self._identity[0] if len(self._identity) == 1 else len(headings) - 1
+        self.clock_column = self._clock()
+        if maker.left_out:
+            self.notes.append(Note(f"Lists that are not copied: {listed(maker.left_out, 6)}."))
+        self._warn_of_unmeasured_orientation()
+
+    def liveliness(self) -> int:
+        """Of the liveliest body in the first messages, as `sections.liveliness` ranks it."""
+        best = 0
+        for track in self._maker.stated if self._sample else ():
+            quaternions = np.array([self._sampled(column) for column in track.columns], float).T
+            bodies = np.zeros(len(quaternions))
+            if self.body_column is not None:
+                bodies = np.array(self._texts(self._sample, self.body_column).to_pylist())
+            best = max(best, *(liveliness(quaternions[bodies == body]) for body in set(bodies)))
+        return best
+
+    def fraction_done(self, rows: int) -> float | None:
+        return self._messages_read / self._topic.count
+
+    def _pieces(self, rows: int) -> Iterator[Piece]:
+        empty = 0
+        for slots, self._messages_read, empty in self._slots(rows, None):  # noqa: B007, B020
+            if slots:
+                place = partial(self._place, slots[MESSAGE_NUMBER])
+                yield Piece(len(slots[0]), partial(self._column, slots), place)
+        if empty:
+            self.notes.append(Note(f"{counted(empty, 'message')} had an empty list, and no row."))
+
+    def _slots(self, size: int, most_messages: int | None) -> Iterator[tuple[Slots, int, int]]:
+        """About `size` rows at a time; then how many messages were read, and how many gave none."""
+        rows: list[Row] = []
+        decode, add_rows = self._definition.decode, self._maker.add_rows
+        number = empty = held_bytes = 0
+        for number, (time, data) in enumerate(islice(self._topic.messages(), most_messages), 1):
+            before = len(rows)
+            try:
+                add_rows(decode(data), (time, number), rows)
+            except MemoryError:
+                raise
+            except Exception as error:  # The decoders are generated code, and raise any kind.
+                raise self._undecodable(number, error) from error
+            empty += len(rows) == before
+            held_bytes += len(data)
+            if len(rows) >= size or held_bytes > _MOST_BYTES_IN_A_PIECE:
+                yield list(zip(*rows, strict=True)), number, empty
+                rows, held_bytes = [], 0
+        yield list(zip(*rows, strict=True)), number, empty
+
+    def _column(self, slots: Slots, index: int) -> Values:
+        if index < len(self._maker.headings):
+            return self._maker.column(slots, index)
+        parts = [part for column in self._identity for part in ("/", self._texts(slots, column))]
+        return arrays.joined(*parts[1:])
+
+    def _texts(self, slots: Slots, index: int) -> pa.Array:
+        return as_text(as_arrow(self._column(slots, index)), CellKind.TYPED)
+
+    @cached_property
+    def _sample(self) -> Slots:
+        return next(self._slots(_SAMPLE_ROWS, _SAMPLE_MESSAGES))[0]
+
+    def _sampled(self, index: int) -> Any:
+        return self._maker.column(self._sample, index)
+
+    def _identity_columns(self) -> list[int]:
+        """The columns that together tell the bodies apart. None if there is only one body."""
+        maker, own = self._maker, self._maker.own
+        if maker.name_column is not None:
+            return [maker.name_column]
+        if own.keys() >= {"ns", "id"}:  # As markers for RViz have.
+            return [own["ns"], own["id"]]
+        if not maker.index_columns:
+            frame = own.get("child_frame_id")
+            varies = frame is not None and len(self._texts(self._sample, frame).unique()) > 1
+            return [frame] if frame is not None and varies else []
+        for pattern in _IDENTITIES:
+            for name, column in own.items():
+                if re.fullmatch(pattern, name) and self._tells_apart(column, name):
+                    return [column]
+        if own.get("header.stamp") in maker.stamps:
+            # Each element of a Path is a moment of one body, and each message is a whole path.
+            return [MESSAGE_NUMBER]
+        return maker.index_columns
+
+    def _tells_apart(self, column: int, name: str) -> bool:
+        """Whether the elements of a message mostly differ in this column."""
+        if name == "child_frame_id" or not self._sample:
+            return True
+        numbers = self._sample[MESSAGE_NUMBER]
+        pairs = set(zip(numbers, self._texts(self._sample, column).to_pylist(), strict=True))
+        return len(pairs) > 0.9 * len(numbers)
+
+    def _clock(self) -> int:
+        """The stamp says when a pose was measured, so it is preferred wherever it is filled in."""
+        if not (self._sample and self._maker.stamps):
+            return 0
+        messages = len(set(self._sample[MESSAGE_NUMBER]))
+        for column in reversed(self._maker.stamps):
+            stamps = self._sampled(column)
+            is_set = np.count_nonzero(stamps) >= 0.9 * (len(stamps) - 1) and stamps.any()
+            if is_set and 2 * len(np.unique(stamps)) >= messages:
+                return column
+        self.notes.append(
+            Note("The messages' stamps are zero or stand still, so the clock is bag_time_ns.")
+        )
+        return 0
+
+    def _warn_of_unmeasured_orientation(self) -> None:
+        if self._definition.type != "sensor_msgs/msg/Imu":
+            return
+        first = self._definition.decode(next(self._topic.messages())[1])
+        if first.orientation_covariance[0] == -1:
+            self.notes.append(
+                warning(
+                    "This IMU says that it does not measure its orientation (its covariance is "
+                    "-1), so the values may be filler. --section picks another topic."
+                )
+            )
+
+    def _place(self, numbers: Sequence[int], row: int) -> str:
+        return f"{listed([self._topic.channel.topic])} message {numbers[row]}"
+
+    def _undecodable(self, number: int, error: Exception) -> EulerError:
+        return EulerError(
+            f"{self._file} {self._place([number], 0)} is damaged, or does not fit the definition "
+            f"of {self._definition.type}: {printable(reason(error))}.",
+            COPY_AGAIN,
+        )

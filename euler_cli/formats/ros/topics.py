@@ -1,0 +1,119 @@
+"""The topics of a bag, which may be one file or a folder of several."""
+
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import PureWindowsPath
+from typing import NamedTuple
+
+from euler_cli import limits
+from euler_cli.cells.column import unique_names
+from euler_cli.errors import require
+from euler_cli.formats import signatures
+from euler_cli.formats.damage import DamageError, in_our_words
+from euler_cli.formats.ros import bag, mcap, sqlite
+from euler_cli.formats.ros.storage import Channel, Message, Storage, unpacked
+from euler_cli.notes import warning
+from euler_cli.streams.source import Source
+
+_ZSTD = b"\x28\xb5\x2f\xfd"
+_CONTAINERS: dict[str, tuple[Callable[[Source], Storage], str, str]] = {
+    "bag": (bag.Bag, "ROS 1 bag", bag.REMEDY),
+    "mcap": (mcap.Mcap, "MCAP file", mcap.REMEDY),
+    "db3": (sqlite.Database, "ROS 2 bag", sqlite.REMEDY),
+}
+
+
+class Part(NamedTuple):
+    """One file of a bag."""
+
+    file: str
+    format: str
+    storage: Storage
+
+
+@dataclass
+class Topic:
+    channel: Channel
+    """One of its channels, which all have the same type."""
+    sources: list[tuple[Part, set[int]]] = field(default_factory=list)
+    count: int = 0
+
+    def messages(self) -> Iterator[Message]:
+        for part, ids in self.sources:
+            expected = sum(each.messages for each in part.storage.channels if each.id in ids)
+            count = 0
+            with in_our_words(part.file, *_CONTAINERS[part.format][1:]):
+                for time, data in part.storage.messages(ids):
+                    # ROS 2 can compress each message. No message in CDR starts like zstd.
+                    if data.startswith(_ZSTD) and self.channel.encoding == "cdr":
+                        data = unpacked(data, "zstd", part.file)
+                    count += 1
+                    yield time, data
+                if count != expected:
+                    raise DamageError(f"only {count:,} of {expected:,} messages can be read")
+
+
+def parts_of(source: Source, input_format: str | None) -> list[Part]:
+    if not source.is_folder:
+        return [_part(source, input_format)]
+    with in_our_words(source.name, "ROS 2 bag", "Copy it again, or run `ros2 bag reindex` on it."):
+        names, stated_count = _listed_files(source)
+    parts = []
+    for name in names:
+        file = source.keep(Source.open(os.path.join(source.path or "", name)))
+        file.unpack()
+        file.peek_more()
+        parts.append(_part(file, None))
+        source.notes += file.notes
+    count = sum(channel.messages for part in parts for channel in part.storage.channels)
+    if count < stated_count:
+        source.notes.append(
+            warning(
+                f"metadata.yaml counts {stated_count:,} messages, but the bag's files hold "
+                f"{count:,}. If none are lost, `ros2 bag reindex` corrects the count."
+            )
+        )
+    return parts
+
+
+def topics_of(parts: list[Part]) -> dict[str, Topic]:
+    """By name. A name that was used for two types gives two topics."""
+    topics: dict[tuple[str, str], Topic] = {}
+    for part in parts:
+        ids = defaultdict(set)
+        for channel in part.storage.channels:
+            if channel.messages:
+                key = channel.topic.removeprefix("/"), channel.digest or channel.type
+                topics.setdefault(key, Topic(channel)).count += channel.messages
+                ids[key].add(channel.id)
+        for key, own in ids.items():
+            topics[key].sources.append((part, own))
+    names = unique_names(topic.channel.topic for topic in topics.values())
+    return dict(zip(names, topics.values(), strict=True))
+
+
+def _part(source: Source, input_format: str | None) -> Part:
+    found = signatures.binary_format(source.head)
+    name = found if found in _CONTAINERS else input_format or "db3"
+    container, kind, remedy = _CONTAINERS[name]
+    with in_our_words(source.name, kind, remedy):
+        return Part(source.name, name, container(source))
+
+
+def _listed_files(folder: Source) -> tuple[list[str], int]:
+    """The names of a bag's files in the order of time, and how many messages they should hold."""
+    yaml = require("yaml", "ros", "Reading the folder of a ROS 2 bag")
+    with open(os.path.join(folder.path or "", "metadata.yaml"), "rb") as file:
+        text = file.read(limits.YAML_DOCUMENT_BYTES + 1)
+    if len(text) > limits.YAML_DOCUMENT_BYTES:
+        most = f"{limits.YAML_DOCUMENT_BYTES // limits.MIB} MiB"
+        raise limits.exceeded(folder.name, "the size of metadata.yaml", most)
+    # This loader makes only strings, lists and mappings, and merges no aliases.
+    about = yaml.load(text, yaml.BaseLoader)["rosbag2_bagfile_information"]
+    # Old bags name their own folder too. Only the last name counts, so none leads outside.
+    names = dict.fromkeys(PureWindowsPath(path).name for path in about["relative_file_paths"])
+    if not names:
+        raise DamageError("metadata.yaml lists no files")
+    return list(names), int(about["message_count"])
