@@ -5,22 +5,20 @@ import re
 
 from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.errors import EulerError
-from euler_cli.formats.catalog import FORMATS, load
+from euler_cli.formats import signatures
+from euler_cli.formats.catalog import FORMATS, format_by_extension, load
 from euler_cli.formats.json import signature
 from euler_cli.limits import LINE_BYTES
 from euler_cli.streams.lines import head_text, without_comments
 from euler_cli.streams.source import Source
 
-_MAGIC = {
-    b"PAR1": "parquet",
-    b"ARROW1": "arrow",
-    b"\xff\xff\xff\xff": "arrow",
-    b"FEA1": "arrow",
-    b"PK\x03\x04": "xlsx",
-    b"\xd0\xcf\x11\xe0": "xlsx",
-}
 _CONTROL = re.compile(r"[\0-\x08\x0e-\x1a]")
+_LINE_END = re.compile(rb"[\r\n]")
+_XML_ELEMENT = re.compile(r"<[\w:]+[\s>]")
+_YAML_KEY = re.compile(r"(?:- +)?[\w.\"'-]+ *:\s")
 _BVH = re.compile(r"(?i)HIERARCHY\s")
+_OPENING_CHARACTERS = 4096
+_WAIT_S = 1.0
 
 
 def open_table(source: Source, options: ReadOptions) -> Table:
@@ -29,25 +27,59 @@ def open_table(source: Source, options: ReadOptions) -> Table:
         importlib.import_module("pyarrow.compute")
         for entry in (FORMATS["csv"], FORMATS["jsonl"]):
             load(entry.reader), load(str(entry.writer))
-    source.unpack()
-    name = options.input_format or _by_magic(source.head)
-    if not source.head or not (name and FORMATS[name].binary):
-        opening = _opening(source, options)
-        name = name or ("bvh" if _BVH.match(opening) else signature.format_of(opening)) or "csv"
-    table: Table = load(FORMATS[name].reader)(source, options)
+    table: Table = load(FORMATS[_format_of(source, options)].reader)(source, options)
     return table
 
 
-def _by_magic(head: bytes) -> str | None:
-    return next((name for magic, name in _MAGIC.items() if head.startswith(magic)), None)
+def _format_of(source: Source, options: ReadOptions) -> str:
+    if source.is_folder:
+        return "db3"
+    source.unpack()
+    while len(source.head) < signatures.ENOUGH_BYTES and not source.ended:
+        if _LINE_END.search(source.head):  # A live line of text is not kept waiting.
+            break
+        source.peek_more()
+    name = options.input_format or signatures.binary_format(source.head)
+    if name and FORMATS[name].binary and source.head:
+        return name
+    if not name:
+        signatures.refuse_unread(source.head, source.name)
+    opening = _opening(source, options)
+    if opening is None:
+        return _late_binary_format(source)
+    if name:
+        return name
+    if _BVH.match(opening):
+        return "bvh"
+    if signatures.is_mvnx(opening):
+        return "mvnx"
+    # Flat YAML cannot be told from labelled lines by its content.
+    is_yaml = format_by_extension(source.name) == "yaml" and _YAML_KEY.match(opening)
+    return signature.format_of(opening) or ("yaml" if is_yaml else "csv")
 
 
-def _opening(source: Source, options: ReadOptions) -> str:
-    """The first characters that are not white space: enough of them to tell the format."""
+def _late_binary_format(source: Source) -> str:
+    """The input is no text, so it may be waited for: its signature can lie further on."""
+    while len(source.head) <= 2 * signatures.FARTHEST_HDF5_START and not source.ended:
+        if signatures.binary_format(source.head) or (source.live and not source.ready(_WAIT_S)):
+            break
+        source.peek_more()
+    if name := signatures.binary_format(source.head):
+        return name
+    raise EulerError(
+        f"{source.name} is neither text nor a binary format that can be read.",
+        "Export it as CSV; `euler list formats` shows the rest. For text, try --encoding.",
+    )
+
+
+def _opening(source: Source, options: ReadOptions) -> str | None:
+    """Enough of the first characters to tell the format, or None if they are no text."""
     while True:
         whole = head_text(source, options.encoding).lstrip()
         text = without_comments(whole).lstrip()
         telling = len(text) > 256 or ("\n" in text and len(text.split("\n")[0].strip()) > 1)
+        if text.startswith(("<?xml", "<!--")):  # Only the root element tells one XML from another.
+            telling = len(text) > _OPENING_CHARACTERS or bool(_XML_ELEMENT.search(text))
         if telling or source.ended or len(source.head) > LINE_BYTES:
             break
         source.peek_more()
@@ -56,8 +88,5 @@ def _opening(source: Source, options: ReadOptions) -> str:
             f"{source.name} is empty.", "Give a file, or pipe in a table of rotations."
         )
     if len(_CONTROL.findall(whole[:512])) > 1 + len(whole[:512]) / 20:
-        raise EulerError(
-            f"{source.name} is neither text nor a binary format that can be read.",
-            "Export it as CSV; `euler list formats` shows the rest. For text, try --encoding.",
-        )
-    return text[:4096]
+        return None
+    return text[:_OPENING_CHARACTERS]

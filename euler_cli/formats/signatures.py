@@ -1,0 +1,72 @@
+"""Tell binary formats and XML apart by their first bytes, and name those that are not read."""
+
+import re
+
+from euler_cli.errors import EulerError
+
+ENOUGH_BYTES = 128
+"""Every signature but that of HDF5 after a user block lies within so many bytes."""
+FARTHEST_HDF5_START = 1 << 20
+
+_SIGNATURES = (
+    ("parquet", rb"PAR1"),
+    ("arrow", rb"ARROW1|\xff\xff\xff\xff|FEA1"),
+    # Both are zip archives, but the name of an .npz's first member ends in .npy.
+    ("npz", rb"PK\x03\x04.{26}[^\0]{0,1000}?\.npy"),
+    ("xlsx", rb"PK\x03\x04|\xd0\xcf\x11\xe0"),
+    ("npy", rb"\x93NUMPY"),
+    # The text of the header is free, and Qualisys writes its own. Version and byte order end it.
+    ("mat", rb".{124}(?:\0[\x01\x02]IM|[\x01\x02]\0MI)|MATLAB [57]\.[03] MAT-file"),
+    ("hdf5", rb"\x89HDF\r\n"),
+    ("bag", rb"#ROSBAG V\d"),
+    ("db3", rb"SQLite format 3\0"),
+    ("mcap", rb"\x89MCAP"),
+    ("ulog", rb"ULog\x01\x12\x35"),
+    # The block of the parameters, the letter P, and small numbers, of which some byte is zero.
+    ("c3d", rb"[\x02-\x08]P.{0,22}\0"),
+)
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+_MVNX = re.compile(r"(?s)(?:<\?.*?\?>\s*|<!--.*?-->\s*)*+<(?:!DOCTYPE\s+)?(?:\w+:)?mvnx[\s>\[]")
+
+_EXPORT_BVH = "Export the animation as BVH, for example from Blender, and convert that."
+_UNREAD = (
+    (
+        rb"Kaydara FBX Binary|(?:\xef\xbb\xbf)?\s*(?:;[^\n]*\n\s*)*+FBXHeaderExtension:"
+        rb"|(?:\xef\xbb\xbf)?; FBX \d[\d.]* project file",
+        "an FBX file",
+        _EXPORT_BVH,
+    ),
+    (rb"glTF[\x01\x02]\0\0\0", "a binary glTF file (.glb)", _EXPORT_BVH),
+    (
+        rb"\xa3\x95\x80",
+        "an ArduPilot binary log (.bin)",
+        "Turn it into a text log with Mission Planner's `Convert .Bin to .Log`, or into CSV with "
+        "`mavlogdump.py --format csv --types ATT`, and convert that.",
+    ),
+    (
+        rb"\x80[\x02-\x05][\x95}\](c]",
+        "a Python pickle",
+        "A pickle can run any code. Save its arrays with numpy.savez, and convert that.",
+    ),
+)
+
+
+def binary_format(head: bytes) -> str | None:
+    """The name in the catalogue of the binary format that starts with these bytes."""
+    for name, signature in _SIGNATURES:
+        if re.match(signature, head, re.DOTALL):
+            return name
+    # HDF5 may follow a block of the user's own, of 512 bytes or any doubling of that.
+    starts = (1 << power for power in range(9, FARTHEST_HDF5_START.bit_length()))
+    return "hdf5" if any(head.startswith(_HDF5, start) for start in starts) else None
+
+
+def is_mvnx(opening: str) -> bool:
+    return bool(_MVNX.match(opening))
+
+
+def refuse_unread(head: bytes, file: str) -> None:
+    """Say what to export instead, if this is a format that is known but not read."""
+    for signature, what, remedy in _UNREAD:
+        if re.match(signature, head):
+            raise EulerError(f"{file} is {what}, which euler does not read.", remedy)

@@ -1,0 +1,350 @@
+"""The shape rules, which NumPy, MATLAB and HDF5 files share, and what is peculiar to each."""
+
+import io
+import json
+import zipfile
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+from euler_cli import limits
+from tests.formats.binary.recordings import (
+    OTHER_TURNS,
+    TURNS,
+    angles,
+    hdf5,
+    mat,
+    mat_v73,
+    npy,
+    npz,
+    poses,
+)
+from tests.support import close, wander, wxyz
+
+ONE = angles(TURNS)
+TWO = np.c_[ONE, angles(OTHER_TURNS)]
+QUATS, MATRICES, POSES = wxyz(TURNS), TURNS.as_matrix(), poses(TURNS)
+JOINTS = np.stack([QUATS, wxyz(OTHER_TURNS)], axis=1)
+JOINT_MATRICES = np.stack([MATRICES, OTHER_TURNS.as_matrix()], axis=1)
+PLACES = POSES[:, :3, 3]
+TIMES = 5 + np.arange(40) / 100
+WXYZ = ("--quat-order", "wxyz")
+
+CONTAINERS = {
+    "npy": npy,
+    "fortran": lambda array: npy(np.asfortranarray(array)),
+    "npz": lambda array: npz(data=array),
+    "mat": lambda array: mat(data=array),
+    "v73": lambda array: mat_v73(data=array),
+    "hdf5": lambda array: hdf5({"group/data": array}),
+}
+SHAPES = {
+    "Nx4": (QUATS, WXYZ, ONE),
+    "4xN": (QUATS.T, WXYZ, ONE),
+    "Nx7": (np.c_[PLACES, TURNS.as_quat()], ("--quat-order", "xyzw"), ONE),
+    "Nx7, position last": (np.c_[QUATS, PLACES], WXYZ, ONE),
+    "Nx8": (np.c_[TIMES, PLACES, QUATS], WXYZ, ONE),
+    "Nx3x3": (MATRICES, (), ONE),
+    "3x3xN": (MATRICES.transpose(1, 2, 0), (), ONE),
+    "Nx4x4": (POSES, (), ONE),
+    "4x4xN": (POSES.transpose(1, 2, 0), (), ONE),
+    "Nx4x4 for row vectors": (POSES.transpose(0, 2, 1), (), ONE),
+    "Nx3x4": (POSES[:, :3], (), ONE),
+    "Nx12": (POSES[:, :3].reshape(-1, 12), (), ONE),
+    "Nx9": (MATRICES.reshape(-1, 9), ("--matrix-layout", "row-major"), ONE),
+    "NxJx4": (JOINTS, WXYZ, TWO),
+    "JxNx4": (JOINTS.transpose(1, 0, 2), WXYZ, TWO),
+    "1xNxJx4": (JOINTS[None], WXYZ, TWO),
+    "Nx4J": (JOINTS.reshape(-1, 8), WXYZ, TWO),
+    "NxJx3x3": (JOINT_MATRICES, (), TWO),
+    "3x3xJxN": (JOINT_MATRICES.transpose(2, 3, 1, 0), (), TWO),
+    "Nx3J": (
+        np.c_[TURNS.as_rotvec(), OTHER_TURNS.as_rotvec()],
+        ("--from", "rotvec", "--from-units", "rad"),
+        TWO,
+    ),
+    "Nx3 angles": (ONE, ("--from-order", "xyz"), ONE),
+    "3x3": (MATRICES[0], (), ONE[:1]),
+    "3x3x3, time first": (MATRICES[::15], (), ONE[::15]),
+    "3x3x3, time last": (MATRICES[::15].transpose(1, 2, 0), (), ONE[::15]),
+    "4x4 pose": (POSES[5], (), ONE[5:6]),
+    "4x4 of quaternions": (QUATS[::10], WXYZ, ONE[::10]),
+    "4x4x4, time first": (POSES[::10], (), ONE[::10]),
+    "4x4x4, time last": (POSES[::10].transpose(1, 2, 0), (), ONE[::10]),
+    "four joints": (np.tile(JOINTS, (1, 2, 1)), WXYZ, np.tile(TWO, 2)),
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_each_shape_reads_alike_from_every_container(convert, shape):
+    array, options, expected = SHAPES[shape]
+    for name, save in CONTAINERS.items():
+        run = convert(save(array), *options, "--strict")
+        assert close(run.angles, expected), name
+
+
+@pytest.mark.parametrize("container", CONTAINERS)
+@pytest.mark.parametrize("shape", ["4xN", "3x3xJxN", "Nx7"])
+def test_slices_join_up(convert, block_bytes, container, shape):
+    array, options, _ = SHAPES[shape]
+    whole = convert(CONTAINERS[container](array), *options).out
+    block_bytes(400)
+    assert whole and convert(CONTAINERS[container](array), *options).out == whole
+
+
+@pytest.mark.parametrize("dtype", ["<f4", ">f4", ">f8", np.longdouble])
+def test_any_float_in_any_byte_order(convert, dtype):
+    assert close(convert(npy(POSES.astype(dtype))).angles, ONE, 1e-4)
+
+
+@pytest.mark.parametrize("shape", ["Nx4", "Nx7", "Nx8", "NxJx4"])
+def test_the_order_of_components_is_never_guessed(convert, shape):
+    assert convert(npz(q=SHAPES[shape][0])).refused("--quat-order")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        lambda q: npz(quat_xyzw=q),
+        lambda q: npz(quat=q, quat_order="xyzw"),
+        lambda q: hdf5({"a": q}, [("a", "convention", "scalar-last")]),
+        lambda q: hdf5({"a": q}, [("a", "columns", ["qx", "qy", "qz", "qw"])]),
+        lambda q: hdf5({"a": q}, [("/", "quaternion_format", "x, y, z, w")]),
+    ],
+)
+def test_a_stated_order_is_followed(convert, content):
+    assert close(convert(content(TURNS.as_quat()), "--strict").angles, ONE)
+
+
+def test_lookalikes_are_not_rotations(convert):
+    rng = np.random.default_rng(0)
+    for shape in [(30, 22, 3), (30, 4), (4, 30), (30, 3, 3), (30, 7), (30, 12), (30, 66)]:
+        assert convert(npy(rng.normal(size=shape))).refused("no rotations"), shape
+
+
+def test_rotation_vectors_are_offered_but_not_guessed(convert):
+    content = npz(trans=PLACES, poses=SHAPES["Nx3J"][0], root_orient=TURNS.as_rotvec())
+    assert convert(content).refused("no rotations", "poses (40x6)", "--from rotvec")
+    assert close(convert(content, *SHAPES["Nx3J"][1]).angles, TWO)
+
+
+def test_nine_numbers_in_a_row_need_their_layout(convert):
+    content = mat(R=MATRICES.transpose(0, 2, 1).reshape(-1, 9))
+    assert convert(content).refused("--matrix-layout")
+    assert close(convert(content, "--matrix-layout", "column-major").angles, ONE)
+
+
+def test_a_named_array_of_bad_values_is_told_its_fault(convert):
+    content = npz(quat_wxyz=2 * QUATS, speed=PLACES)
+    assert convert(content).refused("row 1", "length is 2")
+    assert close(convert(content, "--normalize").angles, ONE)
+
+
+def test_a_take_may_start_with_a_long_gap(convert):
+    quats = np.r_[np.full((5000, 4), np.nan), QUATS]
+    got = convert(npy(quats), *WXYZ).angles
+    assert np.isnan(got[:5000]).all() and close(got[5000:], ONE)
+
+
+def test_columns_pick_from_any_array(convert):
+    wide = np.c_[QUATS, PLACES, wxyz(OTHER_TURNS)]
+    assert close(convert(npy(wide), "--columns", "8-11", *WXYZ).angles, TWO[:, 3:])
+    picked = ",".join(f"state[{n}]" for n in range(4))
+    run = convert(npz(state=wide, other=PLACES), "--section", "state", "--columns", picked, *WXYZ)
+    assert close(run.angles, ONE)
+
+
+def test_names_rate_and_positions_come_from_siblings(convert):
+    places = np.stack([PLACES, -PLACES], axis=1)
+    content = npz(
+        fps=50,
+        dof_names=["a", "b"],
+        body_names=["hip", "knee"],
+        body_rotations=JOINTS,
+        body_positions=places,
+        body_linear_velocities=places + 1,
+    )
+    run = convert(content, *WXYZ)
+    assert run.header[:5] == ["time", "hip_rx_deg", "hip_ry_deg", "hip_rz_deg", "knee_rx_deg"]
+    assert close(run.numbers("time")[:, 0], np.arange(40) / 50)
+    assert close(run.numbers("knee_tx", "knee_ty", "knee_tz"), -PLACES)
+
+
+def test_the_likeliest_array_is_read_and_the_others_named(convert, euler):
+    still = np.tile(np.eye(4), (40, 1, 1))
+    content = npz(a_base=still, b_target_pose=poses(OTHER_TURNS), c_hand=POSES, d_force=PLACES)
+    run = convert(content)
+    assert close(run.angles, ONE) and "b_target_pose, a_base" in " ".join(run.err.split())
+    assert "d_force" not in run.err
+    report = json.loads(euler("inspect", "take.csv", "--json").out)
+    assert report["sections"] == ["c_hand", "b_target_pose", "a_base"]
+    assert convert(content, "--section", "foot").refused("no section 'foot'", "c_hand")
+
+
+@pytest.mark.parametrize("save", [npy, lambda records: hdf5({"log": records})])
+def test_structured_arrays(convert, save):
+    stamps = 1_700_000_000_123_456_789 + np.arange(40)
+    records = np.zeros(40, [("time_ns", ">i8"), ("tag", "S4"), *((f"q{c}", "f8") for c in "xyzw")])
+    records["time_ns"], records["tag"] = stamps, b"left"
+    for letter, values in zip("wxyz", QUATS.T, strict=True):
+        records[f"q{letter}"] = values
+    run = convert(save(records), "--strict")
+    assert close(run.angles, ONE) and run.column("time_ns") == list(map(str, stamps))
+    assert run.column("tag") == ["left"] * 40
+
+    nested = np.zeros(40, [("t", "f8"), ("pose", "f8", (4, 4))])
+    nested["t"], nested["pose"] = TIMES, POSES
+    run = convert(save(nested), "--strict")
+    assert close(run.angles, ONE) and close(run.numbers("t", "tx"), np.c_[TIMES, PLACES[:, 0]])
+
+
+def test_components_may_be_arrays_of_their_own(convert):
+    series = {f"q{letter}": values for letter, values in zip("wxyz", QUATS.T, strict=True)}
+    for content in (npz(t=TIMES, **series), mat(imu={"t": TIMES, **series})):
+        run = convert(content, "--strict")
+        assert close(run.angles, ONE) and close(run.numbers("t")[:, 0], TIMES)
+
+
+class _Trap:
+    def __reduce__(self):
+        return Path.touch, (Path("unpickled"),)
+
+
+def test_pickles_are_never_loaded(convert):
+    trap = np.array([_Trap()], object)
+    assert convert(npy(trap)).refused("pickled")
+    assert convert(npz(motion=trap)).refused("motion is pickled")
+    assert close(convert(npz(about=trap, R=MATRICES), "--strict").angles, ONE)
+    assert not Path("unpickled").exists()
+
+
+def test_a_second_array_in_one_npy_is_not_dropped_in_silence(convert):
+    assert "Warning:" in convert(npy(MATRICES) + npy(MATRICES)).err
+
+
+def test_unpacking_has_a_limit(convert, monkeypatch):
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 1000)
+    for content in (npz(R=MATRICES), mat(R=MATRICES)):
+        assert convert(content).refused("limit")
+
+
+def test_a_changed_byte_fails_the_checksum_of_an_npz(convert):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr("R.npy", npy(np.tile(MATRICES, (40, 1, 1))))
+    content = bytearray(file.getvalue())
+    content[-400] ^= 1
+    assert convert(bytes(content)).refused("damaged")
+
+
+def _cell(values):
+    cell = np.empty(len(values), object)
+    cell[:] = values
+    return cell
+
+
+def _struct_array(elements):
+    return np.array([tuple(e.values()) for e in elements], [(key, object) for key in elements[0]])
+
+
+@pytest.mark.parametrize("version", ["5", "7.3"])
+def test_matlab_cells_and_struct_arrays(convert, version):
+    save, cell, structs = (mat, _cell, _struct_array) if version == "5" else (mat_v73, list, tuple)
+    assert close(convert(save(T=cell(list(POSES))), "--strict").angles, ONE)
+
+    frames = structs([{"time": time, "R": matrix} for time, matrix in zip(TIMES, MATRICES)])  # noqa: B905
+    run = convert(save(take={"frames": frames}), "--strict")
+    assert close(run.angles, ONE) and close(run.numbers("time")[:, 0], TIMES)
+
+    trials = structs([{"quat": QUATS}, {"quat": wxyz(OTHER_TURNS)}])
+    run = convert(save(trial=trials), "--section", "trial(2).quat", *WXYZ)
+    assert close(run.angles, TWO[:, 3:])
+
+
+def test_an_empty_cell_is_a_gap(convert):
+    got = convert(mat(T=_cell([POSES[0], np.empty((0, 0)), POSES[2]]))).angles
+    assert np.isnan(got[1]).all() and close(got[::2], ONE[:3:2])
+
+
+@pytest.mark.parametrize("bodies", [1, 2])
+@pytest.mark.parametrize("version", ["5", "7.3"])
+def test_qualisys_bodies_run_by_columns(convert, bodies, version):
+    save, cell = (mat, _cell) if version == "5" else (mat_v73, list)
+    rigid = {
+        "Name": cell(["wand", "head"][:bodies]),
+        "Positions": np.stack([PLACES.T] * bodies),
+        "Rotations": JOINT_MATRICES[:, :bodies].transpose(1, 3, 2, 0).reshape(bodies, 9, 40),
+    }
+    content = save(walk={"FrameRate": 200.0, "RigidBodies": rigid})
+    run = convert(b"QTM_ver" + content[7:], "--strict")
+    assert close(run.angles, TWO[:, : 3 * bodies])
+    assert close(run.numbers("time", "wand_tx"), np.c_[np.arange(40) / 200, PLACES[:, 0]])
+
+
+def test_qualisys_skeletons_have_the_scalar_last(convert):
+    skeleton = {
+        "SegmentLabels": _cell(["Hips", "Spine"]),
+        "RotationData": np.roll(JOINTS, -1, axis=2).transpose(2, 1, 0),
+    }
+    run = convert(mat(walk={"Skeletons": skeleton}), "--strict")
+    assert close(run.angles, TWO) and run.header[3] == "Spine_rx_deg"
+
+
+def test_text_named_mat_stays_text(convert):
+    assert close(convert("qw,qx,qy,qz\n1,0,0,0\n", name="take.mat").angles, [[0, 0, 0]])
+
+
+def test_hdf5_finds_times_above_and_across(convert):
+    run = convert(hdf5({"demo/obs/pose": POSES, "demo/timestamps": TIMES}))
+    assert close(run.numbers("timestamps")[:, 0], TIMES)
+    sensors = {"Processed/7/Orientation": QUATS, "Sensors/7/Time": TIMES, "Sensors/8/Time": -TIMES}
+    assert close(convert(hdf5(sensors), *WXYZ).numbers("Time")[:, 0], TIMES)
+
+
+def test_hdf5_sections_by_path_ending_or_group(convert):
+    content = hdf5({"demo_10/obs/T": poses(OTHER_TURNS), "demo_2/obs/T": POSES})
+    assert close(convert(content).angles, ONE)
+    for section in ("/demo_10/obs/T", "demo_10/obs/T", "demo_10"):
+        assert close(convert(content, "--section", section).angles, TWO[:, 3:])
+
+
+@pytest.mark.parametrize("size", [512, 16384])
+def test_hdf5_after_a_user_block(convert, size):
+    assert close(convert(hdf5({"R": MATRICES}, userblock_size=size)).angles, ONE)
+
+
+def test_hdf5_does_not_reach_into_other_files(euler):
+    Path("other.h5").write_bytes(hdf5({"R": MATRICES}))
+    Path("other.raw").write_bytes(MATRICES.tobytes())
+    with h5py.File("take.h5", "w") as root:
+        root["linked"] = h5py.ExternalLink("other.h5", "/R")
+        root["soft"] = h5py.SoftLink("/linked")
+        root["loop"] = root
+        root.create_dataset("raw", MATRICES.shape, "f8", external=[("other.raw", 0, 9 * 8 * 40)])
+        layout = h5py.VirtualLayout(MATRICES.shape, "f8")
+        layout[:] = h5py.VirtualSource("other.h5", "R", MATRICES.shape)
+        root.create_virtual_dataset("virtual", layout)
+    assert euler("convert", "take.h5").refused("no rotations", "another file")
+    for section in ("linked", "soft", "raw", "virtual"):
+        assert euler("convert", "take.h5", "--section", section).refused(f"/{section} is")
+
+
+def test_hdf5_rows_that_were_only_declared_are_refused(euler):
+    with h5py.File("take.h5", "w") as root:
+        root.create_dataset("quat", (10**12, 4), "f8", chunks=(40, 4))[:40] = QUATS
+    assert euler("convert", "take.h5", *WXYZ).refused("unwritten")
+
+
+def test_unrelated_poses_of_many_joints_keep_time_first(convert):
+    rotations = Rotation.random(3 * 20, 1)
+    got = convert(npy(rotations.as_matrix().reshape(3, 20, 3, 3)), "--strict").angles
+    assert close(got, angles(rotations).reshape(3, -1))
+
+
+def test_a_shape_in_doubt_is_warned_of(convert):
+    quats = wxyz(wander(800, seed=1, step=90)).reshape(2, 400, 4)
+    run = convert(npy(quats[:, np.random.default_rng(0).permutation(400)]), *WXYZ)
+    assert "axis 1 was taken for time" in " ".join(run.err.split()) and len(run.angles) == 2

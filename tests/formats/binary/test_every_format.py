@@ -1,0 +1,122 @@
+"""What holds for each binary recording: any name, pipes, every command, and damage."""
+
+import bz2
+import gzip
+import json
+import pickle
+import random
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.formats.binary import recordings
+from tests.formats.binary.recordings import TURNS, Ros, angles, imu_topic, poses
+from tests.support import SAMPLES, close, spawn, wxyz
+
+IMU = {"/imu": imu_topic()}
+QUATS = wxyz(TURNS)
+WRITERS = {
+    "npy": lambda: recordings.npy(poses(TURNS)),
+    "npz": lambda: recordings.npz(T=poses(TURNS), fps=30),
+    "mat": lambda: recordings.mat(False, take={"name": "walk", "T": poses(TURNS)}),
+    "compressed mat": lambda: recordings.mat(T=poses(TURNS)),
+    "v7.3 mat": lambda: recordings.mat_v73(take={"name": "walk", "T": poses(TURNS)}),
+    "hdf5": lambda: recordings.hdf5({"demo/T": poses(TURNS)}, [("demo", "fps", 30)]),
+    "c3d": lambda: recordings.c3d({"hand": poses(TURNS)}),
+    "mvnx": lambda: recordings.mvnx({"orientation": np.c_[QUATS, QUATS]}),
+    "ulog": lambda: recordings.ulog({("vehicle_attitude", 0): {"q": QUATS}}),
+    "bag": lambda: Ros(1).write("written", IMU).read_bytes(),
+    "db3": lambda: next(Ros(2).write("written", IMU).glob("*.db3")).read_bytes(),
+    "mcap": lambda: next(Ros(2).write("written", IMU, None, "MCAP").glob("*.mcap")).read_bytes(),
+}
+every_format = pytest.mark.parametrize("name", WRITERS)
+
+
+def is_the_take(run):
+    return close(run.angles[:, :3], angles(TURNS), 1e-4)
+
+
+@every_format
+def test_every_command_under_any_name(convert, euler, name):
+    content = WRITERS[name]()
+    assert is_the_take(convert(gzip.compress(content), "--strict", name="packed"))
+    assert is_the_take(convert(content, "--strict", name="take.txt"))
+    report = json.loads(euler("inspect", "take.txt", "--json").out)
+    assert (report["format"], report["rows"]) == (name.split()[-1], 40)
+    assert euler("compare", "take.txt", "packed").code == 0
+    assert euler("plot", "take.txt").code == 0
+    for output in ("out.parquet", "out.json"):
+        assert euler("convert", "take.txt", "-o", output).code == 0
+    assert is_the_take(euler("convert", "out.parquet"))
+
+
+@pytest.mark.parametrize("name", ["npz", "v7.3 mat", "mvnx", "ulog", "db3"])
+def test_from_a_pipe(name):
+    content = WRITERS[name]()
+    assert is_the_take(spawn("convert", stdin=bz2.compress(content) if name == "db3" else content))
+
+
+@every_format
+def test_a_cut_file_never_gives_fewer_rows_in_silence(convert, name):
+    content, rng = WRITERS[name](), random.Random(name)
+    lengths = {*rng.sample(range(len(content)), 25), *rng.sample(range(600), 8), len(content) - 1}
+    # A ULog has no mark at its end, so one that is cut between two messages is a whole log.
+    ends_of_messages = range(len(content), 0, -29) if name == "ulog" else ()
+    for length in sorted(lengths.difference(ends_of_messages)):
+        run = convert(content[:length])
+        if run.code:
+            assert run.refused("take.csv"), length
+        else:
+            assert "Warning:" in run.err or is_the_take(run), length
+
+
+@every_format
+def test_damage_is_reported_in_our_words(convert, name):
+    content, rng = WRITERS[name](), random.Random(name)
+    for _ in range(30):
+        damaged = bytearray(content)
+        for _ in range(rng.choice([1, 2, 8])):
+            # Most of the structure is near the two ends.
+            place = round(rng.betavariate(0.4, 0.6) * (len(content) - 1))
+            damaged[place] = rng.choice([0, 255, 127, rng.randrange(256)])
+        run = convert(bytes(damaged), "--keep", "none")
+        if run.code:
+            assert run.refused("take.csv")
+        else:
+            assert run.header[0].endswith("_deg")
+            assert len(run.angles) == 40 or "Warning:" in run.err or name == "mvnx"
+
+
+@pytest.mark.parametrize(
+    ("content", "named", "advice"),
+    [
+        (b"Kaydara FBX Binary  \0\x1a\0" + bytes(100), "FBX", "BVH"),
+        (b"; FBX 7.4.0 project file\n; ----\n\nFBXHeaderExtension:  {\n}\n", "FBX", "BVH"),
+        (b"glTF\x02\0\0\0" + bytes(100), "glTF", "BVH"),
+        (b"\xa3\x95\x80\x80YFMT\0BBnNZ" + bytes(100), "ArduPilot", "mavlogdump"),
+        (pickle.dumps({"poses": [0.0]}), "pickle", "numpy.savez"),
+    ],
+)
+def test_unread_formats_are_named(convert, content, named, advice):
+    assert convert(content).refused(named, advice)
+
+
+@pytest.mark.parametrize(
+    ("name", "library", "extra"),
+    [("hdf5", "h5py", "hdf5"), ("ulog", "pyulog", "ulog"), ("bag", "rosbags", "ros")],
+)
+def test_a_missing_library_is_named(name, library, extra):
+    Path("take").write_bytes(WRITERS[name]())
+    Path(f"{library}.py").write_text("raise ImportError")
+    assert spawn("convert", "take").refused(library, extra)
+
+
+def test_text_loads_none_of_these_readers():
+    command = [sys.executable, "-X", "importtime", "-m", "euler_cli", "convert"]
+    done = subprocess.run([*command, SAMPLES / "tumble.csv"], capture_output=True, text=True)
+    assert done.returncode == 0 and "euler_cli.formats.signatures" in done.stderr
+    for module in ("h5py", "rosbags", "pyulog", "formats.arrays", "formats.binary_table"):
+        assert module not in done.stderr
