@@ -113,6 +113,10 @@ def as_arrow(values: Values, is_for_arithmetic: bool = False) -> pa.Array:
         return arrays.from_strings([as_string(value) for value in values])
     with np.errstate(all="ignore"):
         values = np.ascontiguousarray(values, _plain_type(values.dtype))
+    if values.dtype.kind == "M":
+        return arrays.from_numpy(values.view(np.int64), np.isnat(values)).view(
+            arrow_type(values.dtype)
+        )
     if values.dtype.kind == "f" and not is_for_arithmetic:
         # A gap passes through as an empty cell.
         return arrays.from_numpy(values, np.isnan(values))

@@ -23,7 +23,7 @@ _SIGNATURES = (
     ("mcap", rb"\x89MCAP"),
     ("ulog", rb"ULog\x01\x12\x35"),
     # The block of the parameters, the letter P, and small numbers, of which some byte is zero.
-    ("c3d", rb"[\x02-\x08]P.{0,22}\0"),
+    ("c3d", rb"[\x02-\x1f]P.{0,22}\0"),
 )
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _MVNX = re.compile(r"(?s)(?:<\?.*?\?>\s*|<!--.*?-->\s*)*+<(?:!DOCTYPE\s+)?(?:\w+:)?mvnx[\s>\[]")

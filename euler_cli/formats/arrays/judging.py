@@ -21,6 +21,7 @@ from euler_cli.rotation.validation import MAX_DRIFT, check_matrices, check_quate
 
 _WINDOWS = 8
 _WINDOW_ROWS = 16
+_WINDOW_NUMBERS = 50_000
 _MOST_JOINTS = 300
 _WIDEST_SEARCHED = 200
 # Numbers that nothing but their length picks out must have it more exactly than named ones.
@@ -65,7 +66,9 @@ class _Judging:
 
     def rotations(self, forms: list[Form], expected: str | None) -> Verdict | None:
         shape = self._array.shape
-        if self._array.dtype.kind != "f" and not expected and len(shapes.long_axes(shape)) < 2:
+        # Whole numbers are labels or images, unless they are one small matrix or called rotations.
+        is_small_matrix = len(shapes.long_axes(shape)) > 1 and self._array.size <= 16
+        if not (self._array.dtype.kind == "f" or expected or is_small_matrix):
             return None
         whole = [fit for form in forms for fit in shapes.layouts(shape, form, self._is_matlab)]
         packed = (fit for form in forms for fit in shapes.packed_layouts(shape, form))
@@ -187,8 +190,10 @@ class _Judging:
     def _read_sample(self, time_axis: int | None) -> Floats:
         """(windows, rows, numbers) from places all through the take, which may start with gaps."""
         count = 1 if time_axis is None else self._array.shape[time_axis]
-        size = count if count <= _WINDOWS * _WINDOW_ROWS else _WINDOW_ROWS
-        windows = 1 if size == count else _WINDOWS
+        width = self._array.size // count
+        windows, size = _WINDOWS, max(min(_WINDOW_ROWS, _WINDOW_NUMBERS // width), 2)
+        if count <= windows * size:
+            windows, size = 1, count
         starts = (window * (count - size) // max(windows - 1, 1) for window in range(windows))
         with np.errstate(all="ignore"):
             return np.array([self._array.rows(time_axis, at, at + size) for at in starts], float)

@@ -65,6 +65,8 @@ def _with_elements_joined(arrays: list[Stored]) -> list[Stored]:
 
 
 def _is_a_frame(element: Stored, count: int) -> bool:
+    if element.is_text:
+        return element.size == 1
     return element.size <= _LARGEST_POSE or max(element.shape) < count
 
 

@@ -11,7 +11,8 @@ ROTATION = frozenset(
     | {"att", "attitude"}
 )
 POSITION = frozenset(
-    {"p", "pos", "position", "positions", "trans", "transl", "translation", "translations", "xyz"}
+    {"p", "pos", "position", "positions", "xyz"}
+    | {"t", "trans", "transl", "translation", "translations"}
 )
 _TRIPLE = ROTATION | {"pose", "poses", "rotvec", "rotvecs", "rvec", "rvecs", "aa", "euler", "eul"}
 _TRIPLE |= {"rpy", "ypr", "angle", "angles", "fullpose", "theta", "thetas"}
@@ -19,8 +20,9 @@ _DERIVED = frozenset(
     {"vel", "velocity", "velocities", "rate", "rates", "acc", "dot", "cov", "covariance", "std"}
     | {"var", "variance", "err", "error"}
 )
-_TIME = frozenset({"time", "times", "timestamp", "timestamps", "stamp", "stamps", "ts"})
-_TIME_UNITS = frozenset({"s", "sec", "secs", "seconds", "ms", "us", "ns"})
+_TIME = frozenset({"t", "time", "times", "timestamp", "timestamps", "stamp", "stamps", "ts"})
+_INTERVAL = frozenset({"delta", "diff", "step", "steps", "duration", "offset", "out", "outs"})
+_TIME_UNITS = frozenset({"sec", "secs", "seconds", "ms", "us", "ns"})
 _RATE = re.compile(
     r"(?:mocap|motion|data)?(?:fps|fs|hz|(?:frame|sample|sampling)?(?:rate|freq|frequency))(?:hz)?"
 )
@@ -28,7 +30,7 @@ _COMPONENT = re.compile(r"(?i)(?:^|[\W_]|q|quat)[w0]$|[a-z]W$|roll|^[rm]_?[01]{2
 
 
 def named_kind(name: str) -> str | None:
-    """ "quat" or "matrix" if the name says so, and "any" if it only speaks of a rotation."""
+    """The kind of rotation that a name gives, or "any" if it only speaks of a rotation."""
     said = name_words(name)
     if said & _DERIVED:
         return None
@@ -51,7 +53,8 @@ def names_component(name: str) -> bool:
 
 def names_time(name: str) -> bool:
     said = name_words(name)
-    return bool(said & _TIME) or "t" in said or (bool(said) and said <= _TIME_UNITS - {"s"})
+    is_unit_alone = bool(said) and said <= _TIME_UNITS
+    return (bool(said & _TIME) or is_unit_alone) and not said & _INTERVAL
 
 
 def names_rate(name: str) -> bool:

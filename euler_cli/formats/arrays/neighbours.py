@@ -36,7 +36,7 @@ def clock(archive: Archive, path: Path, rows: int) -> Stored | None:
         times = [
             array
             for array in archive.groups.get(place, ())
-            if _is_series(array, rows) and array.is_numeric and naming.names_time(array.leaf)
+            if _is_series(array, rows) and not array.is_text and naming.names_time(array.leaf)
         ]
         if times:
             return _named_alike(times, path)
@@ -132,6 +132,11 @@ def _holds_names(array: Stored) -> bool:
 
 
 def _named_alike(arrays: Iterable[Stored], path: Path) -> Stored:
-    """The first of those that share most words with the last name in the path."""
+    """The one that shares most words with the last name in the path, and has fewest others."""
     said = name_words(str(path[-1])) if path else set()
-    return max(arrays, key=lambda array: len(name_words(array.leaf) & said))
+
+    def likeness(array: Stored) -> tuple[int, int]:
+        own = name_words(array.leaf)
+        return len(own & said), -len(own - said)
+
+    return max(arrays, key=likeness)

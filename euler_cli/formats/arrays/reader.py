@@ -11,6 +11,7 @@ from euler_cli.formats.arrays import naming, qualisys
 from euler_cli.formats.arrays.archive import Archive
 from euler_cli.formats.arrays.components import as_labelled
 from euler_cli.formats.arrays.judging import Support, Verdict, described, judge
+from euler_cli.formats.arrays.shapes import long_axes
 from euler_cli.formats.arrays.stored import Stored
 from euler_cli.formats.arrays.table import group_table, plain_table, rotation_table
 from euler_cli.formats.damage import in_our_words
@@ -22,7 +23,7 @@ _TOP_GROUP = "(columns)"
 _FEWEST_SERIES = 3
 _MOST_JUDGED_ALIKE = 8
 _ROTATION_VECTORS = (
-    "For rotation vectors, such as SMPL's poses, add --from rotvec --from-units rad."
+    "If they are rotation vectors, as SMPL's poses are, add --from rotvec --from-units rad."
 )
 
 
@@ -72,6 +73,9 @@ class _Sections:
     def _array_table(self, array: Stored) -> Table:
         archive, verdict = self._archive, self._verdict(array)
         if verdict is None:
+            # Flattened, so many numbers would have unit length here and there by chance.
+            if len(long_axes(array.shape)) > 2 and not self._options.columns:
+                raise self._no_rotations([archive.name(array.path)])
             return plain_table(archive, array)
         layout = as_labelled(archive, array, verdict.layout, self._options)
         table = rotation_table(archive, array, layout)
@@ -175,10 +179,14 @@ class _Sections:
         seen = [f"{n} ({described(arrays[n].shape)})" if n in arrays else n for n in names]
         finding = f"{self._file}: no rotations found"
         remedies = []
-        if seen:
+        if names == [""]:
+            finding += f" in its array of shape {described(arrays[''].shape)}"
+            remedies.append("Choose its numbers with --columns, counting along a row from 1.")
+        elif seen:
             finding += f" among the arrays {listed(seen, 20)}"
             remedies.append("Choose an array with --section, and its numbers with --columns.")
-        if any(naming.names_triples(arrays[name].leaf) for name in names if name in arrays):
+        leaves = [arrays[name].leaf for name in names if name in arrays]
+        if any(naming.names_triples(leaf) or not leaf for leaf in leaves):
             remedies.append(_ROTATION_VECTORS)
         if unread:
             things = (f"{self._archive.name(path)} is {what}" for path, (what, _) in unread.items())

@@ -14,13 +14,14 @@ from euler_cli import limits
 from euler_cli.cells.column import Path
 from euler_cli.errors import EulerError, reason
 from euler_cli.formats.binary_table import as_string
-from euler_cli.formats.damage import read_at
+from euler_cli.formats.damage import DamageError, read_at
 from euler_cli.streams.source import Source
 
 Slicer = Callable[[int, int, int], NDArray[Any]]
 """From an axis, a start and a stop, that part of an array, with all of its axes in place."""
 
 _MOST_STRINGS = 10_000
+_DATES = [f"datetime64[{unit}]" for unit in ("s", "ms", "us", "ns")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +107,8 @@ def on_disk(
         data = b"".join([read_at(file, at, run_bytes) for at in starts])
         sizes[axis] = stop - start
         values = np.frombuffer(data, dtype).reshape(sizes if shape else ())
+        if dtype.kind == "U" and np.frombuffer(data, f"{dtype.str[0]}u4").max(initial=0) > 0x10FFFF:
+            raise DamageError("its text holds codes that are no characters")
         return values.T if is_fortran else values
 
     return slice_of
@@ -114,7 +117,7 @@ def on_disk(
 def with_fields_apart(array: Stored, depth: int = 0) -> Iterator[Stored]:
     """A structured array or compound dataset as one array for each field. Others as they are."""
     if not array.dtype.names:
-        if array.dtype.kind in "fiubSUO":
+        if array.dtype.kind in "fiubSUO" or array.dtype.name in _DATES:
             yield array
         return
     if depth >= limits.NESTING_DEPTH:

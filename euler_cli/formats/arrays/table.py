@@ -37,7 +37,9 @@ class ArrayTable(BinaryTable):
         clock, rate = neighbours.clock(archive, path, rows), neighbours.rate(archive, path)
         if clock:
             parts = [series(clock), *(part for part in parts if part.array is not clock)]
-        has_time = any(naming.names_time(label) for part in parts for label in part.labels[:1])
+        # Numbered labels only repeat the array's name, which may be T for a transform.
+        named = (label for part in parts for label in part.labels if not label.endswith("]"))
+        has_time = any(map(naming.names_time, named))
         self._counted_rate = None if clock or has_time else rate
         headings = [Heading("time", pa.float64(), "s")] if self._counted_rate else []
         self._starts: dict[Stored, int] = {}

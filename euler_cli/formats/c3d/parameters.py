@@ -28,7 +28,7 @@ class Processor(IntEnum):
         # With its two halves swapped, a DEC float reads as an IEEE float four times as large.
         swapped = np.frombuffer(data, "<u2").reshape(-1, 2)[:, ::-1].copy()
         with np.errstate(all="ignore"):
-            return (swapped.view("<f4").ravel() / 4).astype(np.float32)
+            return np.asarray(swapped.view("<f4").ravel() / 4, np.float32)
 
 
 class Parameters:

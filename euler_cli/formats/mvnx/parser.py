@@ -1,5 +1,6 @@
 """Parse MVNX as it arrives, keeping only its labels and the text of the poses in each frame."""
 
+import re
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
@@ -11,6 +12,8 @@ from euler_cli.streams.source import Source
 
 _LABELLED = ("segment", "sensor")
 _POSES = ("orientation", "position", "sensorOrientation")
+_CALIBRATION = re.compile(r"(?i)identity|pose|calib")
+_UNKNOWN_FRAMES = warning("Frames that are neither normal nor for calibration were passed over.")
 
 
 @dataclass
@@ -75,11 +78,7 @@ class Parser:
         elif self._is_further_subject:
             return
         elif name == "frame":
-            # Calibration poses have types such as identity, npose and tpose.
-            if attributes.get("type", "normal") == "normal":
-                self._frame = Frame(self._expat.CurrentLineNumber, attributes)
-            else:
-                self.calibration_frames += 1
+            self._start_frame(attributes)
         elif name in _LABELLED or parent.startswith("fingerTrackingSegments"):
             labels = self.labels.setdefault(parent, [])
             labels.append(attributes.get("label", ""))
@@ -93,6 +92,15 @@ class Parser:
             self.notes.append(
                 warning("Only the first subject is read. Export each subject to its own file.")
             )
+
+    def _start_frame(self, attributes: dict[str, str]) -> None:
+        kind = attributes.get("type", "normal")
+        if kind == "normal":
+            self._frame = Frame(self._expat.CurrentLineNumber, attributes)
+        elif _CALIBRATION.search(kind):
+            self.calibration_frames += 1
+        elif _UNKNOWN_FRAMES not in self.notes:
+            self.notes.append(_UNKNOWN_FRAMES)
 
     def _end(self, _: str) -> None:
         name = self._open.pop()

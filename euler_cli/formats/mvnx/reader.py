@@ -101,9 +101,6 @@ class MvnxTable(BinaryTable):
         self.stated, self.clock_column, self.notes = stated, 1, parser.notes
         rate = _numbers([(parser.subject or {}).get("frameRate", "")])[0]
         self.rate = float(rate) if 0 < rate < np.inf else None
-        if parser.calibration_frames:
-            count = counted(parser.calibration_frames, "calibration frame")
-            self.notes.append(Note(f"Passed over {count}."))
 
     def _names(self, group: _Group, file: str) -> list[str]:
         """One for each quaternion of the first frame. Props follow the body's own segments."""
@@ -135,6 +132,9 @@ class MvnxTable(BinaryTable):
             done += len(frames)
             if not parser.ended:
                 parser.read_on()
+        if parser.calibration_frames:
+            count = counted(parser.calibration_frames, "calibration frame")
+            self.notes.append(Note(f"Passed over {count}."))
 
     def _piece(self, frames: list[Frame], rows_before: int) -> Piece:
         numbers: dict[str, Numbers] = {}

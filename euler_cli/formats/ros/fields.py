@@ -79,6 +79,8 @@ class _Flattener:
     def flatten(self, kind: str, depth: int) -> Flat:
         flat = Flat()
         self._spread(kind, (), flat, depth)
+        if self._is_quaternion(kind):
+            flat.poses.append(Pose((), None))
         return flat
 
     def _spread(self, kind: str, outer: Names, flat: Flat, depth: int) -> None:
@@ -109,8 +111,6 @@ class _Flattener:
         self, own: Field, path: Names, fields: list[Field], flat: Flat, depth: int
     ) -> None:
         element = self.flatten(own.type, depth + 1)
-        if self._is_quaternion(own.type):
-            element.poses.append(Pose((), None))
         if not (element.poses or element.lists):
             flat.left_out.append(path)
             return

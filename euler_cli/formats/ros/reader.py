@@ -52,8 +52,8 @@ class _Sections:
         for name, topic in topics.items():
             is_decodable = topic.channel.encoding in ("cdr", "ros1")
             # Parsing a definition is slow, and most are plainly of something else.
-            definition = topic.channel.definition
-            if is_decodable and definition.strip() and not _HINT.search(definition):
+            kind, definition = topic.channel.type, topic.channel.definition
+            if is_decodable and definition.strip() and not _HINT.search(f"{kind} {definition}"):
                 continue
             try:
                 self._sections.update(self._sections_of(name))

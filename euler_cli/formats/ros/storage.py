@@ -26,7 +26,7 @@ class Channel(NamedTuple):
     topic: str
     type: str
     encoding: str
-    """ "ros1" and "cdr" can be decoded."""
+    """Only "ros1" and "cdr" can be decoded."""
     definition: str
     """Empty if the bag holds none."""
     messages: int

@@ -112,7 +112,7 @@ def c3d(segments, rate=50, per_frame=1, markers=1):
 
 
 def ulog(topics):
-    """From {(name, instance): {field: (rows,) or (rows, size)}}. pyulog writes only what it read."""
+    """From {(name, instance): {field: its rows}}. pyulog can write only what it has read."""
 
     def message(kind, body):
         return struct.pack("<Hc", len(body), kind) + body

@@ -173,6 +173,13 @@ def test_names_rate_and_positions_come_from_siblings(convert):
     assert close(run.numbers("knee_tx", "knee_ty", "knee_tz"), -PLACES)
 
 
+def test_dates_and_translations_beside_matrices(convert):
+    dates = np.datetime64("2024-05-06T07:08:09", "ms") + 10 * np.arange(40)
+    run = convert(npz(R=MATRICES, t=PLACES, time_step=np.ones(40), time=dates), "--strict")
+    assert run.column("time")[1] == "2024-05-06 07:08:09.010" and run.header[0] == "time"
+    assert close(run.numbers("tx", "ty", "tz"), PLACES)
+
+
 def test_the_likeliest_array_is_read_and_the_others_named(convert, euler):
     still = np.tile(np.eye(4), (40, 1, 1))
     content = npz(a_base=still, b_target_pose=poses(OTHER_TURNS), c_hand=POSES, d_force=PLACES)

@@ -87,7 +87,7 @@ def test_damage_is_reported_in_our_words(convert, name):
             assert run.refused("take.csv")
         else:
             assert run.header[0].endswith("_deg")
-            assert len(run.angles) == 40 or "Warning:" in run.err or name == "mvnx"
+            assert len(run.angles) == 40 or "Warning:" in run.err
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,7 @@ LEFT, RIGHT = about("z", SPINS), about("z", -SPINS)
 def test_every_container(euler, block_bytes, version, compression, storage):
     bag = Ros(version).write("take", IMU, compression, storage)
     block_bytes(1000)
-    alone = [path for path in bag.glob("take*")] if bag.is_dir() else []
+    alone = list(bag.glob("take*")) if bag.is_dir() else []
     for path in (bag, *alone):
         run = euler("convert", path, "--strict")
         assert close(run.angles, ONE) and run.column("header.stamp_ns") == STAMPS
@@ -167,7 +167,8 @@ def test_a_path_gives_a_row_for_each_pose(euler):
 
 def test_custom_messages(euler):
     definitions = {
-        "lab/msg/Rig": "geometry_msgs/Pose from\nsensor_msgs/Imu imu\ngeometry_msgs/Quaternion[] more",
+        "lab/msg/Rig": "geometry_msgs/Pose from\nsensor_msgs/Imu imu\n"
+        "geometry_msgs/Quaternion[] more",
         "lab/msg/Attitude": "uint64 timestamp\nfloat64[4] q",
     }
     rigs = [
@@ -186,6 +187,7 @@ def test_custom_messages(euler):
     for options in (["/rig:more"], ["/px4"], ["/bare"], ["/list", "--columns", "data"]):
         run = euler("convert", bag, "--quat-order", "wxyz", "--section", *options)
         assert close(run.angles, ONE), options
+    assert close(euler("convert", Ros(1).write("bare", {"/q": topics["/bare"]})).angles, ONE)
 
 
 def test_the_clock_is_the_stamp_unless_that_is_unset(euler):
