@@ -4,13 +4,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
 
+from euler_cli.errors import EulerError
+
 
 class Level(IntEnum):
     REMARK = 0
     """Says what was done, or what the file states. The result is not in doubt."""
-    WARNING = 1
+    ASSUMPTION = 1
+    """Says what was taken for granted, as is usual. Python has no summary, and warns of it."""
+    WARNING = 2
     """Says what was assumed, and which option settles it. --strict makes it an error."""
-    PROBLEM = 2
+    PROBLEM = 3
     """Says why `euler convert` would refuse the file. Only `euler inspect` goes on after one."""
 
 
@@ -29,9 +33,22 @@ class Note:
         return Note(f"{subject}: {self.text}", self.level)
 
 
+def assumption(text: str) -> Note:
+    return Note(text, Level.ASSUMPTION)
+
+
 def warning(text: str) -> Note:
     return Note(text, Level.WARNING)
 
 
 def warnings_among(notes: Iterable[Note]) -> list[Note]:
     return [note for note in notes if note.level is Level.WARNING]
+
+
+def refuse_warnings(notes: Iterable[Note], file: str) -> None:
+    """What --strict does."""
+    if found := warnings_among(notes):
+        raise EulerError(
+            "\n".join([f"{file}: --strict allows no warning.", *map(str, found)]),
+            "Settle each with the option that it names, or leave out --strict.",
+        )

@@ -9,6 +9,8 @@ from tests.support import ROOT
 PACKAGE = ROOT / "euler_cli"
 BASE = {
     "errors",
+    "installation",
+    "shell",
     "limits",
     "notes",
     "phrases",

@@ -32,6 +32,18 @@ class Stated:
 
 
 @dataclass(frozen=True)
+class Link:
+    """How a track hangs in a skeleton whose rotations are each relative to the parent."""
+
+    parent: str | None
+    """The nearest track above it; None for a root."""
+    offset: tuple[float, ...]
+    """Its place in the parent's axes, unless it has position columns."""
+    obstacle: str = ""
+    """A joint above it that moves but is no track, which hides where it is in the world."""
+
+
+@dataclass(frozen=True)
 class ReadOptions:
     input_format: str | None = None
     section: str | None = None
@@ -68,8 +80,12 @@ class Table(ABC):
         """The column to take for the time, where the format knows better than the names."""
         self.body_column: int | None = None
         """Where the format interleaves bodies, the column that tells them apart."""
+        self.index_columns: tuple[int, ...] = ()
+        """Columns that label the rows of a table in memory. They pass whatever --keep says."""
         self.has_local_rotations = False
         """The file says that its rotations are relative to each body's parent."""
+        self.links: dict[str, Link] = {}
+        """Where the file also gives the parents, the link of each track, by its name."""
         self.section: str | None = None
         self.sections: list[str] = []
         """All tables of the file, the likeliest to hold rotations first."""

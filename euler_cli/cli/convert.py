@@ -2,22 +2,34 @@
 
 import os
 import sys
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import click
 
 from euler_cli.cli.command import command
-from euler_cli.cli.options import ANGLES, MOTION, PATH, QUIET, READING, option
+from euler_cli.cli.options import (
+    ANGLES,
+    MOTION,
+    PATH,
+    QUIET,
+    READING,
+    STRICT,
+    VELOCITY,
+    option,
+    with_common_first,
+)
+from euler_cli.cli.slips import refuse_bare_output
 from euler_cli.cli.terminal import ProgressBar, say
 from euler_cli.errors import UsageError
+from euler_cli.notes import Note, warnings_among
 from euler_cli.options.options import Options
 from euler_cli.streams.paths import STDIN, STDOUT, is_bag_folder
 
 _writing = partial(option, "Writing")
 _many = partial(option, "Many files")
-_PARAMS = [
-    click.Argument(["inputs"], nargs=-1, type=PATH, metavar="[INPUT]..."),
+_OPTIONS = [
     *READING,
     *ANGLES,
     *MOTION,
@@ -36,8 +48,13 @@ _PARAMS = [
         "Which input columns pass through: all but the rotations, all, only time, frame and "
         "group, or none. Default: others.",
     ),
-    _writing("names", "Instead of rx_deg,ry_deg,rz_deg.", metavar="A,B,C"),
+    _writing(
+        "names",
+        "Instead of rx_deg,ry_deg,rz_deg. A name that states an axis, such as x, gets that angle.",
+        metavar="A,B,C",
+    ),
     _writing("precision", "Decimals in text. Default: 6 for degrees, else 9.", metavar="N|full"),
+    VELOCITY,
     _writing("diagnostics", "Add lock_margin_deg and error_deg for each track."),
     _writing("excel", "CSV for a spreadsheet: a byte-order mark, and no text runs as a formula."),
     _many(
@@ -63,7 +80,14 @@ _PARAMS = [
     _many(
         "scheduler", "Run on this Dask cluster, which must see the same files.", metavar="ADDRESS"
     ),
+    STRICT,
     QUIET,
+]
+_PARAMS = [
+    click.Argument(["inputs"], nargs=-1, type=PATH, metavar="[INPUT]..."),
+    *with_common_first(
+        _OPTIONS, "output", "order", "smooth", "units", "quat_order", "track", "keep", "to"
+    ),
 ]
 
 
@@ -87,7 +111,7 @@ def convert(
     euler convert take.csv --order ZXY --smooth -o take.parquet
     euler convert walk.bvh --smooth -o clean.bvh
     euler convert takes/ --out-dir angles/ --smooth
-    tail -f imu.csv | euler convert --units rad | ./controller
+    tail -n +1 -f imu.csv | euler convert --units rad | ./controller
     echo 0,0,0.7071,0.7071 | euler convert --quat-order xyzw
 
     With no INPUT, or -, it reads standard input. Data goes to standard output or -o, and a
@@ -106,6 +130,7 @@ def convert(
         raise UsageError("--scheduler converts many files.", "Add --out-dir DIR.")
     if include or exclude:
         raise UsageError("--include and --exclude choose among many files.", "Add --out-dir DIR.")
+    refuse_bare_output(inputs, output)
     source, output = _one_input(inputs), output or STDOUT
     if skip_existing and output != STDOUT and os.path.isfile(output):
         if not quiet:
@@ -115,10 +140,17 @@ def convert(
 
     # Rows that scroll past on the same terminal would tear the bar.
     shown = not quiet and not (output == STDOUT and os.isatty(1))
+    said: list[Note] = []
+
+    def warn_now(note: Note) -> None:
+        said.append(note)
+        say(str(note))
+
     with ProgressBar(os.path.basename(source), wanted=shown) as progress:
-        summary = run(source, output, options, progress)
-    if not quiet:
-        say(str(summary))
+        summary = run(source, output, options, progress, warn_now=warn_now)
+    unsaid = tuple(note for note in summary.notes if note not in said)
+    for line in warnings_among(unsaid) if quiet else [replace(summary, notes=unsaid)]:
+        say(str(line))
     return 0
 
 

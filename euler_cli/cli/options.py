@@ -1,20 +1,24 @@
 """The options that commands share, each declared once."""
 
 from collections.abc import Callable, Iterable
+from copy import copy
 from functools import partial
 from typing import Any
 
 import click
 
 from euler_cli.cli.command import Option
-from euler_cli.options.values import CHOICES, flag
+from euler_cli.options.spellings import flag
+from euler_cli.options.values import BEST, CHOICES, RANGES
 from euler_cli.rotation.orders import LABELLED_PRESETS, ORDERS, PRESETS, THREE_AXIS_ORDERS
 
 
 def option(group: str, name: str, help: str, *aliases: str, **settings: Any) -> Option:
     """A flag, unless it has a metavar or choices. Defaults live in `Options`."""
     if name in CHOICES:
-        settings["type"] = click.Choice(CHOICES[name])
+        # `Options` checks them, as it also knows their other spellings.
+        settings.setdefault("metavar", f"[{'|'.join(CHOICES[name])}]")
+        settings["shell_complete"] = _completer(lambda: CHOICES[name])
     # Never False: click would then take a value such as -x,y,z for another option.
     if not settings.keys() & {"type", "metavar"}:
         settings["is_flag"] = True
@@ -27,6 +31,15 @@ def without(options: Iterable[Option], *names: str) -> list[Option]:
 
 def only(options: Iterable[Option], *names: str) -> list[Option]:
     return [option for option in options if option.name in names]
+
+
+def with_common_first(options: Iterable[Option], *names: str) -> list[Option]:
+    """The named options move, in this order, into a group at the top of the help."""
+    by_name = {option.name: option for option in options}
+    common = [copy(by_name.pop(name)) for name in names]
+    for option in common:
+        option.group = "Most used"
+    return [*common, *by_name.values()]
 
 
 def _completer(words: Callable[[], Iterable[str]]) -> Callable[[Any, Any, str], list[str]]:
@@ -83,9 +96,18 @@ _angles = partial(option, "Angles")
 ANGLES = [
     _angles(
         "order",
-        "xyz is about fixed axes, XYZ about the body's. Also intrinsic-zxy, rzyx, unity, "
-        "blender:ZXY; see `euler list orders`. Default: xyz (roll, pitch, yaw).",
-        **_ORDER,
+        "xyz is about fixed axes, XYZ about the body's. Also unity, blender:ZXY and the like "
+        "(`euler list orders`), or best: the one farthest from gimbal lock. With GLOB=, for those "
+        "tracks; repeatable. Default: xyz (roll, pitch, yaw).",
+        metavar="[GLOB=]ORDER",
+        multiple=True,
+        shell_complete=_completer(lambda: [*_orders(), BEST]),
+    ),
+    _angles(
+        "signs",
+        "Negate the angles marked with a minus, such as -++; repeatable.",
+        metavar="[GLOB=]SIGNS",
+        multiple=True,
     ),
     _angles("units", "Default: deg."),
     _angles(
@@ -100,10 +122,17 @@ ANGLES = [
     ),
     _angles(
         "range",
-        "(-180°, 180°] or [0°, 360°). Default: signed; unbounded with --smooth or --reference.",
+        "signed is (-180°, 180°] and positive is [0°, 360°). Give one, or one for each angle: "
+        "positive,signed,signed. Default: signed; unbounded with --smooth or --reference.",
+        metavar="RANGE",
+        shell_complete=_completer(lambda: RANGES),
     ),
     _angles("lock_zero", "Which angle is 0 at gimbal lock. Default: third."),
-    _angles("smooth", "Continuous angles: no wraps, no flips, no spikes at lock."),
+    _angles(
+        "smooth",
+        "Continuous angles: no wraps at ±180° and no flips between solutions. It removes no "
+        "noise, and no jump of the body itself.",
+    ),
     _angles(
         "reference",
         "Start nearest to these angles; without --smooth, stay nearest.",
@@ -116,7 +145,11 @@ ANGLES = [
         metavar="DEG",
         type=float,
     ),
-    _angles("group_by", "Each value of this column has its own history.", metavar="COLUMN"),
+    _angles(
+        "group_by",
+        "For a row per body per frame: the column that names the body.",
+        metavar="COLUMN",
+    ),
     _angles("to", "What to write. Default: euler."),
     _angles("to_quat_order", "For --to quat. Default: wxyz."),
 ]
@@ -129,10 +162,30 @@ MOTION = [
         metavar="N",
         type=int,
     ),
+    _motion("global_", "Of a BVH: each joint's rotation in the world, not from its parent."),
     _motion("invert", "Use the inverse rotation (passive, JPL, world-to-sensor data)."),
     _motion("axes", "The new x, y, z in old axes, for world and body: z,-x,y.", metavar="X,Y,Z"),
     _motion("world_axes", "The same for the world alone.", metavar="X,Y,Z"),
     _motion("body_axes", "The same for the body alone.", metavar="X,Y,Z"),
+    _motion(
+        "turn_world",
+        "A fixed turn of the world, such as a declination: degrees, in order xyz; repeatable.",
+        metavar="[GLOB=]X,Y,Z",
+        multiple=True,
+    ),
+    _motion(
+        "turn_body",
+        "The same for the body, such as a sensor's mounting.",
+        metavar="[GLOB=]X,Y,Z",
+        multiple=True,
+    ),
+    _motion(
+        "zero_heading",
+        "Make the heading of this body axis (x, -z) 0 in the still pose, and keep the tilt. With "
+        "TRACK=, that track's heading serves all.",
+        metavar="[TRACK=]AXIS",
+    ),
+    _motion("calibrate", "Make the still pose 0, in world axes, however a sensor was strapped on."),
     _motion(
         "joint",
         "Add a track, inverse(parent)·child; repeatable.",
@@ -143,16 +196,36 @@ MOTION = [
     _motion(
         "zero", "Relative to the mean of each track's first N tracked rows.", metavar="N", type=int
     ),
-    _motion("fill_gaps", "Slerp across gaps of up to N rows.", metavar="N", type=int),
+    _motion("fill_gaps", "Bridge gaps of up to N rows.", metavar="N", type=int),
     _motion("lowpass", "Filter the rotations, without lag. Needs SciPy.", metavar="HZ", type=float),
-    _motion(
+    _motion("resample", "Evenly spaced rows at this rate.", metavar="HZ", type=float),
+]
+
+_setting = partial(option, "Settings for those changes")
+MOTION += [
+    _setting("positions", "Change each track's position along with its rotation."),
+    _setting(
+        "position_columns",
+        "A track's x, y and z, where the names do not tell; repeatable.",
+        metavar="[TRACK=]A,B,C",
+        multiple=True,
+    ),
+    _setting(
+        "still",
+        "The still pose: rows from 1 (1-50) or times (2s-4s). Default: the first tracked row.",
+        metavar="FROM-TO",
+    ),
+    _setting("up", "The world's vertical, for --zero-heading. Default: z.", metavar="AXIS"),
+    _setting(
         "rate",
-        "The frame rate. Default: from the header or the time column.",
+        "The input's frame rate; rows then count as evenly spaced. Default: from the file.",
         metavar="HZ",
         type=float,
     ),
-    _motion("time", "The time column, or none. Default: found by its name.", metavar="COLUMN"),
-    _motion("time_unit", "Its unit, such as ms or 100ns. Default: by its name.", metavar="UNIT"),
+    _setting("time", "The time column, or none. Default: found by its name.", metavar="COLUMN"),
+    _setting("time_unit", "Its unit, such as ms or 100ns. Default: by its name.", metavar="UNIT"),
 ]
 
-QUIET = option("Other", "quiet", "Print errors only.", "-q")
+VELOCITY = option("Writing", "velocity", "Add the angular velocity, in these axes.")
+STRICT = option("Other", "strict", "Fail on any warning, and write no file.")
+QUIET = option("Other", "quiet", "Print only warnings and errors.", "-q")

@@ -3,27 +3,37 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from typing import NamedTuple
 
 from euler_cli.cells.column import CellKind, Column, Path, Ref, dotted, packed_refs
 from euler_cli.cells.table import Stated
 from euler_cli.convert.quantities import Quantity
-from euler_cli.errors import EulerError, UsageError
+from euler_cli.errors import EulerError
 from euler_cli.motion.recording import Recording
-from euler_cli.phrases import printable
+from euler_cli.notes import Note
+from euler_cli.phrases import listed, printable
 from euler_cli.tracks.clock_columns import is_time_or_frame
 from euler_cli.tracks.track import Track
+
+
+class Part(Enum):
+    ROTATION = auto()
+    VELOCITY = auto()
+    POSITION = auto()
 
 
 class Value(NamedTuple):
     """One computed column."""
 
+    part: Part
     component: int
     track: int
 
 
 Origin = int | Value | Ref
-"""A column of the input, a computed one, or a number that shared a cell with a rotation."""
+"""A column of the input, a computed one, or a number that shared a cell with others."""
+_Output = tuple[Column, Origin]
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,7 @@ class Arrangement:
     columns: list[Column]
     origins: list[Origin]
     stated: list[Stated]
+    notes: list[Note]
 
     @property
     def kept(self) -> list[int]:
@@ -53,55 +64,102 @@ class _Arranger:
         self, recording: Recording, quantity: Quantity, output_format: str, nested: bool
     ) -> None:
         self._recording = recording
+        self._options = recording.options
         self._quantity = quantity
         self._format = output_format
         self._nested = nested
         self._keep = recording.options.keep
         self._columns = recording.table.columns
+        self._is_json_in_place = output_format in ("json", "jsonl") and self._options.keeps_others
         selection = recording.selection
         self._names = selection.names
         self._sources = [selection.source_of(index) for index in range(len(self._names))]
         self._parents = [self._parent(source) for source in self._sources]
         self._siblings = Counter(self._parents)
+        self._positions = recording.context.written_positions()
+        self._moved = {
+            ref: Value(Part.POSITION, axis, track)
+            for track, refs in enumerate(self._positions)
+            for axis, ref in enumerate(refs or ())
+        }
+        rotations = {index for source in self._sources if source for index in source.columns}
+        self._position_cell_sizes = {
+            ref.column: ref.size for ref in self._moved if ref.column not in rotations
+        }
+        self._tracks_by_note: dict[Note, list[str]] = defaultdict(list)
 
     def arrangement(self) -> Arrangement:
-        new: dict[int, list[tuple[Column, Origin]]] = defaultdict(list)
-        for track, source in enumerate(self._sources):
-            for place, pair in zip(self._places(track, source), self._computed(track), strict=True):
-                new[place].append(pair)
-        for place, leftover in self._leftovers():
-            new[place].append(leftover)
         kept = self._kept()
-        pairs: list[tuple[Column, Origin]] = []
-        for index, column in enumerate(self._columns):
-            if index in kept:
-                pairs.append(
-                    (column if self._nested else replace(column, path=(column.name,)), index)
-                )
-            pairs += new[index]
-        pairs += new[len(self._columns)]
-        self._refuse_clashes([column for column, _ in pairs])
-        columns, origins = zip(*pairs, strict=True)
-        return Arrangement(list(columns), list(origins), self._stated(origins))
+        in_place = {index: self._in_place_of(index) for index in kept}
+        leftovers = list(self._leftovers())
+        placed = {origin for pairs in in_place.values() for _, origin in pairs}
+        placed |= {origin for _, (_, origin) in leftovers}
+
+        after: dict[int, list[_Output]] = defaultdict(list)
+        for track, source in enumerate(self._sources):
+            computed = [*self._rotation(track), *self._velocity(track)]
+            computed += [pair for pair in self._position(track) if pair[1] not in placed]
+            for place, pair in zip(self._places(source, len(computed)), computed, strict=True):
+                after[place].append(pair)
+        for place, pair in leftovers:
+            after[place].append(pair)
+
+        outputs: list[_Output] = []
+        for index in range(len(self._columns) + 1):
+            outputs += [*in_place.get(index, ()), *after[index]]
+        columns, origins = zip(*outputs, strict=True)
+        self._refuse_clashes(columns)
+        return Arrangement(list(columns), list(origins), self._stated(origins), self._notes())
 
     def _kept(self) -> set[int]:
+        table = self._recording.table
         visible = {n for n, column in enumerate(self._columns) if self._nested or not column.hidden}
-        if self._keep == "all":
-            return visible
-        if self._keep == "none":
-            return set()
         others = visible - {index for source in self._sources if source for index in source.columns}
-        if self._keep == "others":
-            return others
-        # A column before unnamed rotations can hardly be anything but their time or frame.
-        groups = self._recording.groups
-        keys = (groups.index if groups else None, None if self._recording.table.has_header else 0)
-        return {n for n in others if n in keys or is_time_or_frame(self._columns[n])}
+        if self._keep == "time":
+            keys = self._keys()
+            chosen = {n for n in others if n in keys or is_time_or_frame(self._columns[n])}
+        else:
+            chosen = {"all": visible, "others": others, "none": set()}[self._keep]
+        return chosen | set(table.index_columns)
 
-    def _places(self, track: int, source: Track | None) -> list[int]:
+    def _keys(self) -> set[int]:
+        """What --keep time keeps beside the columns that are named like a time or a frame."""
+        recording, keys = self._recording, set()
+        if recording.groups:
+            keys.add(recording.groups.index)
+        if self._options.time or self._options.resample:
+            keys.update(recording.clock.indices)
+        if not recording.table.has_header:
+            # A column before unnamed rotations can hardly be anything but their time or frame.
+            keys.add(0)
+        return keys
+
+    def _in_place_of(self, index: int) -> list[_Output]:
+        """A kept column as it is, unless it holds a position, which is then written anew."""
+        column = self._columns[index]
+        path = column.path if self._nested else (column.name,)
+        if Ref(index) in self._moved:
+            return [(Column(column.name, CellKind.COMPUTED, path), self._moved[Ref(index)])]
+        size = self._position_cell_sizes.get(index)
+        if not size:
+            return [(replace(column, path=path), index)]
+        # JSON has the numbers as a list again. Elsewhere each needs a column of its own.
+        is_list = self._is_json_in_place and column.kind is not CellKind.TEXT
+        return [
+            (
+                Column(
+                    f"{column.name}[{ref.element}]",
+                    CellKind.COMPUTED,
+                    (*path, ref.element) if is_list else (*path[:-1], f"{path[-1]}[{ref.element}]"),
+                ),
+                self._moved.get(ref, ref),
+            )
+            for ref in packed_refs(index, size)
+        ]
+
+    def _places(self, source: Track | None, count: int) -> list[int]:
         """For each of a track's new columns, the input column that it follows or replaces."""
-        count = len(self._quantity.labels(track))
-        if source is None or self._keep in ("time", "none"):
+        if source is None or not self._options.keeps_others:
             return [len(self._columns)] * count
         if self._format == "bvh":
             return source.columns
@@ -109,8 +167,9 @@ class _Arranger:
 
     def _parent(self, source: Track | None) -> Path:
         """In JSON, a track's angles stand in the object that held its components."""
-        in_place = self._format in ("json", "jsonl") and self._recording.options.keeps_others
-        return self._columns[source.columns[0]].path[:-1] if source and in_place else ()
+        if source and self._is_json_in_place:
+            return self._columns[source.columns[0]].path[:-1]
+        return ()
 
     def _column(self, track: int, label: str) -> Column:
         name, parent = "_".join(filter(None, [self._names[track], label])), self._parents[track]
@@ -118,44 +177,63 @@ class _Arranger:
             return Column(name, CellKind.COMPUTED, (*parent, label))
         return Column(name, CellKind.COMPUTED, (*parent, name.removeprefix(dotted(parent) + ".")))
 
-    def _computed(self, track: int) -> list[tuple[Column, Origin]]:
-        labels, options = self._quantity.labels(track), self._recording.options
-        if options.names:
-            count = len(labels) - 2 * options.diagnostics
-            names = list(options.names)
-            if options.solution == "both" and len(names) == 3:
-                names += [f"{name}_alt" for name in names]
-            if len(names) != count:
-                raise UsageError(
-                    f"--names gives {len(options.names)} names for {count} columns.",
-                    f"Give one for each of {','.join(labels[:count])}.",
-                )
-            labels[:count] = names
-            if len(self._names) == 1 and not self._parents[track]:
-                return [
-                    (Column(n, CellKind.COMPUTED, (n,)), Value(c, 0)) for c, n in enumerate(labels)
-                ]
-        return [(self._column(track, label), Value(n, track)) for n, label in enumerate(labels)]
+    def _named_column(self, track: int, label: str) -> Column:
+        """With --names and a single track, the track's name is left out."""
+        if self._options.names and len(self._names) == 1 and not self._parents[track]:
+            return Column(label, CellKind.COMPUTED, (label,))
+        return self._column(track, label)
 
-    def _leftovers(self) -> Iterator[tuple[int, tuple[Column, Origin]]]:
+    def _rotation(self, track: int) -> list[_Output]:
+        labels = self._quantity.labels(track)
+        named = [(label, component) for component, label in enumerate(labels)]
+        if self._options.names:
+            named, note = self._quantity.column_names(track, self._options.names)
+            if note:
+                self._tracks_by_note[note].append(self._names[track])
+        further = enumerate(self._quantity.further_labels(), len(labels))
+        return [
+            (self._named_column(track, label), Value(Part.ROTATION, component, track))
+            for label, component in [*named, *((label, n) for n, label in further)]
+        ]
+
+    def _velocity(self, track: int) -> list[_Output]:
+        labels = [f"w{axis}_{self._options.units}_s" for axis in "xyz" if self._options.velocity]
+        return [
+            (self._named_column(track, label), Value(Part.VELOCITY, axis, track))
+            for axis, label in enumerate(labels)
+        ]
+
+    def _position(self, track: int) -> list[_Output]:
+        """The columns of a position that has no place among the kept ones."""
+        refs = self._positions[track]
+        if refs is None:
+            return []
+        if refs and refs[0].size == 1:
+            names = [self._columns[ref.column].name for ref in refs]
+            columns = [Column(name, CellKind.COMPUTED, (name,)) for name in names]
+        elif self._recording.table.links:
+            columns = [self._column(track, f"{axis}position") for axis in "XYZ"]
+        else:
+            columns = [self._column(track, f"t{axis}") for axis in "xyz"]
+        return [(column, Value(Part.POSITION, axis, track)) for axis, column in enumerate(columns)]
+
+    def _leftovers(self) -> Iterator[tuple[int, _Output]]:
         """A translation packed in one cell with its rotation must not be lost with that cell."""
         packed = [(n, s) for n, s in enumerate(self._sources) if s and s.refs[0].size > 1]
         used = {ref for _, source in packed for ref in (*source.refs, *source.border)}
-        taken = [column.name for column in self._columns] if packed else []
+        taken = {column.name for column in self._columns} if packed else set()
         for track, source in packed if self._keep == "others" else ():
             cell = self._columns[source.refs[0].column]
             for ref in packed_refs(source.refs[0].column, source.refs[0].size):
                 if ref in used:
                     continue
                 used.add(ref)
-                label = f"{cell.path[-1]}[{ref.element}]"
-                column = Column(
-                    f"{cell.name}[{ref.element}]", CellKind.COMPUTED, (*self._parents[track], label)
-                )
+                path = (*self._parents[track], f"{cell.path[-1]}[{ref.element}]")
+                column = Column(f"{cell.name}[{ref.element}]", CellKind.COMPUTED, path)
                 if ref in source.translation:
                     moved = self._column(track, "t" + "xyz"[source.translation.index(ref)])
                     column = column if moved.name in taken else moved
-                yield ref.column, (column, ref)
+                yield ref.column, (column, self._moved.get(ref, ref))
 
     def _refuse_clashes(self, columns: Sequence[Column]) -> None:
         keys = [column.path if self._nested else column.name for column in columns]
@@ -170,18 +248,25 @@ class _Arranger:
                 )
 
     def _stated(self, origins: Sequence[Origin]) -> list[Stated]:
-        values: dict[int, list[int]] = defaultdict(list)
-        for place, origin in enumerate(origins):
-            if isinstance(origin, Value):
-                values[origin.track].append(place)
-        stated = [self._quantity.stated(name, n, values[n]) for n, name in enumerate(self._names)]
+        places = {
+            origin: place for place, origin in enumerate(origins) if not isinstance(origin, Ref)
+        }
+        stated = []
+        for track, name in enumerate(self._names):
+            components = range(len(self._quantity.labels(track)))
+            columns = [places[Value(Part.ROTATION, n, track)] for n in components]
+            stated.append(self._quantity.stated(name, track, columns))
         # Tracks that the input declared, and that pass through, stay declared.
-        places = {origin: place for place, origin in enumerate(origins) if isinstance(origin, int)}
         for old in self._recording.table.stated or ():
-            if (
-                old.name not in self._names
-                and len(old.columns) > 1
-                and places.keys() >= set(old.columns)
-            ):
-                stated.append(replace(old, columns=tuple(places[index] for index in old.columns)))
+            passes = len(old.columns) > 1 and all(index in places for index in old.columns)
+            if passes and old.is_labelled and old.name not in self._names:
+                moved = tuple(places[index] for index in old.columns)
+                stated.append(replace(old, columns=moved, position=()))
         return sorted(stated, key=lambda track: min(track.columns))
+
+    def _notes(self) -> list[Note]:
+        """What --names gave each name, said once for the tracks that are alike."""
+        return [
+            note if len(names) == len(self._names) else note.about(listed(names, 4))
+            for note, names in self._tracks_by_note.items()
+        ]

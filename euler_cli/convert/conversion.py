@@ -1,15 +1,22 @@
 """Convert one input to one output."""
 
+from collections.abc import Callable, Sequence
 from contextlib import closing
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from euler_cli.cells.column import Column
+from euler_cli.cells.column import Column, Ref
 from euler_cli.convert import output_format
-from euler_cli.convert.columns import Origin, Value, arrange
+from euler_cli.convert.angle_orders import angle_orders
+from euler_cli.convert.bvh_output import check_skeleton, moves_skeleton
+from euler_cli.convert.columns import Origin, Part, Value, arrange
 from euler_cli.convert.euler_angles import EulerAngles
+from euler_cli.convert.frame_notes import frame_notes
+from euler_cli.convert.offsets import new_offset
 from euler_cli.convert.quantities import Quantity, Quaternions
 from euler_cli.convert.summary import Summary
 from euler_cli.errors import EulerError, reason
@@ -18,7 +25,8 @@ from euler_cli.formats.writer import ByteSink, OutputPlan, Writer
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.opening import open_recording
 from euler_cli.motion.recording import Recording
-from euler_cli.notes import warning
+from euler_cli.notes import Note, refuse_warnings, warning, warnings_among
+from euler_cli.options.idle import idle_options
 from euler_cli.options.options import Options
 from euler_cli.phrases import listed, printable
 from euler_cli.progress import Progress
@@ -34,18 +42,41 @@ def convert(
     progress: Progress | None = None,
     threads: int | None = None,
     tag: str = "",
+    *,
+    keeps_form: bool = False,
+    warn_now: Callable[[Note], None] | None = None,
 ) -> Summary:
-    """Either path may be "-". `tag` marks the temporary file."""
+    """Either path may be "-".
+
+    `tag` marks the temporary file. `keeps_form` says that the output has the input's name, so it
+    stays JSON Lines, or uncompressed, where the input is. A pipe may never end, so the warnings
+    known at its start go to `warn_now` as well as into the summary.
+    """
     name = output_format.named_format(output, options)
+    if name == "bvh" and options.resample and not (options.invert or options.zero):
+        # A root that stood still between the old frames would stutter.
+        options = replace(options, positions=True)
     refuse_overwriting(source, output)
     with Destination(output, tag) as destination:
         output_format.refuse_binary_on_terminal(name or "csv", destination.is_terminal())
         with open_recording(source, options, progress) as recording:
-            name = output_format.final_format(name, recording.table.format, recording.name, options)
+            table = recording.table
+            name = output_format.final_format(name, table.format, recording.name, options)
+            if (
+                keeps_form
+                and not options.output_format
+                and (name, table.format) == ("json", "jsonl")
+            ):
+                name = "jsonl"
+            if keeps_form and FORMATS[name].binary and not table.source.compression:
+                destination.leave_uncompressed()
             conversion = Conversion(recording, name, load(str(FORMATS[name].writer)), destination)
+            if warn_now and table.source.live and not options.strict:
+                for note in warnings_among(conversion.opening_notes()):
+                    warn_now(note)
             try:
                 return conversion.run(progress, threads)
-            except BrokenPipeError:
+            except (BrokenPipeError, MemoryError):
                 raise
             except (OSError, pa.ArrowException) as error:
                 raise EulerError(
@@ -62,10 +93,18 @@ class Conversion:
     ) -> None:
         options, table = recording.options, recording.table
         self._recording = recording
-        self._quantity = quantity_for(recording, format_name)
+        self._format = format_name
+        if format_name == "bvh":
+            check_skeleton(recording)
+        self._quantity = _quantity_for(recording, format_name)
         self.arrangement = arranged = arrange(
             recording, self._quantity, format_name, kind.nests(table)
         )
+        self._notes = [
+            *arranged.notes,
+            *frame_notes(recording, arranged),
+            *idle_options(options, table.format, format_name),
+        ]
         self._whole = options.keeps_others
         plan = OutputPlan(
             format_name,
@@ -74,20 +113,33 @@ class Conversion:
             arranged.stated,
             self._whole,
             options.excel,
-            options.rate or table.rate,
+            rate=options.resample or options.rate or table.rate,
+            same_rows=not options.resample,
+            new_offset=partial(new_offset, options) if moves_skeleton(options) else None,
         )
         self.writer = kind(plan, out)
         self._rows = self._gaps = 0
         self._late: dict[str, None] = {}
 
+    def opening_notes(self) -> list[Note]:
+        """What is known before any row is converted."""
+        return list(dict.fromkeys([*self._recording.opening_notes(), *self._notes]))
+
     def run(self, progress: Progress | None = None, threads: int | None = None) -> Summary:
         recording, kept = self._recording, self.arrangement.needed
         stages = Stages(self._prepare, self._follow_on, self._encode)
         with closing(self.writer), recording.workers(threads) as workers:
+            self._if_strict_refuse(self.opening_notes())
             for encoded in recording.stream(workers, stages, kept=kept, progress=progress):
                 self.writer.write(encoded)
+            summary = self._summary()
+            self._if_strict_refuse(summary.notes)
             self.writer.end()
-        return self._summary()
+        return summary
+
+    def _if_strict_refuse(self, notes: Sequence[Note]) -> None:
+        if self._recording.options.strict:
+            refuse_warnings(notes, self._recording.name)
 
     def _prepare(self, batch: Batch) -> tuple[Batch, Floats]:
         return batch, self._quantity.prepare(batch)
@@ -108,11 +160,23 @@ class Conversion:
         def cells(origin: Origin) -> pa.Array:
             if isinstance(origin, int):
                 return batch.cells.arrays[origin]
-            if isinstance(origin, Value):
+            if isinstance(origin, Ref):
+                return writer.numbers(batch.cells.values(origin)[None], None)[0]
+            if origin.part is Part.ROTATION:
                 return computed[origin.component * tracks + origin.track]
-            return writer.numbers(batch.cells.values(origin)[None], None)[0]
+            return writer.numbers(*self._vector_column(batch, origin))[0]
 
         return writer.encode(list(map(cells, self.arrangement.origins)), self._late_columns(batch))
+
+    def _vector_column(self, batch: Batch, value: Value) -> tuple[Floats, int | None]:
+        """One component of a velocity or a position, as (1, rows), and its decimals."""
+        options = self._recording.options
+        vectors = batch.velocities if value.part is Part.VELOCITY else batch.positions
+        assert vectors is not None
+        column = vectors[value.component, value.track][None]
+        if value.part is Part.VELOCITY and options.units == "deg":
+            return np.degrees(column), options.decimals(is_coarse=True)
+        return column, options.decimals(is_coarse=self._format == "bvh")
 
     def _late_columns(self, batch: Batch) -> list[tuple[Column, pa.Array]]:
         late = batch.cells.late
@@ -134,7 +198,7 @@ class Conversion:
 
     def _summary(self) -> Summary:
         recording = self._recording
-        notes = recording.notes()
+        notes = [*recording.notes(), *self._notes]
         if self._late:
             notes.append(
                 warning(
@@ -154,16 +218,8 @@ class Conversion:
         )
 
 
-def quantity_for(recording: Recording, format_name: str) -> Quantity:
-    options, selection = recording.options, recording.selection
+def _quantity_for(recording: Recording, format_name: str) -> Quantity:
+    options = recording.options
     if options.to != "euler":
         return Quaternions(options)
-    order = options.angle_order
-    if format_name != "bvh":
-        return EulerAngles(options, [order] * len(selection.names))
-    # BVH is intrinsic, which any order is when listed backwards.
-    order = order if order.intrinsic else order.twin
-    sources = map(selection.source_of, range(len(selection.names)))
-    return EulerAngles(
-        options, [s.order if s and s.order and not options.order else order for s in sources]
-    )
+    return EulerAngles(options, *angle_orders(recording, for_bvh=format_name == "bvh"))

@@ -2,13 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import cycle
 from math import radians
 
 import numpy as np
 
 from euler_cli.cells.table import Stated
+from euler_cli.convert.angle_orders import AngleOrder
 from euler_cli.convert.curve_notes import CurveNotes
+from euler_cli.convert.given_names import Named, named_angles
 from euler_cli.convert.quantities import Quantity
+from euler_cli.errors import UsageError
 from euler_cli.extractors.registry import find_extractor
 from euler_cli.motion.batch import Batch
 from euler_cli.notes import Note
@@ -24,44 +28,55 @@ from euler_cli.rotation.rotations import Rotations
 from euler_cli.rotation.types import Floats
 
 _DIAGNOSTICS = ["lock_margin_deg", "error_deg"]
+_WRAPS = {"signed": solutions.signed, "positive": solutions.unsigned}
+_SIGNED = ("signed",) * 3
 
 
 @dataclass
 class _Bank:
-    """The tracks that share an order: all of them, except in BVH."""
+    """The tracks that share an order, and so are extracted in one call."""
 
     tracks: list[int]
     rules: AngleRules
     stream: AngleStream
+    ranges: tuple[str, ...] | None
 
 
 class EulerAngles(Quantity):
-    def __init__(self, options: Options, orders: Sequence[Order]) -> None:
+    def __init__(
+        self, options: Options, orders: Sequence[AngleOrder | Order], notes: Sequence[Note] = ()
+    ) -> None:
+        """There is one of `orders` for each track. The `notes` say how they were chosen."""
         super().__init__(options, options.units == "deg")
-        self._orders = list(orders)
+        self.orders = [AngleOrder(o) if isinstance(o, Order) else o for o in orders]
+        self._notes = notes
         self._per_radian = 180 / np.pi if options.units == "deg" else 1.0
-        self._banks = [self._bank(order) for order in dict.fromkeys(orders)]
-        self._curve_notes = CurveNotes(options, orders)
+        distinct = list(dict.fromkeys(track.order for track in self.orders))
+        self._banks = [self._bank(order) for order in distinct]
+        self._curve_notes = CurveNotes(options, distinct)
 
     def __str__(self) -> str:
         options = self.options
-        order = self._orders[0].words if len(self._banks) == 1 else "each joint's own order"
-        return (
-            f"{order}, {UNIT_NAMES[options.units]}, {options.method}{', smoothed' * options.smooth}"
-        )
+        order = self.orders[0].order.words if len(self._banks) == 1 else "each track's own order"
+        parts = [order, UNIT_NAMES[options.units], f"method {options.method}"]
+        return ", ".join([*parts, "smoothed"] if options.smooth else parts)
 
     def labels(self, track: int) -> list[str]:
         options = self.options
         marks = ("", "_alt") if options.solution == "both" else ("",)
-        angles = [
-            f"{axis}{mark}_{options.units}" for mark in marks for axis in self._orders[track].labels
-        ]
-        return angles + _DIAGNOSTICS * options.diagnostics
+        axes = self.orders[track].order.labels
+        return [f"{axis}{mark}_{options.units}" for mark in marks for axis in axes]
+
+    def further_labels(self) -> list[str]:
+        return _DIAGNOSTICS if self.options.diagnostics else []
+
+    def column_names(self, track: int, names: Sequence[str]) -> Named:
+        chosen = self.orders[track]
+        return named_angles(names, chosen.order, chosen.signs, self.options.solution == "both")
 
     def stated(self, name: str, track: int, columns: list[int]) -> Stated:
-        return Stated(
-            name, "euler", tuple(columns[:3]), str(self._orders[track]), self.options.units
-        )
+        order, signs = self.orders[track].order, self.orders[track].signs
+        return Stated(name, "euler", tuple(columns[:3]), str(order), self.options.units, signs)
 
     def prepare(self, batch: Batch) -> Floats:
         parts = []
@@ -78,48 +93,71 @@ class EulerAngles(Quantity):
         for bank in self._banks:
             canonical = self._of(bank, values)
             chains = Chains(np.isnan(canonical[0]), batch.groups)
-            angles = np.empty((6 if self.options.solution == "both" else 3, 0))
-            if chains:
-                angles = bank.stream.follow(chains.gather(canonical), chains)
-                self._curve_notes.roughness[bank.rules.order].watch(
-                    self._in_range(angles[:3]), chains
-                )
+            angles = bank.stream.follow(chains.gather(canonical), chains)
+            roughness = self._curve_notes.roughness[bank.rules.order]
+            roughness.watch(_in_range(angles[:3], bank.ranges), chains)
             parts.append(chains.scatter(angles))
         return self._merged(parts)
 
     def finish(
         self, batch: Batch, values: Floats, printed: bool
     ) -> list[tuple[Floats, int | None]]:
-        angles = self.in_units(values)
-        if printed and self.decimals is not None:
-            self._keep_digits_in_range(angles, 10.0**self.decimals)
+        angles = self.in_units(values, self.decimals if printed else None)
         if not self.options.diagnostics:
             return [(angles, self.decimals)]
         checks = self._merged([self._diagnose(bank, batch, values) for bank in self._banks])
         return [
             (angles, self.decimals),
-            (checks, 6 if self.options.precision is None else self.decimals),
+            (checks, self.options.decimals(is_coarse=True)),
         ]
 
-    def in_units(self, followed: Floats) -> Floats:
-        return self._in_range(followed) * self._per_radian
+    def in_units(self, followed: Floats, decimals: int | None = None) -> Floats:
+        """With their signs, in their ranges and units; ready to be printed with `decimals`."""
+        return self._merged([self._written(bank, followed, decimals) for bank in self._banks])
 
     def notes(self) -> list[Note]:
-        return self._curve_notes.notes()
+        return [*self._notes, *self._curve_notes.notes()]
 
     def _bank(self, order: Order) -> _Bank:
         options = self.options
+        tracks = [index for index, track in enumerate(self.orders) if track.order == order]
+        first = self.orders[tracks[0]]
+        direction = -1 if first.is_backwards else 1
+        reference = None
+        if options.reference:
+            if any(self.orders[index].signs != first.signs for index in tracks):
+                raise UsageError(
+                    "--reference cannot serve tracks whose --signs differ.",
+                    "Convert them apart, with --track.",
+                )
+            pairs = zip(options.reference[::direction], first.signs, strict=True)
+            reference = tuple(sign * angle / self._per_radian for angle, sign in pairs)
         rules = AngleRules(
             order,
             find_extractor(options.method),
             options.solution,
             options.smooth,
-            options.reference and tuple(angle / self._per_radian for angle in options.reference),
+            reference,
             radians(max(options.lock_tolerance_deg, EXACT_LOCK_DEG)),
-            free_angle=0 if options.lock_zero == "first" else 2,
+            free_angle=0 if (options.lock_zero == "first") != first.is_backwards else 2,
         )
-        tracks = [index for index, other in enumerate(self._orders) if other == order]
-        return _Bank(tracks, rules, AngleStream(rules))
+        return _Bank(
+            tracks, rules, AngleStream(rules), options.range and options.range[::direction]
+        )
+
+    def _written(self, bank: _Bank, followed: Floats, decimals: int | None) -> Floats:
+        options, angles, ranges = self.options, self._of(bank, followed), bank.ranges
+        is_bounded = bool(ranges) or not (options.smooth or options.reference)
+        signs = np.array([self.orders[index].signs for index in bank.tracks]).T[:, :, None]
+        if (signs < 0).any():
+            angles = angles * np.resize(signs, (len(angles), *signs.shape[1:]))
+            # 180° has become -180°, which the usual range lacks.
+            ranges = ranges or (_SIGNED if is_bounded else None)
+        angles = _in_range(angles, ranges) * self._per_radian
+        if decimals is not None and is_bounded:
+            for angle, name in zip(angles, cycle(ranges or _SIGNED)):
+                _keep_digits_in_range(angle, name, np.pi * self._per_radian, 10.0**decimals)
+        return angles
 
     def _of(self, bank: _Bank, values: Floats) -> Floats:
         return values if len(self._banks) == 1 else values.take(bank.tracks, axis=1)
@@ -130,23 +168,22 @@ class EulerAngles(Quantity):
         back = np.argsort([track for bank in self._banks for track in bank.tracks])
         return np.concatenate(parts, axis=1).take(back, axis=1)
 
-    def _in_range(self, angles: Floats) -> Floats:
-        wrap = {"signed": solutions.signed, "positive": solutions.unsigned}.get(
-            self.options.range or ""
-        )
-        return wrap(angles) if wrap else angles
-
-    def _keep_digits_in_range(self, angles: Floats, scale: float) -> None:
-        """-179.9999999 would print as -180, and 359.9999999 as 360."""
-        options, half_turn = self.options, np.pi * self._per_radian
-        is_unbounded = options.smooth or options.reference is not None
-        if options.range == "positive":
-            angles[np.rint(angles * scale) >= 2 * half_turn * scale] = 0
-        elif options.range or not is_unbounded:
-            angles[np.rint(angles * scale) <= -half_turn * scale] = half_turn
-
     def _diagnose(self, bank: _Bank, batch: Batch, values: Floats) -> Floats:
         angles, order = self._of(bank, values[:3]), bank.rules.order
         rebuilt = Rotations.from_euler(angles, order).quat()
         error = quaternions.distance(rebuilt, batch.rotations.tracks(bank.tracks).quat())
         return np.degrees([lock_margin(angles, order), error])
+
+
+def _in_range(angles: Floats, ranges: tuple[str, ...] | None) -> Floats:
+    if ranges is None:
+        return angles
+    return np.stack([_WRAPS[name](angle) for angle, name in zip(angles, cycle(ranges))])
+
+
+def _keep_digits_in_range(angle: Floats, range_name: str, half_turn: float, scale: float) -> None:
+    """In place, as -179.9999999 would print as -180, and 359.9999999 as 360."""
+    if range_name == "positive":
+        angle[np.rint(angle * scale) >= 2 * half_turn * scale] = 0
+    else:
+        angle[np.rint(angle * scale) <= -half_turn * scale] = half_turn

@@ -1,5 +1,6 @@
 """Choose the output's format, and refuse what it cannot hold."""
 
+from euler_cli.convert.bvh_output import check_bvh_options
 from euler_cli.errors import EulerError, UsageError
 from euler_cli.formats.catalog import FORMATS, WRITABLE, format_by_extension
 from euler_cli.options.options import Options
@@ -11,15 +12,15 @@ def named_format(output: str, options: Options) -> str | None:
     name = options.output_format or format_by_extension(output)
     extension = split_name(output)[1]
     if (name or extension) and name not in WRITABLE:
-        raise UsageError(
-            f"Cannot write {extension} files.",
-            f"Use another extension, or --output-format {'|'.join(WRITABLE)}."
-            + " For a spreadsheet, write .csv with --excel." * extension.startswith(".xls"),
-        )
+        remedy = f"Use another extension, or --output-format {'|'.join(WRITABLE)}."
+        if extension.startswith(".xls"):
+            remedy += " For a spreadsheet, write .csv with --excel."
+        raise UsageError(f"Cannot write {extension} files.", remedy)
     if options.excel and name not in (None, "csv", "tsv"):
         raise UsageError(f"--excel is for CSV, not {name}.", "Write a .csv file, or leave it out.")
     if name == "bvh":
-        _check_bvh(options)
+        check_bvh_options(options)
+    require_names(options)
     return name
 
 
@@ -34,25 +35,17 @@ def final_format(named: str | None, input_format: str, file: str, options: Optio
     )
 
 
+def require_names(options: Options) -> None:
+    """A column called rx_deg must hold the angle about x, and not its negative."""
+    if options.negates_angles and not options.names:
+        raise UsageError(
+            "--signs negates angles, so names such as rx_deg would mislead.",
+            "Say what they mean with --names, such as flexion,adduction,rotation.",
+        )
+
+
 def refuse_binary_on_terminal(name: str, is_terminal: bool) -> None:
     if is_terminal and FORMATS[name].binary:
         raise UsageError(
             f"{name} is binary, and would garble the terminal.", "Use -o FILE, or a pipe."
         )
-
-
-def _check_bvh(options: Options) -> None:
-    unfit = {
-        "radians (--units rad)": options.units != "deg",
-        f"a repeated axis (--order {options.order})": options.angle_order.repeats,
-        f"anything but Euler angles (--to {options.to})": options.to != "euler",
-        "two solutions (--solution both)": options.solution == "both",
-        "a joint outside its skeleton (--joint)": options.joint,
-        "new axes, as its offsets and positions would keep the old (--axes)": options.changes_axes,
-        "extra columns (--diagnostics)": options.diagnostics,
-        "other names (--names)": options.names,
-        "other channels (--keep, --columns)": options.keep != "others" or options.columns,
-    }
-    for what, asked in unfit.items():
-        if asked:
-            raise UsageError(f"BVH cannot hold {what}.", "Leave that option out, or write CSV.")

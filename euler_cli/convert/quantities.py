@@ -1,10 +1,12 @@
-"""The forms that rotations are written in, other than Euler angles."""
+"""What a rotation is written as. Euler angles, the usual quantity, have a file of their own."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
 
 from euler_cli.cells.table import Stated
+from euler_cli.convert.given_names import Named, named_components
 from euler_cli.motion.batch import Batch
 from euler_cli.notes import Note
 from euler_cli.options.options import Options
@@ -16,16 +18,23 @@ from euler_cli.rotation.types import Floats
 
 
 class Quantity(ABC):
-    """Turns rotations into (values, tracks, rows) in three steps; only `follow` runs in order."""
+    """Makes (components, tracks, rows) of rotations in three stages. `follow` runs in order."""
 
     def __init__(self, options: Options, in_degrees: bool) -> None:
         self.options = options
-        default = 6 if in_degrees else 9
-        precision = default if options.precision is None else options.precision
-        self.decimals = precision if isinstance(precision, int) else None
+        self.decimals = options.decimals(is_coarse=in_degrees)
 
     @abstractmethod
-    def labels(self, track: int) -> list[str]: ...
+    def labels(self, track: int) -> list[str]:
+        """The default name of each component."""
+
+    def further_labels(self) -> list[str]:
+        """The names of the values that follow the components, which --names leaves alone."""
+        return []
+
+    @abstractmethod
+    def column_names(self, track: int, names: Sequence[str]) -> Named:
+        """Which component each of the names that --names gives is for."""
 
     @abstractmethod
     def stated(self, name: str, track: int, columns: list[int]) -> Stated:
@@ -73,6 +82,10 @@ class Quaternions(Quantity):
             "rotvec": [f"v{axis}_{options.units}" for axis in "xyz"],
         }[options.to]
 
+    def column_names(self, track: int, names: Sequence[str]) -> Named:
+        letters = {"quat": self.options.to_quat_order, "rotvec": "xyz"}.get(self.options.to, "")
+        return named_components(names, self.labels(track), letters)
+
     def stated(self, name: str, track: int, columns: list[int]) -> Stated:
         options = self.options
         if options.to == "quat":
@@ -88,8 +101,10 @@ class Quaternions(Quantity):
         return quaternions.positive(batch.rotations.quat())
 
     def follow(self, batch: Batch, values: Floats) -> Floats:
-        chains = Chains(np.isnan(values[0]), batch.groups) if self.options.smooth else None
-        return chains.scatter(self._signs(chains.gather(values), chains)) if chains else values
+        if not self.options.smooth:
+            return values
+        chains = Chains(np.isnan(values[0]), batch.groups)
+        return chains.scatter(self._signs(chains.gather(values), chains))
 
     def finish(
         self, batch: Batch, values: Floats, printed: bool

@@ -1,7 +1,7 @@
 """What every writer does: encode batches on any thread, and write them in order."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
 
@@ -32,6 +32,8 @@ class OutputPlan:
     """The frame rate of the output, where it is known."""
     same_rows: bool = True
     """Each row of the input gives one row of the output."""
+    new_offset: Callable[[tuple[float, ...], bool], tuple[float, ...]] | None = None
+    """If the axes change: what becomes of a skeleton's offset, given whether it is a root's."""
 
 
 class Writer(ABC):

@@ -3,19 +3,25 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from euler_cli.cells.column import Ref
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError
 from euler_cli.motion.groups import Groups
+from euler_cli.motion.positions import positions_of
 from euler_cli.motion.selection import Selection
+from euler_cli.motion.skeleton import Skeleton
 from euler_cli.notes import Note
 from euler_cli.options.options import Options
 from euler_cli.tracks.clock import Clock, find_clock
+from euler_cli.tracks.track import Track
 
 
 @dataclass
 class Context:
     table: Table
     options: Options
+    tracks: list[Track]
+    """All the tracks of the file, whether or not they are read."""
     selection: Selection
     groups: Groups | None
     notes: list[Note] = field(default_factory=list)
@@ -30,6 +36,40 @@ class Context:
         """Found on first use, as that takes a look at the first rows."""
         options = self.options
         return find_clock(self.table, options.time, options.time_unit, options.rate)
+
+    @cached_property
+    def positions(self) -> list[tuple[Ref, ...]]:
+        """With --positions, the x, y and z of each track that is read; none where it has none."""
+        if not self.options.wants_positions:
+            return [()] * len(self.selection.read)
+        found, notes = positions_of(self.table, self.tracks, self.selection.read, self.options)
+        self.notes += notes
+        return found
+
+    def written_positions(self) -> list[tuple[Ref, ...] | None]:
+        """For each written track, the columns of its position.
+
+        That is no columns for a position that is only computed, and None if none is written.
+        """
+        selection, is_skeleton = self.selection, bool(self.table.links)
+        if not self.options.wants_positions:
+            return [None] * len(selection.written)
+        # A bone's offset is a position too, but is worth writing only once it is in the world.
+        without_columns = () if is_skeleton and self.options.global_ else None
+        found = [refs or without_columns for refs in self.positions]
+        for parent, child in selection.joints:
+            has_both = is_skeleton or None not in (found[parent], found[child])
+            found.append(() if has_both else None)
+        return [found[index] for index in selection.written]
+
+    @property
+    def is_local(self) -> bool:
+        """Whether the poses are each relative to a known parent."""
+        return bool(self.table.links) and not self.options.global_
+
+    def skeleton(self) -> Skeleton:
+        names = [track.name for track in self.selection.read]
+        return Skeleton(names, self.table.links, self.file)
 
     def required_clock(self, option: str) -> Clock:
         """The clock, which the summary then names, for an option that cannot do without one."""

@@ -1,16 +1,23 @@
 """Open an input as a recording."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import fields, replace
+
+import numpy as np
 
 from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.errors import EulerError, NoTrackError
 from euler_cli.formats.opening import open_table
+from euler_cli.motion.batch import Batch
 from euler_cli.motion.recording import Recording
 from euler_cli.options.options import Options
 from euler_cli.progress import Progress
+from euler_cli.rotation.canonical import least_lock_margins
+from euler_cli.rotation.orders import THREE_AXIS_ORDERS
+from euler_cli.rotation.types import Floats
 from euler_cli.streams.source import Source
+from euler_cli.threads import Stages, unchanged
 
 _MOST_SECTIONS_TRIED = 30
 
@@ -22,7 +29,43 @@ def open_recording(
     with Source.open(path) as source:
         if progress:
             progress.poll(source.fraction_done)
-        yield recording_of(table_of(source, options), options)
+        if not options.wants_best_order:
+            yield recording_of(table_of(source, options), options)
+            return
+        if source.live:
+            source.spool()
+
+        def open_again() -> Table:
+            source.restart()
+            return table_of(source, options)
+
+        yield recording_from(open_again, options, progress)
+
+
+def recording_from(
+    open_table: Callable[[], Table], options: Options, progress: Progress | None = None
+) -> Recording:
+    """For --order best the table is opened twice: the first pass measures nearness to lock."""
+    margins = None
+    if options.wants_best_order:
+        margins = _lock_margins(recording_of(open_table(), options), progress)
+    recording = recording_of(open_table(), options)
+    recording.lock_margins = margins
+    return recording
+
+
+def _lock_margins(recording: Recording, progress: Progress | None) -> Floats:
+    """(three-axis orders, written tracks), in radians; NaN for a track that is all gaps."""
+
+    def nearest_approach(batch: Batch) -> Floats:
+        return least_lock_margins(batch.rotations.matrix(), THREE_AXIS_ORDERS)
+
+    margins = np.full((len(THREE_AXIS_ORDERS), len(recording.selection.names)), np.nan)
+    stages = Stages(nearest_approach, unchanged, unchanged)
+    with recording.workers() as workers:
+        for nearest in recording.stream(workers, stages, progress=progress):
+            margins = np.fmin(margins, nearest)
+    return margins
 
 
 def table_of(source: Source, options: Options) -> Table:

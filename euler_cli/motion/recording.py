@@ -14,13 +14,16 @@ from euler_cli.errors import EulerError
 from euler_cli.motion.batch import AsRead, Batch
 from euler_cli.motion.context import Context
 from euler_cli.motion.groups import Groups
+from euler_cli.motion.long_table import LongTable
+from euler_cli.motion.positions import read_positions
 from euler_cli.motion.selection import Selection, select
 from euler_cli.motion.steps import steps_for
 from euler_cli.motion.steps.base import RowStep, Step
-from euler_cli.notes import Note
+from euler_cli.notes import Note, warning
 from euler_cli.options.options import Options
 from euler_cli.phrases import counted, listed
 from euler_cli.progress import Progress
+from euler_cli.rotation.types import Floats
 from euler_cli.threads import Stages, Workers, unchanged, usable_cores
 from euler_cli.tracks.clock import Clock
 from euler_cli.tracks.clock_columns import is_time_or_frame
@@ -35,6 +38,10 @@ Out = TypeVar("Out")
 Value = TypeVar("Value")
 Watcher = Callable[[AsRead], None]
 _Piece = tuple[int, PendingCells]
+_LOCAL_TAKEN_AS_GLOBAL = warning(
+    "The file says that its rotations are local, each relative to its parent, but they were "
+    "taken as rotations in the world. Export it in global coordinates."
+)
 
 
 class Recording:
@@ -45,18 +52,26 @@ class Recording:
         self.options = options
         self.name = table.source.name
         self.tracks = find_tracks(table, _track_options(options))
-        selection = select(self.tracks, options, self.name)
+        if options.columns:
+            # The skeleton links the file's own tracks, and not those that the user has made.
+            table.links = {}
+        selection = select(self.tracks, options, self.name, table.links)
         for track in selection.read:
             if track.doubt and not lenient:
                 raise track.doubt
         self.groups = _groups(table, options)
-        self.context = Context(table, options, selection, self.groups)
+        self.context = Context(table, options, self.tracks, selection, self.groups)
+        self.long_table = LongTable(table, self.tracks)
+        """Watches only where a history would mix bodies, or `stream` is asked to find them."""
+        self.lock_margins: Floats | None = None
+        """For --order best: how near each three-axis order brings each written track to lock."""
         self.rows_read = 0
         self.invalid = 0
         self._stops_at_invalid = not lenient and options.on_invalid == "error"
         self._skipped_lines = 0
         self._counting = threading.Lock()
         self._watch: Watch | None = None
+        self._mixes_bodies = False
 
     @property
     def selection(self) -> Selection:
@@ -85,6 +100,7 @@ class Recording:
         *,
         kept: Iterable[int] = (),
         timed: bool = False,
+        finds_bodies: bool = False,
         watchers: Sequence[Watcher] = (),
         progress: Progress | None = None,
     ) -> Iterator[Out]:
@@ -96,7 +112,12 @@ class Recording:
         steps = steps_for(self.context)
         timed = timed or any(step.needs_times for step in steps)
         clock = self.clock if timed and self.clock.columns else None
-        read = partial(self._read, self._request(kept, clock), frozenset(kept), clock)
+        has_history = self.options.smooth or any(step.mixes_rows for step in steps)
+        self._mixes_bodies = has_history and not self.groups
+        kept, watched_columns = frozenset(kept), set()
+        if self._mixes_bodies or (finds_bodies and not self.groups):
+            watchers, watched_columns = [*watchers, self.long_table.see], self.long_table.columns
+        read = partial(self._read, self._request(kept | watched_columns, clock), kept, clock)
         watch = self._watch = Watch(self.table, self.selection.read)
         pieces = enumerate(self.table.pending())
         leading, later = _split_at_first_history(steps)
@@ -149,6 +170,10 @@ class Recording:
         if others and self.options.section is None:
             choices = listed(others, 6)
             notes.insert(0, Note(f"Read section {table.section}; --section picks from {choices}."))
+        options = self.options
+        speaks_of_world = options.joint or options.calibrates or len(set(options.frames)) > 1
+        if table.has_local_rotations and not table.links and speaks_of_world:
+            notes.append(_LOCAL_TAKEN_AS_GLOBAL)
         return [*notes, *(note for track in self.selection.read for note in track.notes)]
 
     def notes(self) -> list[Note]:
@@ -158,6 +183,7 @@ class Recording:
             lines = counted(self._skipped_lines, "line")
             notes.append(Note(f"Skipped {lines} of comments or empty cells among the rows."))
         notes += self._watch.notes() if self._watch else []
+        notes += self.long_table.notes() if self._mixes_bodies else []
         return list(dict.fromkeys([*notes, *self.context.notes]))
 
     def first_fault(self, as_read: AsRead, is_first: bool = False) -> EulerError:
@@ -174,6 +200,7 @@ class Recording:
         if self.groups:
             as_they_are.add(self.groups.index)
         refs = [ref for track in self.selection.read for ref in track.parsed_refs]
+        refs += [ref for position in self.context.positions for ref in position]
         numeric = frozenset(ref.column for ref in refs if ref.size == 1) - as_they_are
         # With no time or frame to fill it, a row of empty cells is a frame that was lost.
         has_key = any(
@@ -202,7 +229,18 @@ class Recording:
                 raise self.first_fault(as_read, is_first=number == 0)
             with self._counting:
                 self.invalid += invalid
-        return as_read, Batch(decoded.rotations, cells.only(kept), times=times, groups=groups)
+        positions = None
+        if self.options.wants_positions:
+            positions = read_positions(
+                cells,
+                self.table,
+                self.selection.read,
+                self.context.positions,
+                decoded.rotations.gaps(),
+                self._stops_at_invalid,
+            )
+        batch = Batch(decoded.rotations, cells.only(kept), positions, times=times, groups=groups)
+        return as_read, batch
 
 
 def _split_at_first_history(steps: list[Step]) -> tuple[list[RowStep], list[Step]]:
@@ -230,4 +268,5 @@ def _track_options(options: Options) -> TrackOptions:
         options.from_order,
         options.from_units,
         options.normalize,
+        is_selective=bool(options.track),
     )

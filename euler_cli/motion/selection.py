@@ -1,9 +1,10 @@
 """Which tracks are read, which joints are made from them, and which of all are written."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
+from euler_cli.cells.table import Link
 from euler_cli.errors import EulerError
 from euler_cli.options.options import Options
 from euler_cli.phrases import listed
@@ -26,7 +27,9 @@ class Selection:
         return self.read[index] if index < len(self.read) else None
 
 
-def select(tracks: Sequence[Track], options: Options, file: str) -> Selection:
+def select(
+    tracks: Sequence[Track], options: Options, file: str, links: Mapping[str, Link]
+) -> Selection:
     names = [track.name for track in tracks]
     pairs: list[tuple[int, ...]] = []
     for name, parent, child in options.joint:
@@ -37,7 +40,12 @@ def select(tracks: Sequence[Track], options: Options, file: str) -> Selection:
     joints = range(len(tracks), len(names))
     chosen = {n for pattern in options.track for n in matching(pattern, names, file, "--track")}
     written = sorted(chosen | set(joints)) if options.track else list(range(len(names)))
-    needed = sorted({*written, *(index for pair in pairs for index in pair)})
+    sources = {*written, *(index for pair in pairs for index in pair)}
+    if options.zero_heading and (base := options.zero_heading.pattern) is not None:
+        sources.add(find_track(base, names[: len(tracks)], file, "--zero-heading"))
+    if options.global_ or options.joint or options.calibrates:
+        sources = _with_ancestors(sources, names, links)
+    needed = sorted(sources)
     place = {index: position for position, index in enumerate(needed)}
     return Selection(
         [tracks[index] for index in needed if index < len(tracks)],
@@ -45,6 +53,18 @@ def select(tracks: Sequence[Track], options: Options, file: str) -> Selection:
         [place[index] for index in written],
         [names[index] for index in written],
     )
+
+
+def _with_ancestors(tracks: set[int], names: Sequence[str], links: Mapping[str, Link]) -> set[int]:
+    """A joint's pose in the world depends on every joint above it."""
+    index_of = {name: index for index, name in enumerate(names)}
+    found = set(tracks)
+    # Parents stand before their children, so one pass from the end finds them all.
+    for index in reversed(range(len(names))):
+        link = links.get(names[index])
+        if index in found and link and link.parent is not None:
+            found.add(index_of[link.parent])
+    return found
 
 
 def matching(pattern: str, names: Sequence[str], file: str, option: str) -> list[int]:

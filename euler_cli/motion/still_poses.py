@@ -97,6 +97,7 @@ class StillPoses:
         slots = self._slots(batch)
         self._make_room(int(slots.max()) + 1)
         is_still, finished = self._still_rows.choose(batch, slots, self.counts)
+        is_still &= ~self.is_complete[slots]
         if is_still.any():
             # `add.at` adds in the order of the rows, so the sums do not show where batches end.
             owners, q = slots[is_still], batch.rotations.quat()[:, is_still]

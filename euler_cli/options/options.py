@@ -5,12 +5,16 @@ from fractions import Fraction
 from typing import Any
 
 from euler_cli.errors import UsageError
+from euler_cli.options.per_track import ForTracks
+from euler_cli.options.still import Still
 from euler_cli.options.values import parsed
 from euler_cli.rotation.axes import UNCHANGED, Axes, changes_handedness
 from euler_cli.rotation.orders import Order
 
 # Enough to absorb the rounding of six decimals.
 _SMOOTH_TOLERANCE_DEG = 0.001
+_ALIASES = {"from": "from_", "global": "global_", "sheet": "section"}
+DEFAULT_ORDER = Order("xyz", intrinsic=False)
 
 
 @dataclass(frozen=True)
@@ -34,12 +38,14 @@ class Options:
     skip_rows: int = 0
     no_header: bool = False
 
-    order: Order | None = None
-    """None means xyz, or in BVH output each joint's own."""
+    order: tuple[ForTracks[Order | None], ...] = ()
+    """A value of None asks for the best. With no order, it is xyz, or in BVH each joint's own."""
+    signs: tuple[ForTracks[tuple[int, ...]], ...] = ()
     units: str = "deg"
     method: str = "day"
     solution: str = "first"
-    range: str | None = None
+    range: tuple[str, ...] | None = None
+    """One for each of the three angles."""
     lock_zero: str = "third"
     smooth: bool = False
     reference: tuple[float, ...] | None = None
@@ -49,14 +55,26 @@ class Options:
     to_quat_order: str = "wxyz"
 
     despike: int = 0
+    global_: bool = False
     invert: bool = False
     axes: Axes | None = None
     world_axes: Axes | None = None
     body_axes: Axes | None = None
+    turn_world: tuple[ForTracks[tuple[float, ...]], ...] = ()
+    turn_body: tuple[ForTracks[tuple[float, ...]], ...] = ()
+    zero_heading: ForTracks[int] | None = None
+    """The forward axis, and the one track whose heading serves all, if any."""
+    up: int | None = None
+    calibrate: bool = False
+    still: Still | None = None
     joint: tuple[tuple[str, ...], ...] = ()
     zero: int | None = None
     fill_gaps: int = 0
     lowpass: float | None = None
+    resample: float | None = None
+    velocity: str | None = None
+    positions: bool = False
+    position_columns: tuple[str, ...] = ()
     rate: float | None = None
     time: str | None = None
     time_unit: Fraction | None = None
@@ -67,12 +85,13 @@ class Options:
     precision: int | str | None = None
     diagnostics: bool = False
     excel: bool = False
+    strict: bool = False
 
     @classmethod
     def of(cls, **given: Any) -> "Options":
         """From keywords as a user writes them; None stands for the default."""
         known = {field.name for field in fields(cls)}
-        given = {{"from": "from_", "sheet": "section"}.get(k, k): v for k, v in given.items()}
+        given = {_ALIASES.get(name, name): value for name, value in given.items()}
         if unknown := sorted(given.keys() - known):
             raise UsageError(
                 f"There is no option {unknown[0]!r}.",
@@ -89,7 +108,33 @@ class Options:
 
     @property
     def angle_order(self) -> Order:
-        return self.order or Order("xyz", intrinsic=False)
+        """The order of the tracks that no glob picks, unless the best is to be found."""
+        plain = [given.value for given in self.order if given.pattern is None]
+        return (plain[-1] if plain else None) or DEFAULT_ORDER
+
+    @property
+    def wants_best_order(self) -> bool:
+        return self.to == "euler" and any(given.value is None for given in self.order)
+
+    @property
+    def negates_angles(self) -> bool:
+        return any(-1 in given.value for given in self.signs)
+
+    @property
+    def wants_positions(self) -> bool:
+        return self.positions or bool(self.position_columns)
+
+    @property
+    def calibrates(self) -> bool:
+        """Whether any of the steps of calibration is asked for."""
+        return bool(self.turn_world or self.turn_body or self.zero_heading or self.calibrate)
+
+    @property
+    def needs_seconds(self) -> bool:
+        """Whether a step must know when each row is, and not only how often rows come."""
+        has_still_rows = self.zero_heading or self.calibrate
+        is_still_timed = has_still_rows and self.still and self.still.in_seconds
+        return bool(self.resample or self.velocity or is_still_timed)
 
     @property
     def lock_tolerance_deg(self) -> float:
@@ -111,6 +156,12 @@ class Options:
         """Whether every column that holds no rotation goes to the output."""
         return self.keep in ("others", "all")
 
+    def decimals(self, is_coarse: bool) -> int | None:
+        """How many to print; None for all. Values as coarse as degrees need fewer."""
+        if self.precision is None:
+            return 6 if is_coarse else 9
+        return self.precision if isinstance(self.precision, int) else None
+
     def _check_together(self) -> None:
         world, body = map(changes_handedness, self.frames)
         conflicts = [
@@ -127,6 +178,11 @@ class Options:
             (
                 self.to != "euler" and (self.diagnostics or self.solution != "first"),
                 f"--diagnostics and --solution are about Euler angles, not --to {self.to}.",
+                "Leave one out.",
+            ),
+            (
+                self.to != "euler" and self.negates_angles,
+                f"--signs is about Euler angles, not --to {self.to}.",
                 "Leave one out.",
             ),
             (

@@ -4,13 +4,18 @@ import codecs
 import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import partial
 from numbers import Integral, Real
 from typing import Any
 
 from euler_cli.errors import UsageError
 from euler_cli.formats.catalog import FORMATS, WRITABLE
-from euler_cli.rotation.axes import parse_axes
-from euler_cli.rotation.orders import QUAT_ORDERS, parse_order
+from euler_cli.options.per_track import ForTracks, per_track
+from euler_cli.options.spellings import canonical
+from euler_cli.options.spellings import flag as flag
+from euler_cli.options.still import parse_still
+from euler_cli.rotation.axes import parse_axes, parse_axis
+from euler_cli.rotation.orders import QUAT_ORDERS, Order, parse_order
 from euler_cli.time_units import parse_time_unit
 
 KINDS = ("quat", "matrix", "rotvec", "euler")
@@ -25,13 +30,15 @@ CHOICES = {
     "decimal": (".", ","),
     "units": _UNITS,
     "solution": ("first", "second", "both", "smallest"),
-    "range": ("signed", "positive"),
     "lock_zero": ("third", "first"),
     "to": KINDS,
     "to_quat_order": QUAT_ORDERS,
     "output_format": WRITABLE,
+    "velocity": ("body", "world"),
     "keep": ("others", "all", "time", "none"),
 }
+RANGES = ("signed", "positive")
+BEST = "best"
 _MOST_DECIMALS = 30
 # Name: whether it is whole, and its least and greatest value.
 _NUMBERS = {
@@ -41,23 +48,22 @@ _NUMBERS = {
     "fill_gaps": (True, 0, 10**15),
     "lock_tolerance": (False, 0, 45),
     "lowpass": (False, 1e-9, 1e12),
+    "resample": (False, 1e-9, 1e9),
     "rate": (False, 1e-9, 1e12),
 }
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "pipe": "|"}
 _DELIMITER_NAMES |= dict.fromkeys((" ", "space", "spaces", "whitespace"), "spaces")
 
 
-def flag(name: str) -> str:
-    return "--" + name.rstrip("_").replace("_", "-")
-
-
 def parsed(name: str, value: Any) -> Any:
-    if name in CHOICES and value not in CHOICES[name]:
-        raise _bad(name, value, f"one of {', '.join(CHOICES[name])}")
+    if name in CHOICES:
+        return canonical(name, value, CHOICES[name])
     if name in _NUMBERS:
         return _number(name, value)
-    if name in ("order", "from_order"):
+    if name == "from_order":
         return parse_order(str(value), flag(name))
+    if name in ("turn_world", "turn_body"):
+        return per_track(value, partial(_three_angles, name, "such as 0,0,12.5"))
     if name.endswith("axes"):
         return parse_axes(",".join(_parts(value)), flag(name))
     return _PARSERS[name](value) if name in _PARSERS else value
@@ -79,14 +85,11 @@ def _parts(value: Any) -> list[str]:
 def _number(name: str, value: Any) -> float:
     whole, least, most = _NUMBERS[name]
     if not (isinstance(value, Integral if whole else Real) and least <= float(value) <= most):
-        span = (
-            f"from {least} to {most:,}"
-            if most < 1e12
-            else f"of {least} or more"
-            if whole
-            else "above 0"
-        )
-        raise _bad(name, value, f"a {'whole ' * whole}number {span}")
+        if most < 1e9:
+            span = f"from {least} to {most:,}"
+        else:
+            span = f"of {least} or more" if whole else "above 0"
+        raise _bad(name, value, f"a {'whole number' if whole else 'number'} {span}")
     return round(float(value)) if whole else float(value)
 
 
@@ -114,13 +117,42 @@ def _joints(value: Any) -> tuple[tuple[str, ...], ...]:
     return tuple(map(tuple, joints))
 
 
-def _reference(value: Any) -> tuple[float, ...]:
+def _order(value: Any) -> Order | None:
+    """None stands for the best."""
+    return None if str(value).strip().lower() == BEST else parse_order(str(value), "--order")
+
+
+def _signs(value: Any) -> tuple[int, ...]:
+    marks = _parts(value)
+    marks = list(marks[0]) if len(marks) == 1 else marks
+    meanings = {"+": 1, "1": 1, "+1": 1, "-": -1, "-1": -1}
+    if len(marks) != 3 or not set(marks) <= meanings.keys():
+        raise _bad("signs", value, "a plus or a minus for each angle, such as -++")
+    return tuple(meanings[mark] for mark in marks)
+
+
+def _ranges(value: Any) -> tuple[str, ...]:
+    ranges = [canonical("range", part, RANGES) for part in _parts(value)]
+    if len(ranges) not in (1, 3):
+        expected = "signed or positive, or one for each angle: positive,signed,signed"
+        raise _bad("range", value, expected)
+    return tuple(ranges * 3)[:3]
+
+
+def _heading(value: Any) -> ForTracks[int]:
+    headings = per_track(value, lambda axis: parse_axis(str(axis), "--zero-heading"))
+    if len(headings) != 1:
+        raise _bad("zero_heading", value, "one axis, such as x, or one track and its axis")
+    return headings[0]
+
+
+def _three_angles(name: str, example: str, value: Any) -> tuple[float, ...]:
     try:
         angles = tuple(map(float, _parts(value)))
     except ValueError:
         angles = ()
     if len(angles) != 3 or not all(math.isfinite(angle) and abs(angle) < 1e12 for angle in angles):
-        raise _bad("reference", value, "three angles, such as 0,0,360")
+        raise _bad(name, value, f"three angles, {example}")
     return angles
 
 
@@ -167,7 +199,14 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "columns": _columns,
     "track": lambda value: (value,) if isinstance(value, str) else tuple(value),
     "joint": _joints,
-    "reference": _reference,
+    "order": partial(per_track, parse=_order),
+    "signs": partial(per_track, parse=_signs),
+    "range": _ranges,
+    "reference": partial(_three_angles, "reference", "such as 0,0,360"),
+    "zero_heading": _heading,
+    "up": lambda value: parse_axis(str(value), "--up"),
+    "still": parse_still,
+    "position_columns": _columns,
     "names": _names,
     "precision": _precision,
     "delimiter": _delimiter,

@@ -10,13 +10,24 @@ Axes = tuple[int, ...]
 UNCHANGED: Axes = (1, 2, 3)
 
 
+def parse_axis(spelling: str, option: str) -> int:
+    """One signed axis, numbered as in `Axes`."""
+    if axis := _signed_axis(spelling):
+        return axis
+    raise UsageError(f"{option} {spelling!r} is no axis.", "Give x, y, z, -x, -y or -z.")
+
+
+def axis_name(axis: int) -> str:
+    return ("-" if axis < 0 else "") + "xyz"[abs(axis) - 1]
+
+
 def parse_axes(spelling: str, option: str) -> Axes:
-    parts = [re.fullmatch(r"\s*([+-]?)([xyz])\s*", part) for part in spelling.lower().split(",")]
-    axes = tuple(int(f"{part[1]}{'xyz'.index(part[2]) + 1}") if part else 0 for part in parts)
+    axes = tuple(map(_signed_axis, spelling.split(",")))
     if tuple(sorted(map(abs, axes))) != UNCHANGED:
         raise UsageError(
             f"{option} {spelling!r} is no set of axes.",
-            "Name x, y and z once each, with a minus sign where needed: z,-x,y.",
+            "Name x, y and z once each, with a minus sign where needed: z,-x,y. "
+            "For a turn by some other angle, use --turn-world or --turn-body.",
         )
     return axes
 
@@ -25,3 +36,9 @@ def changes_handedness(axes: Axes) -> bool:
     x, y, z = axes
     is_cyclic = (abs(y) - abs(x)) % 3 == 1
     return is_cyclic != (x * y * z > 0)
+
+
+def _signed_axis(spelling: str) -> int:
+    """0 if it is none."""
+    found = re.fullmatch(r"\s*([+-]?)([xyz])\s*", spelling.lower())
+    return int(f"{found[1]}{'xyz'.index(found[2]) + 1}") if found else 0

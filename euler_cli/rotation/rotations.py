@@ -55,6 +55,10 @@ class Rotations:
             return self
         return Rotations(self._values.take(indices, axis=-2))
 
+    def blanked(self, where: Bools) -> "Rotations":
+        """With gaps in these (tracks, rows)."""
+        return Rotations(np.where(where, np.nan, self._values))
+
     def take(self, rows: Ints) -> "Rotations":
         return Rotations(self._values.take(rows, axis=-1))
 

@@ -1,5 +1,6 @@
 """The clock of a recording: which columns or rate give each row its time, and why."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -47,8 +48,9 @@ class Clock:
     """Whether `rate` is to be trusted rather than the columns."""
     why: str = ""
     """What the clock is, to end the sentence "The clock is"."""
-    is_unit_doubtful: bool = False
-    """Nothing states the unit, and in seconds the rows would be unusually far apart."""
+    odd_step: float | None = None
+    """The usual step of a column whose unit nothing states, if that is unlikely as seconds."""
+    is_dates: bool = False
     example: str = ""
     """The first time, as the file has it."""
     is_whole: bool = False
@@ -62,13 +64,17 @@ class Clock:
         return " and ".join(column.name for column in self.columns)
 
     @property
+    def is_unit_doubtful(self) -> bool:
+        return self.odd_step is not None
+
+    @property
     def origin_s(self) -> Fraction:
         return self.origin * self.unit_s
 
     def read(self, cells: Cells) -> Floats:
         """Seconds from the origin, by the columns; NaN where a row has no time."""
         counts = _counts(cells, self.indices[0], self.columns[0], self.origin)
-        seconds = counts * self.unit_s.numerator / self.unit_s.denominator
+        seconds = counts * float(self.unit_s.numerator) / float(self.unit_s.denominator)
         if len(self.columns) > 1:
             fractions = _counts(cells, self.indices[1], self.columns[1], 0)
             seconds += fractions * float(stated_unit(self.columns[1]) or 0)
@@ -76,9 +82,9 @@ class Clock:
 
     def note(self) -> Note:
         """Names the clock, for a step that needs true seconds."""
-        if self.is_unit_doubtful and not self.counts_rows:
+        if self.is_unit_doubtful:
             return warning(
-                f"The clock is {self.why}, which puts the rows unusually far apart. "
+                f"The clock is {self.why}, which puts the rows at unusual intervals. "
                 "--time-unit says its unit, such as s or ms."
             )
         return Note(f"The clock is {self.why}.")
@@ -99,12 +105,21 @@ def find_clock(
     else:
         clock = Clock()
     if rate:
-        why = f"the rows, counted at {rate:.6g} Hz as --rate says"
-        return replace(clock, rate=rate, counts_rows=True, why=why)
+        return _counting(clock, rate, "as --rate says")
     if table.rate and (clock.is_unit_doubtful or not clock):
-        why = f"the rows, counted at {table.rate:.6g} Hz as the file states"
-        return replace(clock, rate=table.rate, counts_rows=True, why=why)
+        return _counting(clock, table.rate, "as the file states")
     return replace(clock, rate=table.rate)
+
+
+def _counting(clock: Clock, rate: float, source: str) -> Clock:
+    """The rows are counted, and that shows the unit of a column that states none."""
+    unit_s = clock.unit_s
+    if clock.odd_step:
+        measured = 1 / (rate * clock.odd_step)
+        power_of_ten = Fraction(10) ** round(math.log10(measured))
+        unit_s = power_of_ten if 0.8 < measured / power_of_ten < 1.25 else Fraction(measured)
+    why = f"the rows, counted at {rate:.6g} Hz {source}"
+    return replace(clock, unit_s=unit_s, rate=rate, counts_rows=True, why=why, odd_step=None)
 
 
 def is_plausible(step_s: float) -> bool:
@@ -132,12 +147,13 @@ def _of_columns(table: Table, indices: tuple[int, ...], unit_s: Fraction | None)
     counts = np.concatenate([_counts(cells, index, column, 0) for cells in samples])
     first_row = int(np.argmax(np.isfinite(counts)))
     first, example = float(counts[first_row]), samples[0].arrays[index].slice(first_row, 1)
-    unit_s = _unit_of_dates(example, column) or unit_s or stated_unit(column)
+    date_unit = _unit_of_dates(example, column)
+    unit_s = date_unit or unit_s or stated_unit(column)
     unit_s = unit_s or next((unit for least, unit in _EPOCHS if first >= least), None)
     name = " and ".join(column.name for column in columns)
     if len(columns) > 1:
         why = f"the columns {name}, joined"
-    elif _unit_of_dates(example, column):
+    elif date_unit:
         why = f"the column {name}"
     else:
         unit = f"in {time_unit_name(unit_s)}" if unit_s else "taken as seconds"
@@ -152,7 +168,8 @@ def _of_columns(table: Table, indices: tuple[int, ...], unit_s: Fraction | None)
         unit_s or Fraction(1),
         origin=int(first) if is_far else 0,
         why=why,
-        is_unit_doubtful=not (unit_s or usual_step is None or is_plausible(usual_step)),
+        odd_step=None if unit_s or usual_step is None or is_plausible(usual_step) else usual_step,
+        is_dates=date_unit is not None,
         example=as_text(example, column.kind)[0].as_py(),
         is_whole=bool((counts % 1 == 0).all()),
     )

@@ -69,7 +69,7 @@ def test_the_summary(convert):
     quats = wxyz(about("z", [170, 0, -170, 170]))
     quats[1] = np.nan
     assert convert(quat_csv(quats)).err == (
-        "take.csv: 4 rows, 1 track (quaternion wxyz) -> extrinsic x-y-z, degrees, day\n"
+        "take.csv: 4 rows, 1 track (quaternion wxyz) -> extrinsic x-y-z, degrees, method day\n"
         "1 gap kept.\n2 jumps over 90° in the angles; --smooth removes them.\n"
     )
     assert "jump" not in convert(quat_csv(quats), "--smooth").err

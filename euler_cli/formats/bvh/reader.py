@@ -9,14 +9,15 @@ import numpy as np
 from euler_cli.cells.cells import Cells, PendingCells, Request
 from euler_cli.cells.column import CellKind, Column, unique_names
 from euler_cli.cells.decimals import print_numbers
-from euler_cli.cells.table import ReadOptions, Stated
+from euler_cli.cells.table import Link, ReadOptions, Stated
 from euler_cli.errors import EulerError
-from euler_cli.formats.bvh.skeleton import Skeleton, parse_skeleton
+from euler_cli.formats.bvh.skeleton import Joint, Skeleton, parse_skeleton
 from euler_cli.formats.text.dialect import RUNS, Dialect
 from euler_cli.formats.text.head import Layout, NeedMore
 from euler_cli.formats.text.reader import DelimitedTable, peek_lines
 from euler_cli.notes import Note
 from euler_cli.phrases import counted, listed
+from euler_cli.rotation.types import Floats
 from euler_cli.streams.lines import Block
 from euler_cli.streams.source import Source
 
@@ -33,7 +34,8 @@ class BvhTable(DelimitedTable):
         for name, joint in zip(names, skeleton.joints, strict=True):
             if joint.order:
                 columns = tuple(1 + len(labels) + n for n in joint.rotations)
-                stated.append(Stated(name, "euler", columns, joint.order, "deg"))
+                position = tuple(1 + len(labels) + n for n in joint.position)
+                stated.append(Stated(name, "euler", columns, joint.order, "deg", position=position))
             elif joint.rotations:
                 partial_joints.append(name)
             labels += [f"{name}_{channel}" for channel in joint.channels]
@@ -44,6 +46,9 @@ class BvhTable(DelimitedTable):
         self.columns.insert(0, Column("time", CellKind.TEXT, ("time",), "time", "s"))
         self.format, self.dialect = "bvh", ""
         self.rate = 1 / skeleton.frame_time if skeleton.frame_time else None
+        self.clock_column, self.has_local_rotations = 0, True
+        name_of = dict(zip(skeleton.joints, names, strict=True))
+        self.links = {name: _link(joint, name_of) for joint, name in name_of.items() if joint.order}
         if partial_joints:
             self.notes.append(
                 Note(
@@ -73,14 +78,29 @@ class BvhTable(DelimitedTable):
 
     def _parse(self, block: Block, first: int, request: Request) -> Cells:
         wanted = request.wanted and frozenset(n - 1 for n in request.wanted if n)
-        batch = self.parser.parse(
+        cells = self.parser.parse(
             block, Request(wanted, frozenset(n - 1 for n in request.numeric if n))
         )
-        frames = np.arange(first, first + batch.rows, dtype=np.float64)
-        times = print_numbers(frames * self.skeleton.frame_time, _TIME_DECIMALS)
-        batch.arrays = {0: times, **{index + 1: cells for index, cells in batch.arrays.items()}}
-        batch.floats = {index + 1: values for index, values in batch.floats.items()}
-        return batch
+        times = np.arange(first, first + cells.rows, dtype=np.float64) * self.skeleton.frame_time
+        printed = print_numbers(times, _TIME_DECIMALS)
+        # The time column stands before the channels, so each of those moves up by one.
+        cells.arrays = {0: printed, **{index + 1: array for index, array in cells.arrays.items()}}
+        cells.floats = {0: times, **{index + 1: values for index, values in cells.floats.items()}}
+        return cells
+
+
+def _link(joint: Joint, name_of: dict[Joint, str]) -> Link:
+    """Joints with no channels are rigid, so their offsets add to those of the joints below."""
+    offset, above, obstacle = _offset_of(joint), joint.parent, ""
+    while above is not None and above.order is None:
+        if above.channels or (joint.position and _offset_of(above).any()):
+            obstacle = name_of[above]
+        offset, above = offset + _offset_of(above), above.parent
+    return Link(name_of[above] if above else None, tuple(offset.tolist()), obstacle)
+
+
+def _offset_of(joint: Joint) -> Floats:
+    return np.array(joint.offset.vector if joint.offset else (0.0, 0.0, 0.0))
 
 
 def _read_skeleton(source: Source, options: ReadOptions) -> Skeleton:

@@ -1,9 +1,12 @@
 """Parse the hierarchy of a BVH file, keeping its lines so that it can be written again."""
 
+import math
 import re
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from euler_cli import limits
+from euler_cli.cells.numbers import DECIMAL
 from euler_cli.errors import EulerError
 from euler_cli.formats.text.head import NeedMore, number
 from euler_cli.phrases import shortened
@@ -15,9 +18,31 @@ _FRAMES = re.compile(r"(?i)\s*Frames\s*:\s*([0-9]{1,15})\s*")
 _FRAME_TIME = re.compile(r"(?i)\s*Frame\s*Time\s*:\s*([0-9.,]+(?:e[+-]?[0-9]{1,2})?)\s*")
 
 
+class Word(NamedTuple):
+    """A word of the hierarchy, and where it stands: its line's index, and its start in that."""
+
+    text: str
+    line: int
+    start: int
+
+
 @dataclass
+class Offset:
+    is_of_root: bool
+    words: list[Word] = field(default_factory=list)
+
+    @property
+    def vector(self) -> tuple[float, ...]:
+        """NaN for what is no number, as only a few options need the offsets."""
+        texts = [*(word.text.replace(",", ".") for word in self.words), "", "", ""][:3]
+        return tuple(float(text) if re.fullmatch(DECIMAL, text) else math.nan for text in texts)
+
+
+@dataclass(eq=False)
 class Joint:
     name: str
+    parent: "Joint | None"
+    offset: Offset | None = None
     channels: list[str] = field(default_factory=list)
     places: list[tuple[int, int]] = field(default_factory=list)
     """Where each channel's name stands: the index of its line, and its place in that."""
@@ -25,6 +50,18 @@ class Joint:
     @property
     def rotations(self) -> list[int]:
         return [n for n, channel in enumerate(self.channels) if channel.endswith("rotation")]
+
+    @property
+    def position(self) -> list[int]:
+        """Its channels for x, y and z; none unless it has all three."""
+        wanted = [f"{axis}position" for axis in "XYZ"]
+        has_all = set(wanted) <= set(self.channels)
+        return [self.channels.index(channel) for channel in wanted] if has_all else []
+
+    @property
+    def is_whole_pose(self) -> bool:
+        """Whether its channels are a rotation, perhaps a position, and nothing else."""
+        return self.order is not None and len(self.channels) == 3 + len(self.position)
 
     @property
     def order(self) -> str | None:
@@ -38,6 +75,8 @@ class Skeleton:
     lines: list[str]
     """Everything before the first frame."""
     joints: list[Joint]
+    offsets: list[Offset]
+    """Of the joints and of the End Sites."""
     frames: int
     frame_time: float
 
@@ -45,7 +84,8 @@ class Skeleton:
 def parse_skeleton(lines: list[str], final: bool, file: str) -> Skeleton:
     """Raises NeedMore if `lines` end before the frames begin, unless they are `final`."""
     motion = next((n for n, line in enumerate(lines) if line.strip().upper() == "MOTION"), None)
-    joints = _Hierarchy(file).read(lines[:motion], complete=motion is not None)
+    hierarchy = _Hierarchy(file)
+    joints = hierarchy.read(lines[:motion], complete=motion is not None)
     counts = [
         n
         for n in range(len(lines) if motion is None else motion + 1, len(lines))
@@ -64,7 +104,7 @@ def parse_skeleton(lines: list[str], final: bool, file: str) -> Skeleton:
     if not re.fullmatch(r"[0-9]{0,9}[.,]?[0-9]*", digits):
         raise _error(file, counts[1] + 1, "expected `Frame Time:` and a number of seconds")
     seconds = (number("0" + digits) or 0.0) * 10.0 ** int(exponent or 0)
-    return Skeleton(lines[: counts[1] + 1], joints, int(frames[1]), seconds)
+    return Skeleton(lines[: counts[1] + 1], joints, hierarchy.offsets, int(frames[1]), seconds)
 
 
 class _Hierarchy:
@@ -77,6 +117,8 @@ class _Hierarchy:
         self._next: Joint | None = None
         self._counting = False
         self._channels_due = 0
+        self.offsets: list[Offset] = []
+        self._offset_due = False
 
     def read(self, lines: list[str], complete: bool) -> list[Joint]:
         for index, line in enumerate(lines):
@@ -94,8 +136,17 @@ class _Hierarchy:
         text = word[0].upper()
         if self._counting or self._channels_due:
             self._take_channel(word, index)
+        elif self._offset_due and re.match(r"[-+.,0-9]", text):
+            words = self.offsets[-1].words
+            words.append(Word(word[0], index, word.start()))
+            self._offset_due = len(words) < 3
+        elif text == "OFFSET":
+            self.offsets.append(Offset(is_of_root=len(self._open) == 1))
+            self._offset_due = True
+            if self._open and (joint := self._open[-1]):
+                joint.offset = self.offsets[-1]
         elif text in ("ROOT", "JOINT") and (named := _JOINT.match(word.string, word.start())):
-            self._next = Joint(named[1])
+            self._next = Joint(named[1], self._open[-1] if self._open else None)
             self._joints.append(self._next)
             limits.check_columns(len(self._joints), f"{self._file} line {index + 1}")
             return named.end()

@@ -7,12 +7,14 @@ from euler_cli.cells.column import Column
 from euler_cli.cells.table import Stated
 
 KEY = b"euler"
-VERSION = 1
+# Version 2 adds `signs`. It is written only where an angle is negated, so that the first release
+# reads every other file, and takes none of these for plain angles.
+_PLAIN, _WITH_SIGNS = 1, 2
 _SIZES = {"quat": 4, "matrix": 9, "rotvec": 3, "euler": 3}
 
 
 def dump(stated: Sequence[Stated], columns: Sequence[Column], rate: float | None) -> bytes:
-    tracks = [
+    tracks: list[dict[str, object]] = [
         {
             "name": track.name,
             "kind": track.kind,
@@ -22,7 +24,13 @@ def dump(stated: Sequence[Stated], columns: Sequence[Column], rate: float | None
         }
         for track in stated
     ]
-    return json.dumps({"version": VERSION, "rate_hz": rate, "tracks": tracks}).encode()
+    has_signs = any(-1 in track.signs for track in stated)
+    if has_signs:
+        tracks = [
+            {**entry, "signs": track.signs} for entry, track in zip(tracks, stated, strict=True)
+        ]
+    version = _WITH_SIGNS if has_signs else _PLAIN
+    return json.dumps({"version": version, "rate_hz": rate, "tracks": tracks}).encode()
 
 
 def load(text: bytes, columns: Sequence[Column]) -> tuple[list[Stated], float | None] | None:
@@ -30,7 +38,7 @@ def load(text: bytes, columns: Sequence[Column]) -> tuple[list[Stated], float | 
     positions = {column.name: index for index, column in enumerate(columns)}
     try:
         record = json.loads(text)
-        if record["version"] != VERSION:
+        if record["version"] not in (_PLAIN, _WITH_SIGNS):
             return None
         stated = [
             Stated(
@@ -39,6 +47,7 @@ def load(text: bytes, columns: Sequence[Column]) -> tuple[list[Stated], float | 
                 tuple(positions[name] for name in track["columns"]),
                 track["order"] and str(track["order"]),
                 {None: None, "deg": "deg", "rad": "rad"}[track["units"]],
+                _signs(*track.get("signs", (1, 1, 1))),
             )
             for track in record["tracks"]
             if len(positions.keys() & track["columns"]) == _SIZES[track["kind"]]
@@ -46,3 +55,7 @@ def load(text: bytes, columns: Sequence[Column]) -> tuple[list[Stated], float | 
         return stated, record["rate_hz"] and float(record["rate_hz"])
     except (ValueError, LookupError, TypeError, RecursionError):
         return None
+
+
+def _signs(first: int, middle: int, third: int) -> tuple[int, ...]:
+    return tuple({1: 1, -1: -1}[sign] for sign in (first, middle, third))

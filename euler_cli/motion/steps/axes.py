@@ -8,6 +8,7 @@ from euler_cli.motion.batch import Batch
 from euler_cli.motion.context import Context
 from euler_cli.motion.steps.base import RowStep
 from euler_cli.rotation.axes import Axes
+from euler_cli.rotation.rotations import Rotations
 from euler_cli.rotation.types import Floats
 
 
@@ -20,8 +21,22 @@ class ChangeAxes(RowStep):
 
     def apply(self, batch: Batch) -> Batch:
         world, body = self.options.frames
-        positions = None if batch.positions is None else in_axes(batch.positions, world)
-        return replace(batch, rotations=batch.rotations.reframed(world, body), positions=positions)
+        if world == body or not self.context.is_local:
+            return _reframed(batch, world, body)
+        # The world of a joint below the root is its parent's body.
+        links = self.context.table.links
+        is_root = np.array([[links[t.name].parent is None] for t in self.context.selection.read])
+        roots, others = _reframed(batch, world, body), _reframed(batch, body, body)
+        matrices = np.where(is_root, roots.rotations.matrix(), others.rotations.matrix())
+        positions = None
+        if roots.positions is not None and others.positions is not None:
+            positions = np.where(is_root, roots.positions, others.positions)
+        return replace(batch, rotations=Rotations(matrices), positions=positions)
+
+
+def _reframed(batch: Batch, world: Axes, body: Axes) -> Batch:
+    positions = None if batch.positions is None else in_axes(batch.positions, world)
+    return replace(batch, rotations=batch.rotations.reframed(world, body), positions=positions)
 
 
 def in_axes(vectors: Floats, axes: Axes) -> Floats:

@@ -14,6 +14,11 @@ from euler_cli.rotation.rotations import Rotations
 class AddJoints(RowStep):
     """A joint is its child as its parent sees it: R₁ᵀ·R₂, at R₁ᵀ·(p₂ - p₁)."""
 
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        is_between_locals = context.is_local and context.selection.joints
+        self._skeleton = context.skeleton() if is_between_locals else None
+
     @staticmethod
     def is_wanted(context: Context) -> bool:
         selection = context.selection
@@ -21,8 +26,10 @@ class AddJoints(RowStep):
 
     def apply(self, batch: Batch) -> Batch:
         selection = self.context.selection
+        in_world = self._skeleton.to_world(batch) if self._skeleton else batch
         for parent, child in selection.joints:
-            batch = _with_track(batch, _joint(batch, parent, child))
+            joint = _joint(in_world, parent, child)
+            batch, in_world = _with_track(batch, joint), _with_track(in_world, joint)
         written = selection.written
         positions = None if batch.positions is None else batch.positions[:, written]
         return replace(batch, rotations=batch.rotations.tracks(written), positions=positions)

@@ -1,0 +1,61 @@
+"""Options that were given but have nothing to act on. They hint at a misunderstanding."""
+
+from collections.abc import Iterator
+
+from euler_cli.notes import Note, warning
+from euler_cli.options.options import Options
+from euler_cli.options.spellings import flag
+
+_OF_EULER_ANGLES = ("order", "method", "range", "reference", "lock_zero", "lock_tolerance")
+_OF_TEXT = ("delimiter", "decimal", "skip_rows", "no_header")
+_WITHOUT_TEXT = ("parquet", "arrow", "feather")
+_DEFAULTS = Options()
+
+
+def idle_options(options: Options, input_format: str, output_format: str) -> list[Note]:
+    """A warning for each. `output_format` is "plot" for a drawing."""
+    return [
+        warning(f"{flag(name)} did nothing: {why}.")
+        for name, why in _without_effect(options, input_format, output_format)
+        if getattr(options, name) != getattr(_DEFAULTS, name)
+    ]
+
+
+def _without_effect(
+    options: Options, input_format: str, output_format: str
+) -> Iterator[tuple[str, str]]:
+    """The options that could do nothing in this run, each with the reason."""
+    yield from _of_the_quantity(options)
+    yield from _of_the_clock(options, output_format)
+    if options.world_axes and options.body_axes:
+        yield "axes", "--world-axes and --body-axes take its place"
+    if not options.zero_heading:
+        yield "up", "it is for --zero-heading"
+    if not (options.zero_heading or options.calibrate):
+        yield "still", "it is for --zero-heading and --calibrate"
+    if input_format not in ("csv", "tsv", "xlsx", "bvh"):
+        yield from ((name, f"it is for text tables, not {input_format}") for name in _OF_TEXT)
+    if output_format in _WITHOUT_TEXT and options.precision != "full":
+        yield "precision", f"{output_format} holds every digit"
+
+
+def _of_the_quantity(options: Options) -> Iterator[tuple[str, str]]:
+    if options.to != "euler":
+        for name in _OF_EULER_ANGLES:
+            yield name, f"it is for Euler angles, not --to {options.to}"
+    if options.to in ("quat", "matrix") and not options.velocity:
+        yield "units", f"--to {options.to} has none, and those of the input are --from-units"
+    if options.to == "matrix":
+        yield "smooth", "a rotation has only one matrix"
+    if options.to != "quat":
+        yield "to_quat_order", "it is for --to quat, and the order of the input is --quat-order"
+
+
+def _of_the_clock(options: Options, output_format: str) -> Iterator[tuple[str, str]]:
+    if options.needs_seconds or options.lowpass or output_format == "plot":
+        return
+    # Parquet and Arrow record the rate, for later runs.
+    if output_format not in _WITHOUT_TEXT:
+        yield "rate", "it only says how fast the rows were taken; --resample HZ changes the rate"
+    if not (options.fill_gaps or options.keep == "time"):
+        yield from ((name, "no other option needs a clock") for name in ("time", "time_unit"))
