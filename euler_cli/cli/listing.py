@@ -3,10 +3,10 @@
 import click
 
 from euler_cli.cli.command import command
-from euler_cli.errors import EulerError
+from euler_cli.errors import EulerError, UsageError
 from euler_cli.extractors.registry import BUILT_IN, find_extractor, method_names
 from euler_cli.formats.catalog import FORMATS
-from euler_cli.rotation.orders import LABELLED_PRESETS, ORDERS, PRESETS
+from euler_cli.rotation.orders import ATTITUDE, LABELLED_PRESETS, ORDERS, PRESETS, parse_order
 from euler_cli.streams.paths import COMPRESSIONS
 
 Listing = tuple[list[str], list[list[str]], str]
@@ -39,9 +39,29 @@ def _orders() -> Listing:
     return (
         ["order", "in words", "tf", "R for angles a, b, c", "presets"],
         rows,
-        "Lower case turns about fixed axes, upper case about the body's own. A preset names an "
-        "order and nothing else: not axes, handedness, signs or units. Another order in an "
-        f"application's own spelling is written as blender:ZXY, for {', '.join(LABELLED_PRESETS)}.",
+        "Lower case turns about fixed axes, upper case about the body's own.",
+    )
+
+
+def _presets() -> Listing:
+    rows = []
+    for order in map(parse_order, PRESETS):
+        attitude = order.attitude_axes
+        rows.append(
+            [
+                order.preset,
+                str(order),
+                ", ".join("xyz" if order.lists_xyz else order.axes),
+                ", ".join(attitude[name] for name in ATTITUDE) if attitude else "not defined",
+            ]
+        )
+    return (
+        ["preset", "order", "unnamed angles are about", "roll, pitch, yaw are about"],
+        rows,
+        "A preset names an order, and says which axis each angle in a file is about. It changes "
+        "no axes, handedness, signs or units, and the output still lists its angles in the "
+        "order's own sequence. Another order in an application's own spelling is written as "
+        f"blender:ZXY, for {', '.join(LABELLED_PRESETS)}.",
     )
 
 
@@ -54,12 +74,19 @@ def _formats() -> Listing:
         ["format", "extensions", "", "about"],
         rows,
         "Input is judged by its content. Text includes exports of OptiTrack, Vicon, Qualisys, "
-        "Xsens, Movella, OpenSim, APDM, TUM, KITTI, EuRoC, ROS and PX4. Any format may be "
-        f"compressed: {' '.join(COMPRESSIONS)}.",
+        "Xsens, Movella, OpenSim, APDM, TUM, KITTI, EuRoC, ROS, PX4, ArduPilot, COLMAP and g2o, "
+        f"and printed matrices. A file may be compressed: {' '.join(COMPRESSIONS)}. A format "
+        "that needs a library says how to install it. FBX, glTF animations and ArduPilot's .bin "
+        "are not read.",
     )
 
 
-_LISTINGS = {"methods": _methods, "orders": _orders, "formats": _formats}
+_LISTINGS = {
+    "methods": {"Methods": _methods},
+    "orders": {"Orders": _orders, "Presets": _presets},
+    "formats": {"Formats": _formats},
+}
+_OTHER_NAMES = {"presets": "orders", "conventions": "orders"}
 
 
 @command(
@@ -67,9 +94,9 @@ _LISTINGS = {"methods": _methods, "orders": _orders, "formats": _formats}
     [
         click.Argument(
             ["what"],
-            type=click.Choice(list(_LISTINGS)),
             required=False,
             metavar=f"[{'|'.join(_LISTINGS)}]",
+            shell_complete=lambda _, __, typed: [w for w in _LISTINGS if w.startswith(typed)],
         )
     ],
 )
@@ -82,10 +109,18 @@ def listing(what: str | None) -> int:
     """
     from euler_cli.report.tables import console, plain, table
 
+    names = list(_LISTINGS) if what is None else [_listing_meant(what)]
     out = console()
-    for name in [what] if what else _LISTINGS:
-        headings, rows, remark = _LISTINGS[name]()
-        out.print(
-            table(name.capitalize(), headings, rows), plain(f"\n{remark}" + "\n" * (not what))
-        )
+    for number, (title, make) in enumerate(p for name in names for p in _LISTINGS[name].items()):
+        headings, rows, remark = make()
+        if number:
+            out.print()
+        out.print(table(title, headings, rows), plain(f"\n{remark}"))
     return 0
+
+
+def _listing_meant(typed: str) -> str:
+    meanings = {name: name for name in _LISTINGS} | _OTHER_NAMES
+    if name := meanings.get(typed.lower().removesuffix("s") + "s"):
+        return name
+    raise UsageError(f"There is no list of {typed!r}.", f"Give one of {', '.join(_LISTINGS)}.")
