@@ -12,6 +12,7 @@ from euler_cli.cli.wrapping import wrapped
 from euler_cli.phrases import printable
 
 _DELAY_S = 1.0
+_STALL_S = 1.0
 
 
 def say(message: str) -> None:
@@ -43,7 +44,9 @@ class ProgressBar:
         self._finished = threading.Event()
         self._thread = threading.Thread(target=self._show, daemon=True)
         self._wanted = wanted and sys.stderr is not None and sys.stderr.isatty()
-        self._began = time.monotonic()
+        self._began = self._moved_at = time.monotonic()
+        self._last_seen: tuple[int, float | None] = self._state
+        self._first_count: tuple[float, int, float] | None = None
 
     def __enter__(self) -> Self:
         if self._wanted:
@@ -56,10 +59,11 @@ class ProgressBar:
             self._thread.join()
 
     def __call__(self, done: int, fraction: float | None) -> None:
+        self._first_count = self._first_count or (time.monotonic(), done, fraction or 0)
         self._state, self._ask_fraction = (done, fraction), None
 
     def poll(self, fraction: Callable[[], float | None]) -> None:
-        self._state, self._ask_fraction = (0, None), fraction
+        self._state, self._ask_fraction, self._first_count = (0, None), fraction, None
 
     def _show(self) -> None:
         if self._finished.wait(_DELAY_S):
@@ -68,21 +72,36 @@ class ProgressBar:
             task = bar.add_task(printable(self._title), total=None, status="")
             while not self._finished.is_set():
                 fraction, status = self._status()
-                total = None if fraction is None else 1
-                bar.update(task, total=total, completed=fraction or 0, status=status, refresh=True)
+                # Rich pulses a bar that has no total, but `update` takes None for "unchanged".
+                bar.tasks[0].total = None if fraction is None else 1
+                bar.update(task, completed=fraction or 0, status=status, refresh=True)
                 self._finished.wait(0.1)
 
     def _status(self) -> tuple[float | None, str]:
+        """The fraction to draw, or None for a pulse, and the words beside it."""
+        now, (done, fraction) = time.monotonic(), self._state
         if ask := self._ask_fraction:
             # The work may have closed its file a moment ago.
             with suppress(OSError, ValueError):
-                return ask(), "reading"
-        (done, fraction), seconds = self._state, time.monotonic() - self._began
-        status = f"{done:,} {self._noun}, {done / seconds:,.0f}/s"
-        if not fraction:
-            return fraction, status
-        minutes, left = divmod(round(seconds * max(1 - fraction, 0) / fraction), 60)
-        return fraction, f"{status}, {minutes}:{left:02} left"
+                fraction = ask()
+        if (done, fraction) != self._last_seen:
+            self._last_seen, self._moved_at = (done, fraction), now
+        seconds, counted = now - self._began, f"{done:,} {self._noun}"
+        if now - self._moved_at > _STALL_S:
+            # Some work counts nothing, such as typing columns. It must not look like a hang.
+            doing = f"{counted}, working" if done else "working"
+            return None, f"{doing}, {_minutes(seconds)} so far"
+        if self._first_count is None:
+            return fraction, f"{'reading' if ask else 'working'}, {_minutes(seconds)} so far"
+        # The pace is taken from the first count on, as a scan may have come before it.
+        then, done_then, fraction_then = self._first_count
+        if done <= done_then or now <= then:
+            return fraction, f"{counted}, {_minutes(seconds)} so far"
+        status = f"{counted}, {(done - done_then) / (now - then):,.0f}/s"
+        if fraction is None or not fraction_then < fraction < 1:
+            return None, status
+        left = (now - then) * (1 - fraction) / (fraction - fraction_then)
+        return fraction, f"{status}, {_minutes(left)} left"
 
     def _bar(self) -> Any:
         from rich.console import Console
@@ -101,3 +120,8 @@ class ProgressBar:
             redirect_stdout=False,
             redirect_stderr=False,
         )
+
+
+def _minutes(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes}:{rest:02}"
