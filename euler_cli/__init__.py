@@ -5,7 +5,7 @@ The names in ``__all__`` are the public interface. Every submodule is private.
 
 from typing import TYPE_CHECKING, Any
 
-from euler_cli.errors import EulerError
+from euler_cli.errors import EulerError, EulerWarning
 
 if TYPE_CHECKING:
     from euler_cli.api import (
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "EulerError",
+    "EulerWarning",
     "convert_file",
     "convert_frame",
     "from_euler",

@@ -1,0 +1,14 @@
+"""The Python interface. Keywords are the options of `euler convert`, with _ for - and `from_`."""
+
+from euler_cli.api.array_functions import from_euler, smooth, to_euler
+from euler_cli.api.table_functions import convert_file, convert_frame
+from euler_cli.extractors.registry import register_extractor
+
+__all__ = [
+    "convert_file",
+    "convert_frame",
+    "from_euler",
+    "register_extractor",
+    "smooth",
+    "to_euler",
+]

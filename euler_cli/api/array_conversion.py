@@ -1,0 +1,132 @@
+"""Convert whatever holds rotations into an array, for the public functions that give one."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
+
+from euler_cli.api.boundary import errors_reworded, options_of, texts_among, warn_of
+from euler_cli.api.kinds import frame_of, one_row
+from euler_cli.api.shapes import WIDTHS, RotationArray, rotation_array, scipy_quaternions
+from euler_cli.api.wording import ArrayWording, FrameWording, Wording, joint_name
+from euler_cli.convert.in_memory import Converted, HeldTable, convert_held
+from euler_cli.errors import EulerError, NoTrackError, UsageError
+from euler_cli.notes import Level, Note, warning
+from euler_cli.options.options import Options
+from euler_cli.rotation.types import Floats
+from euler_cli.tracks.names import stated_axis
+
+# These shape a table, and an array comes back.
+_ABOUT_OUTPUT = ("keep", "names", "diagnostics", "precision")
+# These need names of columns or tracks.
+_ABOUT_NAMES = ("columns", "track", "group_by", "joint", "time", "time_unit", "position_columns")
+
+
+def converted_array(rotations: Any, given: Mapping[str, Any]) -> Floats:
+    """The results lie along the last axis. The axes before it are those of `rotations`."""
+    row = one_row(rotations)
+    frame = frame_of(row or rotations)
+    unfit = _ABOUT_OUTPUT if frame else (*_ABOUT_OUTPUT, *_ABOUT_NAMES)
+    if misplaced := [name for name in unfit if name in given]:
+        raise UsageError(f"`{misplaced[0]}` is for tables, not arrays.", "Use convert_frame.")
+    if frame is None:
+        given = {name: _by_joint_names(value) for name, value in given.items()}
+    with errors_reworded(Wording(set(texts_among(given.values())), unfit)):
+        options = options_of({**given, "keep": "none"})
+    if options.negates_angles:
+        # A table must not show negated angles under their usual names. An array shows no names.
+        options = replace(options, names=("first", "second", "third"))
+    if frame is None:
+        return _of_array(rotations, options, unfit)
+    values = _of_table(frame.held, options, unfit)
+    return values[0] if row else values
+
+
+def _of_array(rotations: Any, options: Options, unfit: tuple[str, ...]) -> Floats:
+    quaternions = scipy_quaternions(rotations)
+    if quaternions is None:
+        array = rotation_array(rotations, options.input_kind, options.quat_order is not None)
+    else:
+        array, options = _from_scipy(quaternions, options)
+    options = replace(_in_own_sequence(options), columns=tuple(array.tracks()))
+    wording = ArrayWording((), unfit, array.width if array.has_joints else None)
+    try:
+        with errors_reworded(wording):
+            converted = convert_held(array.held(), options)
+    except EulerError as error:
+        if array.if_invalid and not isinstance(error, UsageError):
+            raise EulerError(error.finding, f"{error.remedy} {array.if_invalid}") from None
+        raise
+    values = _values_after_warnings(converted, array.notes, wording, options)
+    if array.has_joints:
+        return values
+    return values[0, 0] if array.values.ndim == 1 else values[:, 0]
+
+
+def _from_scipy(quaternions: Floats, options: Options) -> tuple[RotationArray, Options]:
+    if options.input_kind in ("euler", "rotvec"):
+        raise UsageError(
+            "A SciPy Rotation is no array of angles or of rotation vectors.",
+            "Pass it to to_euler, with no keyword that describes the input.",
+        )
+    array = rotation_array(quaternions, "quat", has_quat_order=True)
+    if options.quat_order == "wxyz":
+        array.notes.append(warning("A SciPy Rotation needs no --quat-order, so it was not used."))
+    return array, replace(options, from_=None, quat_order="xyzw")
+
+
+def _of_table(held: HeldTable, options: Options, unfit: tuple[str, ...]) -> Floats:
+    names = held.cells.column_names
+    order = options.from_order
+    if order and not any(stated_axis(name, order) for name in names):
+        options = _in_own_sequence(options)
+    wording = FrameWording({*names, *held.levels}, unfit)
+    with errors_reworded(wording):
+        converted = _by_names_else_whole(held, options)
+    values = _values_after_warnings(converted, [], wording, options)
+    return values[:, 0] if values.shape[1] == 1 else values
+
+
+def _by_names_else_whole(held: HeldTable, options: Options) -> Converted:
+    """Where the names lead to no rotations, the columns are one rotation, as an array's are."""
+    width, kind = held.cells.num_columns, options.input_kind
+    widths = WIDTHS[kind] if kind else (*WIDTHS["quat"], *WIDTHS["matrix"])
+    if options.columns or width not in (1, *widths):
+        return convert_held(held, options)
+    whole = replace(options, columns=(f"1-{width}",))
+    if not held.has_header:
+        return convert_held(held, whole)
+    try:
+        return convert_held(held, options)
+    except EulerError as by_names:
+        try:
+            return convert_held(held, whole)
+        except EulerError as error:
+            raise error if isinstance(by_names, NoTrackError) else by_names from None
+
+
+def _in_own_sequence(options: Options) -> Options:
+    """An array lists its angles as their order applies them, whichever application names it."""
+    order = options.from_order
+    return replace(options, from_order=order and replace(order, preset=""))
+
+
+def _by_joint_names(value: Any) -> Any:
+    """A dict may pick an array's joints by their indices."""
+    if not isinstance(value, Mapping):
+        return value
+    return {joint_name(int(k)) if isinstance(k, Integral) else k: v for k, v in value.items()}
+
+
+def _values_after_warnings(
+    converted: Converted, notes: list[Note], wording: Wording, options: Options
+) -> Floats:
+    warn_of([*notes, *converted.summary.notes], wording, Level.ASSUMPTION, options.strict)
+    if options.wants_best_order:
+        # Nothing in an array shows its order. That is no doubt, so it does not stop a strict call.
+        orders = [f'"{track.order}"' for track in converted.arrangement.stated]
+        chosen = (
+            orders[0] if len(set(orders)) == 1 else f"for each joint in turn {', '.join(orders)}"
+        )
+        warn_of([warning(f'order="best" chose {chosen}.')], wording, Level.WARNING)
+    return converted.values()

@@ -1,0 +1,161 @@
+"""Read the rotations out of an array: which axes are frames and joints, and which one rotation."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from euler_cli.api.frames import is_instance
+from euler_cli.api.wording import joint_name
+from euler_cli.cells import arrays
+from euler_cli.cells.column import positional_names
+from euler_cli.convert.in_memory import HeldTable
+from euler_cli.errors import EulerError, UsageError, reason
+from euler_cli.notes import Note, warning
+from euler_cli.rotation.types import Floats
+
+WIDTHS = {"quat": (4,), "matrix": (9, 12, 16), "rotvec": (3,), "euler": (3,)}
+_MATRIX_SHAPES = ((3, 3), (3, 4), (4, 4))
+_EXPECTED = {
+    "quat": "(n, 4) quaternions, or (frames, joints, 4)",
+    "matrix": "(n, 3, 3), (n, 3, 4) or (n, 4, 4) matrices, or (frames, joints, 3, 3)",
+    "rotvec": "(n, 3) rotation vectors, or (frames, joints, 3)",
+    "euler": "(n, 3) angles, or (frames, joints, 3)",
+    None: "(n, 4) quaternions or (n, 3, 3) matrices, with an axis of joints after n if need be",
+}
+_SCIPY = "scipy.spatial.transform"
+_SAY_WHICH = 'Pass from_="matrix", or for quaternions quat_order="wxyz" or "xyzw".'
+# Enough to tell matrices from joints, however the numbers were rounded.
+_FRAMES_JUDGED, _SLACK = 100, 0.01
+
+
+@dataclass
+class RotationArray:
+    values: Floats
+    """Each rotation lies flat along the last axis. Before it may stand frames, and then joints."""
+    notes: list[Note] = field(default_factory=list)
+    if_invalid: str = ""
+    """The other way to read this shape, to be offered if the numbers prove no rotations."""
+
+    @property
+    def has_joints(self) -> bool:
+        return self.values.ndim == 3
+
+    @property
+    def width(self) -> int:
+        return int(self.values.shape[-1])
+
+    def held(self) -> HeldTable:
+        """The joints side by side, a column for each of their numbers."""
+        rows = np.atleast_2d(self.values)
+        count = int(np.prod(rows.shape[1:]))
+        columns = [arrays.from_numpy(column) for column in rows.reshape(len(rows), count).T]
+        return HeldTable("the array", pa.Table.from_arrays(columns, positional_names(count)), False)
+
+    def tracks(self) -> list[str]:
+        """Where each joint stands in `held`, as values for the option `columns`."""
+        if not self.has_joints:
+            return [f"1-{self.width}"]
+        return [
+            f"{joint_name(joint)}={joint * self.width + 1}-{(joint + 1) * self.width}"
+            for joint in range(self.values.shape[1])
+        ]
+
+
+def scipy_quaternions(value: Any) -> Floats | None:
+    """The xyzw of a SciPy Rotation or of a list of them; None for anything else."""
+    if is_instance(value, _SCIPY, "Rotation"):
+        return np.asarray(value.as_quat(), np.float64)
+    if isinstance(value, list | tuple) and value and is_instance(value[0], _SCIPY, "Rotation"):
+        return np.asarray(_numbers([scipy_quaternions(item) for item in value]))
+    return None
+
+
+def rotation_array(value: Any, kind: str | None, has_quat_order: bool) -> RotationArray:
+    """`kind` is what the keywords say that the array holds, if they do."""
+    numbers = _numbers(value.as_matrix() if is_instance(value, _SCIPY, "RigidTransform") else value)
+    array, shape = RotationArray(numbers.filled(np.nan)), numbers.shape
+    if shape[-2:] in _MATRIX_SHAPES and _holds_matrices(array, kind, has_quat_order):
+        numbers = numbers.reshape(*shape[:-2], shape[-2] * shape[-1])
+    _check_shape(numbers.shape, shape, kind)
+    array.values = array.values.reshape(numbers.shape)
+    if np.ma.is_masked(numbers):
+        # A rotation that lacks one of its numbers is as lost as one that lacks all.
+        array.values = np.where(numbers.mask.any(axis=-1, keepdims=True), np.nan, array.values)
+    return array
+
+
+def _numbers(value: Any) -> "np.ma.MaskedArray[Any, np.dtype[np.float64]]":
+    try:
+        has_masks = isinstance(value, list | tuple) and any(map(np.ma.isMaskedArray, value))
+        given = np.ma.asarray(value if has_masks else np.asanyarray(value))
+        if given.dtype.kind in "cmM":
+            raise TypeError(f"its dtype is {given.dtype}")
+        return np.ma.array(np.asarray(given.data, np.float64), mask=given.mask)
+    except (TypeError, ValueError, OverflowError, RuntimeError) as error:
+        raise EulerError(
+            f"The array is not all numbers, in rows of one length: {reason(error)}.",
+            "Use NaN or a mask for gaps.",
+        ) from error
+
+
+def _holds_matrices(array: RotationArray, kind: str | None, has_quat_order: bool) -> bool:
+    """The last two axes have a matrix's shape, but 3 or 4 joints or frames have it too."""
+    values = array.values
+    shape, joints = values.shape, values.shape[-2]
+    if kind is not None:
+        return kind == "matrix"
+    if values.ndim > 3:
+        return True
+    if shape[-1] == 3:
+        array.if_invalid = (
+            'This shape was read as matrices. For rotation vectors pass from_="rotvec", and for '
+            "angles from_order."
+        )
+        return True
+    if values.ndim == 2:
+        if has_quat_order:
+            return False
+        finding = f"An array of shape {shape} may be one matrix or several quaternions."
+        raise UsageError(finding, _SAY_WHICH)
+
+    are_matrices, are_quaternions = _what_fits(values)
+    if not has_quat_order:
+        if are_quaternions and not are_matrices:
+            finding = f"An array of shape {shape} may be matrices or {joints} joints' quaternions."
+            raise UsageError(finding, _SAY_WHICH)
+        return True
+    if are_matrices and are_quaternions:
+        array.notes.append(
+            warning(
+                f"The array was read as {joints} joints' quaternions, but would make matrices too. "
+                'Pass from_="quat" or from_="matrix".'
+            )
+        )
+    return are_matrices and not are_quaternions
+
+
+def _what_fits(values: Floats) -> tuple[bool, bool]:
+    """Whether most of these (frames, 3 or 4, 4) are matrices, and whether they are quaternions."""
+    frames = values[np.isfinite(values).all(axis=(1, 2))][:_FRAMES_JUDGED]
+    if not len(frames):
+        return False, False
+    with np.errstate(all="ignore"):
+        corner = frames[:, :3, :3]
+        skew = np.abs(corner @ corner.transpose(0, 2, 1) - np.eye(3)).max(axis=(1, 2))
+        stretch = np.abs(np.linalg.norm(frames, axis=2) - 1).max(axis=1)
+    return bool(np.mean(skew < _SLACK) > 0.5), bool(np.mean(stretch < _SLACK) > 0.5)
+
+
+def _check_shape(flat: tuple[int, ...], given: tuple[int, ...], kind: str | None) -> None:
+    widths = WIDTHS[kind] if kind else (3, 4, 9, 12, 16)
+    if not 1 <= len(flat) <= 3 or flat[-1] not in widths or 0 in flat[1:]:
+        raise UsageError(
+            f"An array of shape {given} holds no rotations.", f"Pass {_EXPECTED[kind]}."
+        )
+    if kind is None and flat[-1] == 3:
+        raise UsageError(
+            f"An array of shape {given} may hold Euler angles or rotation vectors.",
+            'Pass from_order, or from_="rotvec" with from_units.',
+        )
