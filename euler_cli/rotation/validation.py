@@ -19,7 +19,7 @@ _FLAT = 1e-9
 _HUGE_MARKER = 1e15
 _NINES = [10.0**digits - last for digits in range(3, 10) for last in (1, 0.1, 0.01, 0.001)]
 _MARKERS = np.array([*_NINES, 2**15 - 1, 2**15, 2**16 - 1, 2**31 - 1, 2**31, 2**32 - 1])
-_LEAST_MARKER = 999
+LEAST_MARKER = 999
 
 
 class Fault(IntEnum):
@@ -87,12 +87,17 @@ def check_angles(raw: Floats) -> Checked:
 
 def markers(raw: Floats) -> Bools:
     """Where all components hold the same number, and it is one that stands for "missing"."""
-    found: Bools = np.abs(raw[0]) >= _LEAST_MARKER
+    found: Bools = np.abs(raw[0]) >= LEAST_MARKER
     if found.any():
         cells = raw[:, found]
-        size = np.abs(cells[0])
-        is_known = np.isin(size, _MARKERS) | ((size >= _HUGE_MARKER) & np.isfinite(size))
-        found[found] = is_known & (cells == cells[0]).all(axis=0)
+        found[found] = is_marker(cells[0]) & (cells == cells[0]).all(axis=0)
+    return found
+
+
+def is_marker(numbers: Floats) -> Bools:
+    """Which of these numbers are commonly written for "missing"."""
+    size = np.abs(numbers)
+    found: Bools = np.isin(size, _MARKERS) | ((size >= _HUGE_MARKER) & np.isfinite(size))
     return found
 
 

@@ -44,6 +44,7 @@ MEASURED = frozenset(
     | {"gyr", "gyro", "gyroscope", "omega", "vel", "velocity", "speed", "rate", "rates"}
     | {"mag", "magn", "magnetic", "magnetometer", "pos", "position", "positions", "translation"}
     | {"trans", "location", "loc", "scale", "lat", "latitude", "lon", "longitude", "marker"}
+    | {"temp", "temperature", "pressure", "humidity", "voltage", "altitude", "distance"}
 )
 # Matrices that can be exactly the identity, so that only their names tell.
 OTHER_MATRIX = frozenset(

@@ -75,7 +75,8 @@ def packed_candidates(
         is_joint &= said != {"pose"}
         found = [replace(candidate, naming=Naming.LIKELY) if is_joint else candidate]
     elif options.kind in TRIPLES:
-        found = _joint_triples(refs, label, options, evidence)
+        is_table = _lists_frames(column, evidence)
+        found = [] if is_table else joint_triples(refs, label, options, evidence)
     elif size == 4:
         naming = quaternion_naming(stem, lettered=False)
         if naming is Naming.LIKELY and said & names.ROTATION:
@@ -104,7 +105,7 @@ def spread_candidates(options: TrackOptions, evidence: Evidence) -> Iterator[Can
         if min(by_index) <= 1 and max(by_index) - min(by_index) + 1 == len(by_index):
             refs = [by_index[index] for index in sorted(by_index)]
             if options.kind == "rotvec":
-                yield from _joint_triples(refs, label, options, evidence)
+                yield from joint_triples(refs, label, options, evidence)
             elif options.kind != "euler":
                 yield from joint_candidates(refs, label, options, evidence)
 
@@ -148,7 +149,7 @@ def _matrix_or_joints(
     return _cut(refs, "quat", 4, label, as_quaternions) if as_quaternions else []
 
 
-def _joint_triples(
+def joint_triples(
     refs: Sequence[Ref], label: str, options: TrackOptions, evidence: Evidence
 ) -> list[Candidate]:
     """Any numbers make valid triples, so the name must tell, and no other rotation may fit."""
@@ -168,6 +169,15 @@ def _joint_triples(
         )
         return [replace(joint, notes=(doubt,)) for joint in joints]
     return joints
+
+
+def _lists_frames(column: int, evidence: Evidence) -> bool:
+    """Whether a document's list is one of its sections, with more than one joint in each item."""
+    table = evidence.table
+    if table.columns[column].name not in table.sections:
+        return False
+    text = str(next(evidence.samples()).arrays[column][0].as_py())
+    return text[: text.find("]")].count(",") >= 3
 
 
 def _names_joint_vectors(label: str) -> bool:

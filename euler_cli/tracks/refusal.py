@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 
+from euler_cli.cells.column import Ref
 from euler_cli.errors import NoTrackError
-from euler_cli.phrases import listed
+from euler_cli.phrases import listed, printable
 from euler_cli.tracks import runs
 from euler_cli.tracks.by_name import incomplete_quaternions, rotation_candidates
 from euler_cli.tracks.decoding import explain
+from euler_cli.tracks.names import DERIVED, MEASURED, words
+from euler_cli.tracks.packed import is_hinted
 from euler_cli.tracks.search import Search
 from euler_cli.tracks.sightings import sighted_advice
 from euler_cli.tracks.track import KIND_NAMES, TRIPLES, Naming
 from euler_cli.tracks.triples import listed_triples
-from euler_cli.tracks.unnamed import number_columns
+from euler_cli.tracks.unnamed import are_measurements, number_columns
 from euler_cli.tracks.wording import column_list, column_span
 
 
@@ -26,17 +29,17 @@ def nothing_found(search: Search) -> NoTrackError:
     if not search.rejected:
         return NoTrackError(finding, advice or _general_advice(search))
     candidate, track, cells, row = search.rejected[0]
-    miss = explain(cells, table, track, row, options.normalize)
+    miss = explain(cells, table, track, row, options.normalize, is_first=True)
     choice = f"use --columns to choose from: {seen}."
     is_scaled = miss.settled_by == "normalize" and (track.is_named or runs.is_scaled(cells, track))
     if is_scaled and (candidate.stem or track.kind == "matrix" or not advice):
         remedy = f"Use --normalize for scaled data. If they are no rotations, {choice}"
         return NoTrackError(miss.finding, remedy, "normalize")
+    if miss.settled_by in ("matrix_layout", "decimal"):
+        return NoTrackError(miss.finding, miss.remedy, miss.settled_by)
     if advice and not track.is_named:
         # These columns were only a guess, so their fault is of no interest.
         return NoTrackError(finding, advice)
-    if miss.settled_by in ("matrix_layout", "decimal"):
-        return NoTrackError(miss.finding, miss.remedy, miss.settled_by)
     return NoTrackError(miss.finding, advice or f"No other rotations were found, so {choice}")
 
 
@@ -52,10 +55,12 @@ def _advice(search: Search) -> Iterator[str]:
                 "(--order sets the order of the output), or say where to look with --columns."
             )
     if options.kind in TRIPLES:
+        yield from _of_lists_of_triples(search, is_named=False)
         return
     for cells in search.evidence.samples():
         if advice := sighted_advice(cells, table):
             yield f"{advice} Leave out --from." if options.kind else advice
+    yield from _of_lists_of_triples(search, is_named=True)
     for triple in listed_triples(search.labels):
         option = "--from-order" if triple.kind == "euler" else "--from rotvec and --from-units"
         yield (
@@ -64,17 +69,34 @@ def _advice(search: Search) -> Iterator[str]:
             "or choose other --columns."
         )
     for columns in incomplete_quaternions(search.labels):
+        span = column_span(table, [Ref(column) for column in sorted(columns)])
         yield (
-            f"The quaternion in {column_list(table, sorted(columns))} lacks a component. "
-            "Name all four with --columns, or give --from quat for x, y and z without w."
+            f"The quaternion in {column_list(table, sorted(columns))} lacks a component. Name all "
+            f"four with --columns. For x, y and z without w, give --columns {span} --from quat."
         )
+
+
+def _of_lists_of_triples(search: Search, is_named: bool) -> Iterator[str]:
+    """Lists whose length suits three numbers for each joint, with or without a telling name."""
+    for column, label in enumerate(search.labels):
+        if not label or (is_named and not is_hinted(label)):
+            continue
+        size = search.evidence.size_of(column)
+        if size and size % 3 == 0 and not words(label) & (MEASURED | DERIVED):
+            name = printable(search.table.columns[column].name)
+            yield (
+                f"If the {size} numbers of {name} are three for each joint, give --columns {name} "
+                "with --from rotvec and --from-units, or with --from-order. "
+                f"--columns {name}[0-2] takes a part of them."
+            )
 
 
 def _general_advice(search: Search) -> str:
     if search.options.kind in TRIPLES:
         return "If three of them are the angles, name those with --columns, as in --columns a,b,c."
     refs = number_columns(search.evidence)
-    if len(refs) == 3 or (len(refs) == 4 and search.evidence.rises(refs[0])):
+    has_three = len(refs) == 3 or (len(refs) == 4 and search.evidence.rises(refs[0]))
+    if has_three and not are_measurements(refs, search.table):
         return (
             f"If the three numbers are Euler angles, give --columns "
             f"{column_span(search.table, refs[-3:])} with --from-order; "

@@ -44,16 +44,18 @@ class Search:
         """Tracks that were left because they need an option."""
         self.blank: list[int] = []
         """Columns named like packed rotations, but empty in all rows seen."""
+        self.in_cells: list[Candidate] = []
+        """The candidates in columns of lists whose names hint at a rotation."""
         self._found: list[tuple[Candidate, Track]] = []
         self._taken = {(column, 0) for column in claimed}
 
     def run(self) -> bool:
         """Take all that are well named, or else the best of the rest. False if there is none."""
         self._consider(filter(self._is_wanted, self._flat()))
-        in_cells = list(self._packed(hinted=True))
-        self._consider(filter(self._is_wanted, in_cells))
+        self.in_cells = list(self._packed(hinted=True))
+        self._consider(filter(self._is_wanted, self.in_cells))
         if not self._found:
-            self._fall_back(in_cells)
+            self._fall_back()
         return bool(self._found)
 
     def take_sound_ones(self) -> None:
@@ -76,20 +78,20 @@ class Search:
         pairs = zip(self._found, names, strict=True)
         return [replace(track, name=name) for (_, track), name in pairs]
 
-    def _fall_back(self, in_cells: list[Candidate]) -> None:
+    def _fall_back(self) -> None:
         """Try each weaker kind of candidate, until one gives a track."""
         self._retry_scaled()
-        for candidates in self._weaker_candidates(in_cells):
+        for candidates in self._weaker_candidates():
             if self._found:
                 return
             self._consider(candidates)
         self._retry_scaled()
         if not (self._found or self.rejected):
             # Each of these carries a doubt that names the option it lacks.
-            triples = [*triple_candidates(self.labels), *in_cells]
+            triples = [*triple_candidates(self.labels), *self.in_cells]
             self._consider(c for c in triples if c.kind in TRIPLES and c.naming)
 
-    def _weaker_candidates(self, in_cells: list[Candidate]) -> Iterator[Iterable[Candidate]]:
+    def _weaker_candidates(self) -> Iterator[Iterable[Candidate]]:
         """Each group is worked out only when those before it have failed."""
         options, evidence = self.options, self.evidence
         if options.kind in TRIPLES:
@@ -100,13 +102,13 @@ class Search:
             yield (candidate for candidate in named if candidate.naming is Naming.ANONYMOUS)
         yield (
             candidate
-            for group in (in_cells, self._packed(hinted=False))
+            for group in (self.in_cells, self._packed(hinted=False))
             for candidate in group
             if candidate.naming is Naming.ANONYMOUS and candidate.kind not in TRIPLES
         )
         yield packed.spread_candidates(options, evidence)
         if options.kind == "quat":
-            yield unnamed.vector_parts(evidence, in_cells)
+            yield unnamed.vector_parts(evidence, self.in_cells)
 
     def _retry_scaled(self) -> None:
         if self.options.normalize and not self._found:

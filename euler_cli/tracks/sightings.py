@@ -21,7 +21,8 @@ from euler_cli.tracks.wording import column_span
 
 _MOST_NUMBERS = 2000
 _MOST_NAMED = 4
-_ROWS_FOR_A_VECTOR = 10
+_FEW_ROWS = 10
+_MOST_ERROR_IN_FEW_ROWS = 0.01
 
 
 class Sighting(NamedTuple):
@@ -99,7 +100,7 @@ def _sightings(series: Sequence[Ref], cells: Cells) -> Iterator[Sighting]:
         found += [
             run
             for run in fitting
-            if not any(map(run.overlaps, larger)) and not _is_unit_vector(run, values)
+            if not any(map(run.overlaps, larger)) and not _fits_by_chance(run, values)
         ]
     for run in found:
         is_trivial = _is_trivial(run, values)
@@ -112,10 +113,12 @@ def _is_trivial(run: Run, values: Floats) -> bool:
     return runs.is_trivial(values[run.start : run.start + run.size])
 
 
-def _is_unit_vector(run: Run, values: Floats) -> bool:
-    """Whether three of four numbers are a direction, and the fourth is merely small."""
-    if run.size != 4 or values.shape[-1] < _ROWS_FOR_A_VECTOR:
+def _fits_by_chance(run: Run, values: Floats) -> bool:
+    """Whether four numbers fit loosely in a few rows, or are a direction and a small number."""
+    if run.size != 4:
         return False
+    if values.shape[-1] < _FEW_ROWS:
+        return run.error > _MOST_ERROR_IN_FEW_ROWS
     with np.errstate(all="ignore"):
         errors = [np.abs(length(values[n : n + 3]) - 1) for n in (run.start, run.start + 1)]
     return any(Run(0, 3, float(np.nanmean(error))).beats(run) for error in errors)

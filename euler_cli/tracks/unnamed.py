@@ -13,7 +13,7 @@ from euler_cli.phrases import listed
 from euler_cli.tracks import names, runs
 from euler_cli.tracks.clock_columns import is_time_or_frame
 from euler_cli.tracks.evidence import Evidence
-from euler_cli.tracks.packed import POSE_SIZE, joint_candidates
+from euler_cli.tracks.packed import POSE_SIZE, joint_candidates, joint_triples
 from euler_cli.tracks.track import MATRIX_SIZES, TRIPLES, Candidate, Naming, Track, TrackOptions
 from euler_cli.tracks.triples import triple_candidates
 from euler_cli.tracks.wording import column_list, column_span
@@ -67,7 +67,7 @@ def vector_parts(evidence: Evidence, in_cells: Sequence[Candidate]) -> Iterator[
     for candidate in named:
         yield replace(candidate, kind="quat", naming=Naming.LIKELY)
     refs = number_columns(evidence)
-    if not named and len(refs) == 3 and not _are_measurements(refs, table):
+    if not named and len(refs) == 3 and not are_measurements(refs, table):
         doubt = warning(
             "Read three numbers as a quaternion's x, y and z, with a w that is never negative. "
             "Give --columns to confirm it."
@@ -105,7 +105,7 @@ def name_columns(table: Table, candidate: Candidate, track: Track) -> None:
 
 def _triples(refs: tuple[Ref, ...], options: TrackOptions, evidence: Evidence) -> list[Candidate]:
     table, kind = evidence.table, options.kind or ""
-    if len(refs) in (3, 4) and not _are_measurements(refs[-3:], table):
+    if len(refs) in (3, 4) and not are_measurements(refs[-3:], table):
         is_doubtful = all(re.fullmatch(_OTHER_INITIAL, table.columns[r.column].label) for r in refs)
         if not (is_doubtful or runs.joint_width(refs, evidence, "quat")):
             return [Candidate(kind, refs[-3:])]
@@ -114,8 +114,12 @@ def _triples(refs: tuple[Ref, ...], options: TrackOptions, evidence: Evidence) -
             "although they look like something else. Give --columns to confirm it."
         )
         return [Candidate(kind, refs[-3:], notes=(doubt,))]
+    if kind != "rotvec" or table.has_header or runs.joint_width(refs, evidence, None):
+        return []
+    if named := joint_triples(refs, table.section or "", options, evidence):
+        return named
     # Six numbers are more often a position and one rotation than two rotations.
-    if kind != "rotvec" or len(refs) < 9 or runs.joint_width(refs, evidence, None):
+    if len(refs) < 9:
         return []
     if len(refs) % 3 == 1 and evidence.rises(refs[0]):
         refs = refs[1:]
@@ -127,7 +131,7 @@ def _triples(refs: tuple[Ref, ...], options: TrackOptions, evidence: Evidence) -
     return [replace(joint, notes=(doubt,)) for joint in joints]
 
 
-def _are_measurements(refs: Sequence[Ref], table: Table) -> bool:
+def are_measurements(refs: Sequence[Ref], table: Table) -> bool:
     """Whether names or units say that these are accelerations, positions or the like."""
     for column in (table.columns[ref.column] for ref in refs):
         name, unit = names.split_unit(column.label)

@@ -9,10 +9,10 @@ from euler_cli.cells.table import Table
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted, listed
 from euler_cli.rotation.types import Ints
-from euler_cli.rotation.validation import markers
+from euler_cli.rotation.validation import LEAST_MARKER, is_marker, markers
 from euler_cli.tracks.decoding import Decoded
 from euler_cli.tracks.placeholders import Placeholders
-from euler_cli.tracks.track import Track
+from euler_cli.tracks.track import TRIPLES, Track
 from euler_cli.tracks.wording import column_list
 
 
@@ -35,6 +35,7 @@ class Watch:
         self._layout_unseen = [n for n, track in enumerate(tracks) if track.is_layout_assumed]
         self._unit_unseen = [track for track in tracks if track.is_unit_assumed]
         self._has_turned = False
+        self._lone_marker = ""
 
     def see(self, decoded: Decoded, cells: Cells, groups: Ints | None) -> None:
         if not cells.rows:
@@ -50,6 +51,7 @@ class Watch:
         if self._table.format != "bvh":
             values = rotations.matrix() if self._has_matrices else rotations.quat()
             self._placeholders.see(values, groups)
+            self._lone_marker = self._lone_marker or self._first_lone_marker(decoded, cells)
         if self._unit_unseen:
             self._see_angles(cells)
         self._layout_unseen = [
@@ -66,6 +68,17 @@ class Watch:
             value = cells.values(self._tracks[track].refs[0])[row]
             self._first_marker = f"{value:.10g} at {cells.place(row)}"
         self._markers += int(np.count_nonzero(decoded.markers))
+
+    def _first_lone_marker(self, decoded: Decoded, cells: Cells) -> str:
+        """The first marker in only some of three angles, which no check of values can catch."""
+        found = []
+        for index, track in enumerate(self._tracks):
+            for ref in track.refs if track.kind in TRIPLES else ():
+                angles = cells.values(ref)
+                if len(rows := np.flatnonzero(np.abs(angles) >= LEAST_MARKER)):
+                    rows = rows[is_marker(angles[rows]) & ~decoded.markers[index, rows]]
+                    found += [(int(row), float(angles[row])) for row in rows[:1]]
+        return f"{min(found)[1]:.10g} at {cells.place(min(found)[0])}" if found else ""
 
     def _see_angles(self, cells: Cells) -> None:
         """One angle beyond a whole turn in radians shows that the file is in degrees."""
@@ -104,6 +117,11 @@ class Watch:
                 f"Took {counted(self._markers, 'rotation')} with the same impossible number in "
                 f"every component for missing (first {self._first_marker}), and left a gap. "
                 "Empty those cells to confirm it."
+            )
+        if self._lone_marker:
+            yield warning(
+                f"The angle {self._lone_marker} looks like a marker for a missing value, but was "
+                "converted. Empty such cells to make them gaps."
             )
         if first_rows := self._placeholders.first_rows():
             yield warning(

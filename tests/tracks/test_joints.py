@@ -124,3 +124,15 @@ def test_a_stated_list_without_labels_needs_its_option(kind, values, lacks, opti
     matrices = decode(table.samples[0], tracks, False).rotations.matrix()
     assert tracks[0].doubt is None
     assert close(matrices[:, :, 0].transpose(2, 0, 1), POSES.as_matrix())
+
+
+def test_a_list_of_frames_with_many_joints_each(convert):
+    frames = [POSES.as_rotvec().ravel().tolist()] * 2
+    run = convert(json.dumps({"poses": frames, "betas": [0.5] * 10}), *ROTVEC, *CSV)
+    assert close(run.angles, [ANGLES.ravel()] * 2) and "Warning" not in run.err
+
+
+@pytest.mark.parametrize(("key", "options"), [("poses", ()), ("data", ROTVEC)])
+def test_a_list_of_triples_is_named_in_the_advice(convert, key, options):
+    text = json.dumps({key: POSES.as_rotvec()[:2].ravel().tolist()})
+    assert convert(text, *options).refused(f"--columns {key} with --from rotvec")

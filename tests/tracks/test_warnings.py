@@ -203,3 +203,22 @@ def test_a_sensors_letter_may_be_glued_to_its_components(convert):
 def test_tracks_with_the_same_names_are_told_apart_by_their_headings(convert):
     run = convert(lines("Hips,QW,QX,QY,QZ,Spine,QW,QX,QY,QZ", [["", *q, "", *q] for q in W]))
     assert "Q follows Hips, Q_2 follows Spine" in run.err
+
+
+def test_a_marker_in_one_angle_is_converted_with_a_warning(convert):
+    run = convert(lines("rx,ry,rz", [[10, 20, 30], [10, 20, -9999]]), "--from-order", "xyz")
+    assert close(run.angles[1], [10, 20, 81]) and "-9999 at line 3" in warnings(run)
+
+
+@pytest.mark.parametrize(
+    ("given", "other"), [("row-major", "column-major"), ("column-major", "row-major")]
+)
+def test_a_layout_that_the_translation_contradicts(convert, given, other):
+    poses = AT_ORIGIN + np.eye(4, k=3)
+    text = lines("", (poses if other == "row-major" else poses.transpose(0, 2, 1)).reshape(3, 16))
+    assert convert(text, "--matrix-layout", given).refused(f"--matrix-layout {other}")
+
+
+def test_another_bodys_angles_in_one_cell_are_named(convert):
+    text = 'head_qw,head_qx,head_qy,head_qz,hand_rotation\n1,0,0,0,"[10,20,30]"\n'
+    assert "hand_rotation" in warnings(convert(text))
