@@ -5,18 +5,23 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, fields
 
 from euler_cli.errors import UsageError
+from euler_cli.extractors.registry import BUILT_IN
 from euler_cli.options.options import Options
 from euler_cli.options.spellings import flag
-from euler_cli.options.values import CHOICES
+from euler_cli.options.values import BEST, CHOICES, RANGES
 from euler_cli.phrases import printable
 from euler_cli.rotation.orders import parse_order
+from euler_cli.tracks.clock import NO_COLUMN
 
 KEYWORDS = {field.name: field for field in fields(Options)}
 _KEYWORD_OF = {flag(name): name for name in KEYWORDS}
 _FLAG = re.compile(r"(?<![\w-])(?:--[a-z]+(?:-[a-z]+)*|-o\b)")
 # The word after a flag may be its value. Punctuation that ends a clause is no part of that word.
-_FLAG_AND_WORD = re.compile(rf"({_FLAG.pattern})(?: (?!--[a-z])(\S+?)(?=[.,;:?)`]*(?:\s|$)))?")
+_WORD = r"(?!--[a-z])(\S+?(?:\.\.\.)?)(?=[.,;:?)`]*(?:\s|$))"
+_FLAG_AND_WORD = re.compile(rf"({_FLAG.pattern})(?: {_WORD})?")
 _QUOTED = r"""(?<!\w)(?:'[^'\n]*'|"[^"\n]*")(?!\w)"""
+_VALUES = CHOICES | {"range": RANGES, "method": BUILT_IN, "time": (NO_COLUMN,)}
+_VALUES |= dict.fromkeys(("up", "zero_heading"), ("x", "y", "z"))
 _NAMING_OPTIONS = ("group_by", "time", "track", "section", "method", "encoding", "delimiter")
 # Users' text is set aside while the rest is reworded, and a number between these stands for it.
 _OPEN, _CLOSE = "\x02", "\x03"
@@ -67,13 +72,14 @@ class Wording:
 
         text = re.sub(r" \([^()]*\)", unless_unfit, text)
         text = re.sub(r"(?:;|, or) [^;\n]*?(?=;|, or |\.(?:\s|$))", unless_unfit, text)
-        sentences = re.findall(r"(?s).+?(?:[.?](?:\s+|$)|$)", text)
+        sentences = re.findall(r"(?s).+?(?:(?<!\.)[.?](?:\s+|$)|$)", text)
         later = [sentence for sentence in sentences[staying:] if not self._is_unfit(sentence)]
         return "".join([*sentences[:staying], *later]).rstrip()
 
     def _is_unfit(self, text: str) -> bool:
         keywords = map(_KEYWORD_OF.get, _FLAG.findall(text))
-        return "`euler inspect" in text or any(k is None or k in self.unfit for k in keywords)
+        needs_a_file = "`euler inspect" in text or "`euler plot" in text
+        return needs_a_file or any(k is None or k in self.unfit for k in keywords)
 
     def _as_keyword(self, match: re.Match[str], set_aside: list[str]) -> str:
         """--smooth becomes smooth=True, --order zxy becomes order="zxy", and --order `order`."""
@@ -81,9 +87,11 @@ class Wording:
         rest = match[0].removeprefix(match[1])
         if keyword is None:
             return match[0]
+        following = match.string[match.end() :]
+        comma = "," if following.startswith(" --") else ""
         if isinstance(KEYWORDS[keyword].default, bool):
-            return f"{keyword}=True{rest}"
-        ends_clause = not match.string[match.end() :].startswith(" ")
+            return f"{keyword}=True{rest or comma}"
+        ends_clause = bool(comma) or not following.startswith(" ")
         if word is None or not self._is_value(keyword, word, ends_clause):
             return f"`{keyword}`{rest}"
         if found := re.fullmatch(rf"{_OPEN}(\d+){_CLOSE}", word):
@@ -91,7 +99,7 @@ class Wording:
         else:
             is_literal = _is_number(word) or (word.isupper() and word.isalpha())
             is_literal &= not _is_order(keyword, word)
-        return f"{keyword}={word}" if is_literal else f'{keyword}="{word}"'
+        return f"{keyword}={word}{comma}" if is_literal else f'{keyword}="{word}"{comma}'
 
     def _is_value(self, keyword: str, word: str, ends_clause: bool) -> bool:
         """Whether the word after a flag is its value, and not the next word of the sentence."""
@@ -99,7 +107,7 @@ class Wording:
             return False
         if not re.fullmatch("[a-z]+", word):
             return True
-        if word in CHOICES.get(keyword, ()) or _is_order(keyword, word):
+        if word in _VALUES.get(keyword, ()) or _is_order(keyword, word):
             return True
         return keyword in _NAMING_OPTIONS and (ends_clause or word in self.own_text)
 
@@ -152,5 +160,5 @@ def _is_order(keyword: str, word: str) -> bool:
     try:
         parse_order(word)
     except UsageError:
-        return word == "best"
+        return word == BEST
     return True

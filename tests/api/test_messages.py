@@ -85,10 +85,11 @@ def test_errors_speak_of_keywords_and_arrays(call, complaint):
 @pytest.mark.parametrize(
     ("command", "python"),
     [
-        ("Try --smooth --lock-tolerance 0.25.", "Try smooth=True lock_tolerance=0.25."),
+        ("Try --smooth --lock-tolerance 0.25.", "Try smooth=True, lock_tolerance=0.25."),
         ("Use --from rotvec with --from-units.", 'Use from_="rotvec" with `from_units`.'),
         ("Give --columns 2-5, or --order ZXY.", 'Give columns="2-5", or order="ZXY".'),
         ("Give --group-by one of: a, b.", "Give `group_by` one of: a, b."),
+        ("And --method day has no fault.", 'And method="day" has no fault.'),
         ("Add --group-by body.", 'Add group_by="body".'),
         ("Give --axes z,-x,y.", 'Give axes="z,-x,y".'),
         ("Try --order (`euler inspect` ranks them).", "Try `order`."),
