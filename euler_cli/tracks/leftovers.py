@@ -12,7 +12,6 @@ from euler_cli.tracks.names import words
 from euler_cli.tracks.search import Rejection, Search
 from euler_cli.tracks.track import TRIPLES, Candidate, Naming, Track
 from euler_cli.tracks.track_names import track_names
-from euler_cli.tracks.triples import triple_candidates
 from euler_cli.tracks.wording import column_list
 
 _ROTATION_WORDS = names.QUATERNION | names.ROTATION | names.ROTATION_MATRIX
@@ -83,7 +82,7 @@ def _may_be_rotation(rejection: Rejection) -> bool:
 def _other_triples(search: Search, tracks: Sequence[Track]) -> Iterator[Leftover]:
     """Angles of bodies that have no track. A producer's own angles of a track are no loss."""
     bodies = [words(track.name) - _UNSPECIFIC for track in tracks]
-    for triple in (*triple_candidates(search.labels), *search.in_cells):
+    for triple in (*search.triples, *search.in_cells):
         if triple.kind not in TRIPLES or not triple.naming or triple.columns & search.claimed:
             continue
         body = words(track_names([(triple.stem, triple.kind)])[0]) - _UNSPECIFIC

@@ -14,7 +14,7 @@ from euler_cli.tracks.evidence import Evidence
 from euler_cli.tracks.resolving import resolve
 from euler_cli.tracks.track import TRIPLES, Candidate, Naming, Track, TrackOptions
 from euler_cli.tracks.track_names import track_names
-from euler_cli.tracks.triples import listed_triples, triple_candidates
+from euler_cli.tracks.triples import listed_triples, table_triples
 from euler_cli.tracks.wording import column_list
 
 
@@ -37,6 +37,7 @@ class Search:
         self.evidence = evidence
         self.table = evidence.table
         self.labels = self.table.labels()
+        self.triples = table_triples(self.table)
         self.claimed = set(claimed)
         """The columns of all tracks so far."""
         self.rejected: list[Rejection] = []
@@ -88,7 +89,7 @@ class Search:
         self._retry_scaled()
         if not (self._found or self.rejected):
             # Each of these carries a doubt that names the option it lacks.
-            triples = [*triple_candidates(self.labels), *self.in_cells]
+            triples = [*self.triples, *self.in_cells]
             self._consider(c for c in triples if c.kind in TRIPLES and c.naming)
 
     def _weaker_candidates(self) -> Iterator[Iterable[Candidate]]:
@@ -116,10 +117,9 @@ class Search:
             self._consider(filter(None, scaled), normalize=True)
 
     def _flat(self) -> list[Candidate]:
-        triples = triple_candidates(self.labels)
         if self.options.kind in TRIPLES:
-            return triples
-        return [*by_name.rotation_candidates(self.labels), *triples]
+            return self.triples
+        return [*by_name.rotation_candidates(self.labels), *self.triples]
 
     def _packed(self, hinted: bool) -> Iterator[Candidate]:
         for index, label in enumerate(self.labels):

@@ -1,9 +1,11 @@
 """Euler angles and rotation vectors among flat columns, from their names alone."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 
 from euler_cli.cells.column import Ref
+from euler_cli.cells.table import Table
 from euler_cli.tracks import components, names
 from euler_cli.tracks.components import Group, occurrences, refs_of
 from euler_cli.tracks.names import words
@@ -30,6 +32,18 @@ def triple_candidates(labels: tuple[str, ...]) -> list[Candidate]:
         if len(axes) == 3 and (axes[0][1:], axes[1][1:], axes[2]) == ("1", "", axes[0][0] + "2"):
             refs, order = refs_of(dict(group.members), axes), "".join(axis[0] for axis in axes)
             found.append(Candidate("euler", refs, Naming.LIKELY, group.stem, order))
+    return found
+
+
+def table_triples(table: Table) -> list[Candidate]:
+    """The triples by name, of which a row of units may show more to be angles."""
+    found = []
+    for triple in triple_candidates(table.labels()):
+        unit = table.columns[triple.refs[0].column].unit
+        is_named_by_unit = not triple.naming and triple_naming(triple.stem, unit)[1]
+        if is_named_by_unit and names.angle_unit(unit):
+            triple = replace(triple, naming=Naming.LIKELY)
+        found.append(triple)
     return found
 
 

@@ -156,3 +156,10 @@ def test_androids_rotation_vector_is_a_quaternion_without_w(convert):
     assert "Warning" in convert(text, "--from-units", "rad").err
     assert convert(text + "3,1,1,0\n", "--from", "quat").refused("line 5", "more than 1")
     assert "--from quat" not in convert(lines(header, np.c_[N, POSES.as_rotvec()])).err
+
+
+def test_a_row_of_units_shows_which_triple_is_angles(convert):
+    text = lines("n,Foot X,Foot Y,Foot Z,Knee X,Knee Y,Knee Z\n,mm,mm,mm,deg,deg,deg", [])
+    text += lines("", np.c_[N, ANGLES * 3, ANGLES])
+    assert convert(text).refused("Knee X", "--from-order")
+    assert close(convert(text, "--from-order", "xyz").angles, ANGLES)
