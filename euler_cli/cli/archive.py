@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from contextlib import closing
 
 from euler_cli.cli.terminal import ProgressBar, say
 from euler_cli.convert.output_format import named_format
@@ -41,9 +40,10 @@ def convert_archive(
     planned = plan_jobs(search.takes, out_dir, options)
     jobs = [job for job in planned if not (skip_existing and os.path.isfile(job.output))]
     results: list[Result] = []
-    running = closing(run_jobs(jobs, processes, scheduler))
+    # Workers start sooner while the bar has no thread yet.
+    running = run_jobs(jobs, processes, scheduler)
     try:
-        with ProgressBar(out_dir, "files", wanted=not quiet) as progress, running as finishing:
+        with running as finishing, ProgressBar(out_dir, "files", wanted=not quiet) as progress:
             for result in finishing:
                 results.append(result)
                 progress(len(results), len(results) / len(jobs))

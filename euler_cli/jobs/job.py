@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from euler_cli.convert.summary import Summary
-from euler_cli.errors import EulerError, NoTrackError, reason
+from euler_cli.errors import EulerError, NoTrackError, explained
 from euler_cli.options.options import Options
 
 
@@ -37,15 +37,11 @@ def run_job(job: Job) -> Result:
     try:
         os.makedirs(os.path.dirname(job.output) or ".", exist_ok=True)
         summary = convert(job.source, job.output, job.options, threads=job.threads, tag=job.tag)
-    except EulerError as error:
-        return Result(job.source, error=str(error), lacks_rotations=isinstance(error, NoTrackError))
-    except MemoryError:
-        return Result(job.source, error="Out of memory.\nConvert it again, with fewer --jobs.")
-    except OSError as error:
-        return Result(job.source, error=f"Cannot write {job.output}: {reason(error)}.")
     except Exception as error:
-        why = f"{type(error).__name__}: {reason(error)}"
-        return Result(job.source, error=f"Unexpected {why}.\nConvert it alone with --debug.")
+        message = str(explained(error))
+        if not isinstance(error, EulerError | OSError | MemoryError):
+            message += "\nFor that, convert the file alone."
+        return Result(job.source, error=message, lacks_rotations=isinstance(error, NoTrackError))
     return Result(job.source, summary)
 
 

@@ -2,7 +2,8 @@
 
 import os
 import sys
-from collections.abc import Generator, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import replace
 
 from euler_cli.jobs.job import Job, Result
@@ -13,10 +14,11 @@ from euler_cli.threads import usable_cores
 _MOST_PROCESSES_ON_WINDOWS = 60
 
 
+@contextmanager
 def run_jobs(
     jobs: Sequence[Job], processes: int | None, scheduler: str | None
-) -> Generator[Result, None, None]:
-    """Results in the order they finish. Close the generator to stop the workers."""
+) -> Iterator[Iterator[Result]]:
+    """Gives the results in the order they finish. Leaving the context stops the workers."""
     cores = usable_cores()
     processes = max(min(processes or cores, len(jobs)), 1)
     if sys.platform == "win32":
@@ -28,11 +30,13 @@ def run_jobs(
         if scheduler:
             from euler_cli.jobs.cluster import run_on_cluster
 
-            yield from run_on_cluster(jobs, scheduler)
+            with closing(run_on_cluster(jobs, scheduler)) as results:
+                yield results
         else:
             from euler_cli.jobs.processes import run_locally
 
-            yield from run_locally(jobs, processes)
+            with run_locally(jobs, processes) as results:
+                yield results
     finally:
         for folder in {os.path.dirname(job.output) for job in jobs}:
             remove_leftovers(folder, tag)

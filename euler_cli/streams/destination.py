@@ -66,7 +66,8 @@ class Destination:
             return io.FileIO(1, "w", closefd=False)
         if not os.path.basename(self._path):
             raise IsADirectoryError("it names a folder; --out-dir takes one")
-        self._target = os.path.realpath(self._path)
+        is_link = os.path.islink(self._path)
+        self._target = os.path.realpath(self._path) if is_link else self._path
         mode = os.stat(self._path).st_mode if os.path.exists(self._path) else None
         if _DESCRIPTOR.fullmatch(self._path) or not (mode is None or stat.S_ISREG(mode)):
             return io.FileIO(self._path, "a")
@@ -112,6 +113,7 @@ class Destination:
                 self._file.close()
             if self._temporary:
                 os.replace(self._temporary, self._target)
+                self._temporary = None
         except OSError as error:
             if isinstance(error, PermissionError) and sys.platform == "win32":
                 raise self._in_use(error) from error
@@ -143,7 +145,7 @@ def refuse_overwriting(source: str, output: str) -> None:
     """Refuse an output that is the input, even through a link or a shell's redirection."""
     read = 0 if source == STDIN else source
     written = 1 if output == STDOUT else output
-    if os.path.isfile(read) and identity(read) == identity(written):
+    if os.path.isfile(written) and identity(read) == identity(written):
         name = "Standard output" if output == STDOUT else f"The output {output}"
         raise UsageError(f"{name} is the input file itself.", "Write to another file.")
 

@@ -4,7 +4,7 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
@@ -97,3 +97,27 @@ def test_a_killed_worker_costs_one_take(takes):
         os.kill(converting_slow_csv(map(int, children)), signal.SIGKILL)
         assert process.wait(20) == 1 and "slow.csv: Its worker was killed" in process.stderr.read()
     assert tree("out").keys() == takes
+
+
+def test_hundreds_of_takes_are_each_converted_once():
+    for number in range(300):
+        write(f"takes/{number}.csv", f"n,qw,qx,qy,qz\n{number},1,0,0,0\n")
+    run = spawn("convert", "takes", "--out-dir", "out", "--jobs", 2, "--precision", 0)
+    assert run.code == 0 and "converted 300 300" in " ".join(run.err.split())
+    expected = {f"{n}.csv": f"n,rx_deg,ry_deg,rz_deg\n{n},0,0,0\n".encode() for n in range(300)}
+    assert tree("out") == expected
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="finds the workers through /proc")
+def test_workers_leave_when_their_parent_is_killed(takes):
+    with stuck_mid_take("--jobs", "2") as process:
+        children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+        process.kill()
+
+    def has_left(pid):
+        with suppress(OSError):
+            return not Path(f"/proc/{pid}/cmdline").read_bytes()
+        return True
+
+    assert len(children) >= 2
+    wait_until(lambda: all(map(has_left, children)))

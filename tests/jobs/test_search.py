@@ -3,6 +3,7 @@
 import gzip
 import os
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -116,5 +117,6 @@ def test_macos_takes_two_spellings_of_an_accent_for_one_name(monkeypatch):
 
 def test_windows_gets_no_more_processes_than_it_can_wait_for(monkeypatch):
     monkeypatch.setattr(running, "sys", SimpleNamespace(platform="win32"))
-    monkeypatch.setattr(processes, "run_locally", lambda _, count: [count])
-    assert list(running.run_jobs([Job("a", "b", Options())] * 200, 128, None)) == [60]
+    monkeypatch.setattr(processes, "run_locally", lambda _, count: nullcontext(count))
+    with running.run_jobs([Job("a", "b", Options())] * 200, 128, None) as count:
+        assert count == 60
