@@ -1,34 +1,20 @@
 """`euler compare`."""
 
 from contextlib import suppress
-from copy import copy
+from fractions import Fraction
 from typing import Any
 
 import click
 
-from euler_cli.cli.command import Option, command
-from euler_cli.cli.options import ANGLES, MOTION, PATH, QUIET, READING, only, option
-from euler_cli.cli.terminal import ProgressBar
+from euler_cli.cli import for_each_file
+from euler_cli.cli.command import command
+from euler_cli.cli.options import PATH, QUIET, option
+from euler_cli.cli.terminal import ProgressBar, say
 from euler_cli.errors import UsageError
+from euler_cli.notes import refuse_warnings, warnings_among
 from euler_cli.options.options import Options
-from euler_cli.options.values import flag
 
-_FOR_EACH = ("quat_order", "matrix_layout", "from_order", "from_units")
-_CHANGES = [*only(ANGLES, "group_by"), *MOTION]
-
-
-def _for_each_file(shared: Option) -> Option:
-    twice = copy(shared)
-    twice.multiple, twice.help = True, f"{shared.help} Twice: for A, then for B."
-    return twice
-
-
-def _for_the_first(shared: Option) -> Option:
-    moved = copy(shared)
-    moved.group = "Changing the motion of A"
-    return moved
-
-
+_LONGEST_LAG_S = 10**12
 _PARAMS = [
     click.Argument(["a"], type=PATH),
     click.Argument(["b"], type=PATH),
@@ -40,46 +26,93 @@ _PARAMS = [
         type=float,
         default=0.01,
     ),
-    *(_for_each_file(shared) if shared.name in _FOR_EACH else shared for shared in READING),
-    *map(_for_the_first, _CHANGES),
+    option(
+        "Comparing",
+        "by",
+        "time interpolates A at B's times, where they overlap. Default: row; but time with "
+        "--lag, or with --align if both files have a clock.",
+        type=click.Choice(["row", "time"]),
+    ),
+    option(
+        "Comparing",
+        "align",
+        "Find the lag and the fixed turns of world and body, and judge what is left.",
+    ),
+    option("Comparing", "lag", "B's time less A's, for the same moment.", metavar="SECONDS"),
+    option("Comparing", "json", "Print the figures as JSON, for scripts."),
+    *for_each_file.PARAMS,
+    option("Other", "strict", "Exit 2 on any warning."),
     QUIET,
 ]
 
 
 @command("compare", _PARAMS)
-def compare(a: str, b: str, tolerance: float, quiet: bool, **given: Any) -> int:
-    """Say whether two files hold the same rotations.
+def compare(
+    a: str,
+    b: str,
+    tolerance: float,
+    by: str | None,
+    align: bool,
+    lag: str | None,
+    json: bool,
+    strict: bool,
+    quiet: bool,
+    **given: Any,
+) -> int:
+    """Say whether two files hold the same rotations, and how far apart they are.
 
     \b
     euler compare take.csv angles.parquet
     euler compare take.csv angles.csv --from-order ZXY
     euler compare walk.bvh clean.bvh --tolerance 0.25
+    euler compare imu.csv optical.csv --align --tolerance 3
 
-    Tracks pair by name, else by position. Exit 0: the same. Exit 1: beyond the tolerance, or
-    rows, tracks or gaps differ. Exit 2: could not compare.
+    Tracks pair by name, else by position. A reading option is for whichever file it fits. End it
+    in -a or -b for one file alone: --track-b Pelvis, --time-unit-a ms.
+
+    Exit 0: the same. Exit 1: beyond the tolerance, or tracks differ, or (by row, without --align)
+    rows or gaps differ. Exit 2: could not compare.
     """
     if not tolerance >= 0:
         raise UsageError(f"--tolerance cannot be {tolerance}.", "Give degrees, 0 or more.")
     if a == b == "-":
         raise UsageError("Only one file can be standard input.", "Name the other.")
-    for name in _FOR_EACH:
-        if len(given[name]) > 2:
-            raise UsageError(
-                f"{flag(name)} is given too often.", "Give it once, or once for each file."
-            )
-    first, second = (
-        {name: given[name][n] if given[name] else None for name in _FOR_EACH} for n in (0, -1)
-    )
-    unchanged = {shared.name or "": None for shared in _CHANGES}
-    options = Options.of(**given | first), Options.of(**given | second | unchanged)
-    from euler_cli.report.compare.figures import compare_files
+    if lag is not None and by == "row":
+        raise UsageError("--lag is a time, and --by row uses none.", "Leave one out.")
+    lag_s = None if lag is None else _seconds(lag)
+    uses_time = by == "time" or lag is not None or (align and by is None)
+    (for_a, own_a), (for_b, own_b) = for_each_file.split(given, uses_time)
+    options_a, options_b = Options.of(**for_a), Options.of(**for_b)
+    from euler_cli.report.compare.comparison import Method
+    from euler_cli.report.compare.files import compare_files
+    from euler_cli.report.compare.inputs import Input
 
+    inputs = Input(a, options_a, own_a), Input(b, options_b, own_b)
     with ProgressBar("compare", wanted=not quiet) as progress:
-        result = compare_files((a, b), options, tolerance, progress)
-    if not quiet:
-        from euler_cli.report.compare.text import print_comparison
+        files, result = compare_files(inputs, Method(tolerance, by, align, lag_s), progress)
+    if strict:
+        refuse_warnings(result.notes, f"{files[0].name} and {files[1].name}")
+    # The verdict stands even if nobody reads the figures.
+    with suppress(BrokenPipeError):
+        if json:
+            from json import dumps
 
-        # The verdict stands even if nobody reads the table.
-        with suppress(BrokenPipeError):
-            print_comparison(result)
+            from euler_cli.report.compare.figures import figures
+
+            click.echo(dumps(figures(files, result), indent=2))
+        elif not quiet:
+            from euler_cli.report.compare.text import print_comparison
+
+            print_comparison(files, result)
+    for note in warnings_among(result.notes):
+        say(str(note))
     return 0 if result.is_same else 1
+
+
+def _seconds(text: str) -> Fraction:
+    """Exact, as a lag between a clock since 1970 and one from 0 has more digits than a float."""
+    number = text.strip().removesuffix("s")
+    with suppress(ValueError):
+        if abs(float(number)) < _LONGEST_LAG_S:
+            return Fraction(number) if float(number) else Fraction(0)
+    raise UsageError(f"--lag cannot be {text!r}.", "Give seconds, such as 0.25 or -1.5.")

@@ -2,52 +2,71 @@
 
 from collections.abc import Iterator
 
-from euler_cli.phrases import NO_NAME, counted, listed
-from euler_cli.report.compare.figures import Comparison, Pair
+from euler_cli.notes import Level
+from euler_cli.phrases import counted
+from euler_cli.report.compare.alignment import lag_text, turn_options
+from euler_cli.report.compare.comparison import Comparison, Pair
+from euler_cli.report.compare.files import File
+from euler_cli.report.compare.verdict import verdict
 from euler_cli.report.tables import console, plain, table
+from euler_cli.shell import command_line
+
+_HEADINGS = ["track", ">largest", ">RMS", ">mean", ">median", ">worst\nrow", ">gaps that\ndiffer"]
 
 
-def print_comparison(result: Comparison) -> None:
+def print_comparison(files: list[File], result: Comparison) -> None:
+    """All but the warnings, which belong on standard error."""
     out = console()
-    for letter, file, rows, reading in zip(
-        "AB", result.files, result.rows, result.readings, strict=True
-    ):
-        out.print(plain(f"{letter}: {file}, {counted(rows, 'row')} ({reading})"), soft_wrap=True)
-    headings = ["track", ">largest", ">RMS", ">worst row", ">gaps that differ"]
-    out.print(plain(""), table("", headings, map(_row, result.pairs)), plain(""))
-    for line in (*map(str, result.notes), *_verdict(result)):
+    for letter, file, rows in zip("AB", files, result.rows, strict=True):
+        line = f"{letter}: {file.name}, {counted(rows, 'row')} ({file.read_as})"
+        out.print(plain(line), soft_wrap=True)
+    out.print()
+    out.print(table("", _HEADINGS, map(_row, result.pairs)))
+    out.print()
+    remarks = [note.text for note in result.notes if note.level < Level.WARNING]
+    for line in (*remarks, *_overlap(result), *_alignment(files[0], result), *verdict(result)):
         out.print(plain(line), soft_wrap=True)
 
 
-def _title(pair: Pair) -> str:
-    return " / ".join(name or NO_NAME for name in dict.fromkeys(pair.names))
-
-
 def _row(pair: Pair) -> list[str]:
-    angles = [
-        f"{angle:.6f}°" if pair.compared else "-" for angle in (pair.largest_deg, pair.rms_deg)
+    errors = pair.errors
+    angles = errors.largest_deg, errors.rms_deg, errors.mean_deg, errors.median_deg
+    gaps = f"{errors.gaps_differ:,}"
+    if errors.gaps_differ:
+        gaps += f", from row {errors.first_gap_row:,}"
+    return [
+        pair.title,
+        *("-" if angle is None else f"{angle:.6f}°" for angle in angles),
+        f"{errors.worst_row:,}" if errors.worst_row else "-",
+        gaps,
     ]
-    gaps = f"{pair.gaps_differ:,}, from row {pair.first_gap_row:,}" if pair.gaps_differ else "0"
-    return [_title(pair), *angles, f"{pair.worst_row:,}" if pair.worst_row else "-", gaps]
 
 
-def _verdict(result: Comparison) -> Iterator[str]:
-    if result.is_same:
-        yield f"Same rotations, within {result.tolerance_deg:g}°."
-    if result.rows[0] != result.rows[1]:
-        yield f"Different: A has {counted(result.rows[0], 'row')} and B has {result.rows[1]:,}."
-    for letter, names in zip("AB", result.unpaired, strict=True):
-        if names:
-            yield f"Different: only {letter} has {listed(name or NO_NAME for name in names)}."
-    if gaps := sum(pair.gaps_differ for pair in result.pairs):
-        yield f"Different: {counted(gaps, 'gap')} in one file only."
-    if beyond := result.beyond:
-        worst = max(pair.largest_deg for pair in beyond)
-        tracks_beyond = f"{counted(len(beyond), 'track')} beyond {result.tolerance_deg:g}°"
-        yield f"Different: {tracks_beyond}, by up to {worst:.6g}°."
-    # A track that is within the same slack as it stands is rounded, not mixed up.
-    mixed = [pair for pair in beyond if pair.mix_up and pair.largest_deg > 1]
-    for mix_up in dict.fromkeys(pair.mix_up for pair in mixed):
-        tracks = [_title(pair) for pair in mixed if pair.mix_up == mix_up]
-        where = "" if len(tracks) == len(result.pairs) else f" in {listed(tracks)}"
-        yield f"B is A {mix_up}{where}."
+def _overlap(result: Comparison) -> Iterator[str]:
+    if result.rows_in_overlap is not None:
+        yield f"A was interpolated at the times of {counted(result.rows_in_overlap, 'row')} of B."
+    elif not result.is_of_copies and (result.rows[0] != result.rows[1] or result.uneven_groups):
+        yield "The rows past the end of the shorter file were left out."
+    if result.gaps_differ and not result.is_of_copies:
+        yield "Rows with a gap in either file were left out."
+
+
+def _alignment(a: File, result: Comparison) -> Iterator[str]:
+    if not result.method.align:
+        return
+    if result.lag_s is not None:
+        lag = lag_text(result)
+        direction = "earlier" if result.lag_s < 0 else "later"
+        yield f"The same moment is {lag.lstrip('-')} s {direction} on B's clock. For euler compare:"
+        yield f"  --lag {lag}"
+    if a.turns_come_last:
+        yield "These turns take A onto B. For euler convert or euler compare:"
+    else:
+        yield "These turns take A onto B. Convert A with --to quat first, and give them to that:"
+    group = ""
+    for pair in result.pairs:
+        if pair.turns and pair.a.group != group:
+            group = pair.a.group
+            yield f"For the rows of {group}:"
+        if pair.turns:
+            yield f"  {command_line(*turn_options(pair, a.has_one_track))}"

@@ -6,7 +6,6 @@ from rich.console import RenderableType
 
 from euler_cli.phrases import NO_NAME, UNIT_NAMES, counted, listed
 from euler_cli.report.inspect.figures import Report
-from euler_cli.report.inspect.health import REAL_JUMP_DEG
 from euler_cli.report.tables import console, plain, table
 from euler_cli.rotation.orders import THREE_AXIS_ORDERS
 
@@ -29,6 +28,8 @@ def _parts(report: Report) -> Iterator[RenderableType]:
         rows = [[t["name"] or NO_NAME, t["representation"], _columns(t["columns"])] for t in tracks]
         yield table(counted(len(tracks), "track"), ["track", "read as", "columns"], rows)
         yield _health([track for track in tracks if track["columns"]])
+        if any(track.get("jumps") for track in tracks):
+            yield plain("A real jump is a turn of over 30° in one row: no smoothing removes it.")
     if report["orders"]:
         yield from _orders(report)
     yield from map(_own_angles, report["own_angles"])
@@ -90,14 +91,7 @@ def _health(tracks: list[Report]) -> RenderableType:
         ">largest\nstep",
         ">at row",
     ]
-    result = table("Health", headings, rows)
-    if any(track["jumps"] for track in tracks):
-        result.caption = plain(
-            f"A real jump is a turn of over {REAL_JUMP_DEG}° in one row: no smoothing removes it.",
-            "none",
-        )
-        result.caption_justify = "left"
-    return result
+    return table("Health", headings, rows)
 
 
 def _orders(report: Report) -> Iterator[RenderableType]:

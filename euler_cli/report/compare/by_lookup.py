@@ -1,0 +1,206 @@
+"""Compare two stored recordings, by looking A up at each row of B."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from euler_cli.errors import EulerError
+from euler_cli.motion.recording import Recording
+from euler_cli.notes import Note, warning
+from euler_cli.phrases import listed
+from euler_cli.progress import Progress
+from euler_cli.report.compare.comparison import Comparison, Method, Pair
+from euler_cli.report.compare.lag import Curve, find_lag
+from euler_cli.report.compare.mix_ups import possible_mix_ups
+from euler_cli.report.compare.pairing import Member, pair_up
+from euler_cli.report.compare.scratch import Scratch
+from euler_cli.report.compare.storing import store
+from euler_cli.report.compare.tally import Tally
+from euler_cli.report.compare.timeline import Timeline
+from euler_cli.report.compare.turns import TurnFit, Turns
+from euler_cli.rotation.types import Floats, Ints
+
+# A lag is found to this many decimals of a second, so that the printed one gives the same result.
+LAG_DECIMALS = 6
+_FITS_INVERTED = "B fits the inverse of A far better{where}. Add --invert, and align again."
+
+
+@dataclass(frozen=True)
+class _Match:
+    """The pairs of tracks in one group of A and one of B."""
+
+    pairs: list[tuple[Member, Member]]
+    a: Timeline
+    b: Timeline
+
+    def rows(self, lag: float) -> Iterator[tuple[Floats, Floats, Ints]]:
+        """A's poses, B's poses and B's row numbers, for the rows of B that A's times span."""
+        tracks_a, tracks_b = ([pair[side].track for pair in self.pairs] for side in (0, 1))
+        for numbers, poses in self.b.stretches(tracks_b):
+            inside = self.a.spans(poses.times - lag)
+            if inside.any():
+                found = self.a.at(poses.times[inside] - lag, tracks_a)
+                yield found, poses.quat[..., inside], numbers[inside]
+
+
+class Lookup:
+    """By row, a row's place in its group stands for its time."""
+
+    def __init__(
+        self,
+        recordings: tuple[Recording, Recording],
+        method: Method,
+        by_time: bool,
+        scratch: Scratch,
+        progress: Progress | None,
+    ) -> None:
+        self._recordings, self._method, self._by_time = recordings, method, by_time
+        self._scratch, self._progress = scratch, progress
+        a, b = self._stored = [store(each, by_time, scratch, progress) for each in recordings]
+        self._notes = [
+            note.about(recording.name)
+            for recording, stored in zip(recordings, self._stored, strict=True)
+            for note in stored.notes
+        ]
+        self._pairing = pair_up(
+            (recordings[0].selection.names, recordings[1].selection.names),
+            (list(a.of_group), list(b.of_group)),
+        )
+        self._matches = [
+            _Match(pairs, a.of_group[pairs[0][0].group], b.of_group[pairs[0][1].group])
+            for pairs in self._pairing.by_groups()
+        ]
+        # Each timeline counts from its own origin. Their difference is kept exact.
+        self._origins = [_origin(each) if by_time else Fraction(0) for each in recordings]
+        self._rows_compared = 0
+
+    def compare(self) -> Comparison:
+        method, (a, b) = self._method, self._stored
+        if not self._matches and (self._by_time or method.align):
+            empty = self._recordings[1 if a.of_group else 0]
+            raise EulerError(f"{empty.name} has no rows to compare.", "Export it again.")
+        lag_s = method.lag_s
+        if lag_s is None and method.align and self._by_time:
+            lag_s = self._found_lag()
+        lag = self._between_timelines(lag_s or Fraction(0))
+        pairs = [pair for match in self._matches for pair in self._compared(match, lag)]
+        result = Comparison(
+            method, self._by_time, pairs, self._pairing.unpaired, (a.rows, b.rows), self._notes
+        )
+        if self._by_time:
+            result.lag_s, result.rows_in_overlap = lag_s, self._rows_compared
+        else:
+            uneven = (match for match in self._matches if match.a.rows != match.b.rows)
+            result.uneven_groups = [match.pairs[0][0].group for match in uneven]
+        if not result.is_of_copies and not any(pair.errors.compared for pair in pairs):
+            raise self._nothing_in_common(lag_s)
+        self._notes += _doubts_of_turns(pairs)
+        return result
+
+    def _compared(self, match: _Match, lag: float) -> Iterator[Pair]:
+        fits = self._fits(match, lag) if self._method.align else []
+        turns = [fit.turns() if fit.rows else None for fit in fits] or [None] * len(match.pairs)
+        a, b = self._recordings
+        mix_ups = [] if fits else possible_mix_ups((a.options.from_order, b.options.from_order))
+        tally = Tally(len(match.pairs), mix_ups, self._method.tolerance_deg, self._scratch)
+        for quat_a, quat_b, numbers in match.rows(lag):
+            for index, its_turns in enumerate(turns):
+                if its_turns:
+                    quat_a[:, index] = its_turns.applied(quat_a[:, index])
+            tally.add(quat_a, quat_b, numbers)
+            self._rows_compared += len(numbers)
+            if self._progress:
+                self._progress(self._rows_compared, self._rows_compared / self._stored[1].rows)
+        for index, (pair, its_turns) in enumerate(zip(match.pairs, turns, strict=True)):
+            is_inverted = its_turns and _fits_inverted(fits[index], its_turns)
+            mix_up = _FITS_INVERTED if is_inverted else tally.mix_up(index)
+            yield Pair(*pair, tally.errors(index), mix_up, its_turns)
+
+    def _fits(self, match: _Match, lag: float) -> list[TurnFit]:
+        fits = [TurnFit() for _ in match.pairs]
+        for quat_a, quat_b, _ in match.rows(lag):
+            for index, fit in enumerate(fits):
+                fit.add(quat_a[:, index], quat_b[:, index])
+        return fits
+
+    def _found_lag(self) -> Fraction:
+        if self._progress:
+            self._progress.poll(lambda: None)
+        curves = [
+            (Curve(match.a, a.track), Curve(match.b, b.track))
+            for match in self._matches
+            for a, b in match.pairs
+        ]
+        lag = find_lag(curves)
+        if lag is None:
+            self._notes.append(
+                warning(
+                    "The lag was taken as 0, as the motion is too short or too steady to show it. "
+                    "--lag SECONDS gives it."
+                )
+            )
+            return Fraction(0)
+        if lag.rival is not None:
+            rival = float(self._between_clocks(lag.rival))
+            self._notes.append(
+                warning(
+                    f"The motion repeats, and a lag of {rival:.3f} s fits about as well. "
+                    "--lag SECONDS gives the true one."
+                )
+            )
+        return self._between_clocks(lag.seconds)
+
+    def _between_clocks(self, lag: float) -> Fraction:
+        return round(Fraction(lag) + self._origins[1] - self._origins[0], LAG_DECIMALS)
+
+    def _between_timelines(self, lag_s: Fraction) -> float:
+        return float(lag_s - self._origins[1] + self._origins[0])
+
+    def _nothing_in_common(self, lag_s: Fraction | None) -> EulerError:
+        a, b = self._recordings
+        if self._rows_compared or not self._by_time:
+            return EulerError(
+                f"{a.name} and {b.name} never hold a rotation at the same time.",
+                "`euler inspect` counts the gaps of each; --track chooses other tracks.",
+            )
+        spans = []
+        for stored, origin in zip(self._stored, self._origins, strict=True):
+            start = min(timeline.start for timeline in stored.of_group.values())
+            end = max(timeline.end for timeline in stored.of_group.values())
+            spans.append(f"from {origin + start:.13g} s to {origin + end:.13g} s")
+        with_lag = f", with a lag of {float(lag_s):.13g} s" if lag_s else ""
+        is_searched = self._method.align and self._method.lag_s is None
+        remedy = (
+            "The motion is too short or too steady to show the lag, so give --lag SECONDS"
+            if is_searched
+            else "--align finds the lag, or give it with --lag SECONDS"
+        )
+        return EulerError(
+            f"The times do not overlap{with_lag}: {a.name} runs {spans[0]}, "
+            f"and {b.name} {spans[1]}.",
+            f"{remedy} (B's time less A's). If a unit is wrong, give --time-unit.",
+        )
+
+
+def _origin(recording: Recording) -> Fraction:
+    return Fraction(0) if recording.clock.counts_rows else recording.clock.origin_s
+
+
+def _fits_inverted(fit: TurnFit, turns: Turns) -> bool:
+    inverse = fit.of_inverse()
+    return fit.misfit(turns) > max(3 * inverse.misfit(inverse.rough_turns()), np.radians(1))
+
+
+def _doubts_of_turns(pairs: list[Pair]) -> list[Note]:
+    loose = [pair for pair in pairs if pair.turns and not pair.turns.are_unique]
+    if not loose:
+        return []
+    of_tracks = f" of {listed(pair.title for pair in loose)}" if len(pairs) > 1 else ""
+    return [
+        warning(
+            f"The motion{of_tracks} is about one axis at most, so it cannot fix both turns: "
+            "others fit it as well as those shown. Record turns about a second axis."
+        )
+    ]

@@ -1,0 +1,78 @@
+"""Whether two files hold the same rotations."""
+
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+
+from euler_cli.errors import EulerError
+from euler_cli.motion.recording import Recording
+from euler_cli.notes import Note
+from euler_cli.options.idle import idle_options
+from euler_cli.progress import Progress
+from euler_cli.report.compare.by_lookup import Lookup
+from euler_cli.report.compare.comparison import Comparison, Method
+from euler_cli.report.compare.inputs import Input, open_both
+from euler_cli.report.compare.scratch import Scratch
+from euler_cli.report.compare.side_by_side import compare_side_by_side
+
+
+@dataclass(frozen=True)
+class File:
+    """How one of the two was read."""
+
+    name: str
+    read_as: str
+    clock: str | None
+    """None where rows were compared by their places."""
+    has_one_track: bool
+    turns_come_last: bool
+    """Whether --turn-world and --turn-body would act on the very rotations that were compared."""
+
+
+def compare_files(
+    inputs: tuple[Input, Input], method: Method, progress: Progress | None = None
+) -> tuple[list[File], Comparison]:
+    must_use_time = method.by == "time" or method.lag_s is not None
+    may_use_time = must_use_time or (method.align and method.by is None)
+    with ExitStack() as stack:
+        a, b = both = open_both(inputs, may_use_time, stack, progress)
+        by_time = may_use_time and bool(a.clock and b.clock)
+        if must_use_time and not by_time:
+            raise _no_clock(b if a.clock else a)
+        scratch = stack.enter_context(closing(Scratch()))
+        if by_time or method.align or (a.groups and b.groups):
+            result = Lookup(both, method, by_time, scratch, progress).compare()
+        else:
+            result = compare_side_by_side(a, b, method, scratch, progress)
+        notes = [note.about(each.name) for each in both for note in _notes(each, by_time)]
+        # An option for text tables is in use if either file is one.
+        idle = (idle_options(a.options, each.table.format, "plot") for each in both)
+        notes += sorted(set.intersection(*map(set, idle)), key=str)
+        if may_use_time and not by_time:
+            notes.append(
+                Note(
+                    f"{(b if a.clock else a).name} has no clock, so rows were compared as they "
+                    "stand, and no lag was sought. --rate HZ gives it a clock."
+                )
+            )
+        result.notes = list(dict.fromkeys([*notes, *result.notes]))
+        return [_file(each, by_time) for each in both], result
+
+
+def _no_clock(recording: Recording) -> EulerError:
+    return EulerError(
+        f"{recording.name} has no frame rate and no time column, and --by time needs one.",
+        "Give --rate HZ, or name the column with --time COLUMN.",
+    )
+
+
+def _notes(recording: Recording, by_time: bool) -> list[Note]:
+    return [*recording.notes(), recording.clock.note()] if by_time else recording.notes()
+
+
+def _file(recording: Recording, by_time: bool) -> File:
+    clock = recording.clock.why if by_time else None
+    options = recording.options
+    is_relative = options.zero_heading or options.calibrate or options.joint or options.zero
+    turns_come_last = not (is_relative or recording.context.is_local)
+    has_one_track = len(recording.tracks) == 1
+    return File(recording.name, recording.read_as(), clock, has_one_track, turns_come_last)
