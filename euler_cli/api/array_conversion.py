@@ -5,13 +5,21 @@ from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
+import pyarrow as pa
+
 from euler_cli.api.boundary import errors_reworded, options_of, texts_among, warn_of
 from euler_cli.api.kinds import frame_of, one_row
-from euler_cli.api.shapes import WIDTHS, RotationArray, rotation_array, scipy_quaternions
+from euler_cli.api.shapes import (
+    MATRIX_SHAPES,
+    WIDTHS,
+    RotationArray,
+    rotation_array,
+    scipy_quaternions,
+)
 from euler_cli.api.wording import ArrayWording, FrameWording, Wording, joint_name
 from euler_cli.convert.in_memory import Converted, HeldTable, convert_held
 from euler_cli.errors import EulerError, NoTrackError, UsageError
-from euler_cli.notes import Level, Note, warning
+from euler_cli.notes import Note, refuse_warnings, warning
 from euler_cli.options.options import Options
 from euler_cli.rotation.types import Floats
 from euler_cli.tracks.names import stated_axis
@@ -25,7 +33,8 @@ _ABOUT_NAMES = ("columns", "track", "group_by", "joint", "time", "time_unit", "p
 def converted_array(rotations: Any, given: Mapping[str, Any]) -> Floats:
     """The results lie along the last axis. The axes before it are those of `rotations`."""
     row = one_row(rotations)
-    frame = frame_of(row or rotations)
+    quaternions = scipy_quaternions(rotations)
+    frame = frame_of(row or rotations) if quaternions is None else None
     unfit = _ABOUT_OUTPUT if frame else (*_ABOUT_OUTPUT, *_ABOUT_NAMES)
     if misplaced := [name for name in unfit if name in given]:
         raise UsageError(f"`{misplaced[0]}` is for tables, not arrays.", "Use convert_frame.")
@@ -36,28 +45,33 @@ def converted_array(rotations: Any, given: Mapping[str, Any]) -> Floats:
     if options.negates_angles:
         # A table must not show negated angles under their usual names. An array shows no names.
         options = replace(options, names=("first", "second", "third"))
-    if frame is None:
-        return _of_array(rotations, options, unfit)
+    if quaternions is not None:
+        return _of_array(*_from_scipy(quaternions, options), unfit)
+    if frame is None or _is_one_matrix(frame.held, options):
+        array = rotation_array(rotations, options.input_kind, options.quat_order is not None)
+        return _of_array(array, options, unfit)
     values = _of_table(frame.held, options, unfit)
     return values[0] if row else values
 
 
-def _of_array(rotations: Any, options: Options, unfit: tuple[str, ...]) -> Floats:
-    quaternions = scipy_quaternions(rotations)
-    if quaternions is None:
-        array = rotation_array(rotations, options.input_kind, options.quat_order is not None)
-    else:
-        array, options = _from_scipy(quaternions, options)
+def _is_one_matrix(held: HeldTable, options: Options) -> bool:
+    """A table may show a single matrix as it is printed, with a row to a row."""
+    shapes = {None: ((3, 3),), "matrix": MATRIX_SHAPES}.get(options.input_kind, ())
+    return held.cells.shape in shapes and not any(map(pa.types.is_nested, held.cells.schema.types))
+
+
+def _of_array(array: RotationArray, options: Options, unfit: tuple[str, ...]) -> Floats:
     options = replace(_in_own_sequence(options), columns=tuple(array.tracks()))
     wording = ArrayWording((), unfit, array.width if array.has_joints else None)
     try:
         with errors_reworded(wording):
-            converted = convert_held(array.held(), options)
+            converted = convert_held(array.held(), replace(options, strict=False))
     except EulerError as error:
         if array.if_invalid and not isinstance(error, UsageError):
             raise EulerError(error.finding, f"{error.remedy} {array.if_invalid}") from None
         raise
-    values = _values_after_warnings(converted, array.notes, wording, options)
+    _tell(converted, array.notes, wording, options)
+    values = converted.values()
     if array.has_joints:
         return values
     return values[0, 0] if array.values.ndim == 1 else values[:, 0]
@@ -82,8 +96,9 @@ def _of_table(held: HeldTable, options: Options, unfit: tuple[str, ...]) -> Floa
         options = _in_own_sequence(options)
     wording = FrameWording({*names, *held.levels}, unfit)
     with errors_reworded(wording):
-        converted = _by_names_else_whole(held, options)
-    values = _values_after_warnings(converted, [], wording, options)
+        converted = _by_names_else_whole(held, replace(options, strict=False))
+    _tell(converted, [], wording, options)
+    values = converted.values()
     return values[:, 0] if values.shape[1] == 1 else values
 
 
@@ -118,15 +133,15 @@ def _by_joint_names(value: Any) -> Any:
     return {joint_name(int(k)) if isinstance(k, Integral) else k: v for k, v in value.items()}
 
 
-def _values_after_warnings(
-    converted: Converted, notes: list[Note], wording: Wording, options: Options
-) -> Floats:
-    warn_of([*notes, *converted.summary.notes], wording, Level.ASSUMPTION, options.strict)
+def _tell(converted: Converted, notes: list[Note], wording: Wording, options: Options) -> None:
+    """Strictness is applied only here, so that it cannot sway how the input is read."""
+    notes = [*notes, *converted.summary.notes]
+    if options.strict:
+        with errors_reworded(wording):
+            refuse_warnings(notes, converted.summary.source)
     if options.wants_best_order:
         # Nothing in an array shows its order. That is no doubt, so it does not stop a strict call.
         orders = [f'"{track.order}"' for track in converted.arrangement.stated]
-        chosen = (
-            orders[0] if len(set(orders)) == 1 else f"for each joint in turn {', '.join(orders)}"
-        )
-        warn_of([warning(f'order="best" chose {chosen}.')], wording, Level.WARNING)
-    return converted.values()
+        chosen = orders[0] if len(set(orders)) == 1 else f"{', '.join(orders)}, joint by joint"
+        notes.append(warning(f'order="best" chose {chosen}.'))
+    warn_of(notes, wording)

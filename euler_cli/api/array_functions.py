@@ -1,5 +1,6 @@
 """The public functions that give arrays."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from euler_cli.api.boundary import errors_reworded, given_only
 from euler_cli.api.wording import Wording
 from euler_cli.errors import UsageError
 from euler_cli.options.values import parsed
+from euler_cli.tracks.names import angle_unit, words
 
 
 def to_euler(
@@ -29,7 +31,7 @@ def to_euler(
             may follow n, and each joint has its own history. Rotation vectors (n, 3) need
             ``from_="rotvec"`` and `from_units`. NaN and masked values are gaps.
         order: "xyz" turns about fixed axes and "XYZ" about the body's own, as in SciPy. An
-            application such as "unity" names its order. A dict gives each joint its own.
+            application such as "unity" names its order. A dict gives joints their own, by index.
         units: "deg" or "rad".
         quat_order: "wxyz" or "xyzw". Quaternions need it, unless their columns' names tell.
         smooth: Whether to keep the angles continuous, past ±180° and through gimbal lock.
@@ -37,7 +39,8 @@ def to_euler(
 
     Returns:
         Angles in the sequence of `order`: (n, 3), (n, joints, 3), or (3,) for one rotation. Gaps
-        are NaN. ``solution="both"`` adds three more numbers, and so does `velocity`.
+        are NaN. ``solution="both"``, `velocity` and `positions` each add three numbers, in that
+        sequence. With ``order="best"``, an `EulerWarning` names the order chosen.
 
     Raises:
         EulerError: The data or the options are at fault, or with ``strict=True`` there is a
@@ -58,7 +61,7 @@ def from_euler(
     angles: Any,
     order: str = "xyz",
     *,
-    units: str = "deg",
+    units: str | None = None,
     to: str = "quat",
     to_quat_order: str | None = None,
     quat_order: str | None = None,
@@ -70,7 +73,8 @@ def from_euler(
         angles: (n, 3), (frames, joints, 3) or (3,), in the sequence of `order`, as `to_euler`
             gives them; or a table, whose column names are obeyed. NaN and masks are gaps.
         order: The order of `angles`, spelled as for `to_euler`.
-        units: "deg" or "rad", of `angles` and of rotation vectors.
+        units: "deg" or "rad", of `angles` and of rotation vectors. The default is degrees,
+            unless a table's names say radians.
         to: "quat", "matrix" or "rotvec".
         to_quat_order: The same as `quat_order`, by the command's name for it.
         quat_order: "wxyz", the default, or "xyzw", which SciPy and ROS use.
@@ -86,7 +90,7 @@ def from_euler(
         >>> from_euler([0, 0, 90], quat_order="xyzw").round(4).tolist()
         [0.0, 0.0, 0.7071, 0.7071]
     """
-    given = _of_angles(order, units, {"to": to, **options})
+    given = _of_angles(order, units or _named_units(angles), {"to": to, **options})
     orders = {_choice("quat_order", one) for one in (quat_order, to_quat_order) if one is not None}
     if len(orders) > 1:
         raise UsageError("`quat_order` and `to_quat_order` disagree.", "Give one of them.")
@@ -101,7 +105,7 @@ def from_euler(
 
 
 def smooth(
-    angles: Any, order: str = "xyz", *, units: str = "deg", **options: Any
+    angles: Any, order: str = "xyz", *, units: str | None = None, **options: Any
 ) -> NDArray[np.float64]:
     """The same poses as `angles`, without wraps at ±180° or flips at gimbal lock.
 
@@ -109,7 +113,7 @@ def smooth(
         angles: (n, 3) or (frames, joints, 3), in the sequence of `order`; or a table, whose
             column names are obeyed. NaN and masked values are gaps.
         order: The order of `angles` and of the result, spelled as for `to_euler`.
-        units: "deg" or "rad", of both.
+        units: "deg" or "rad", of both. The default is as for `from_euler`.
         **options: Other options of `euler convert`, with _ for each hyphen.
 
     Returns:
@@ -122,7 +126,7 @@ def smooth(
         >>> smooth([[0, 0, 170], [0, 0, -170]]).round(3).tolist()
         [[0.0, 0.0, 170.0], [0.0, 0.0, 190.0]]
     """
-    given = _of_angles(order, units, {"smooth": True, **options})
+    given = _of_angles(order, units or _named_units(angles), {"smooth": True, **options})
     if given["to"] == "euler" and order is not None:
         given["order"] = order
     return converted_array(angles, given)
@@ -135,6 +139,14 @@ def _of_angles(order: str, units: str, options: dict[str, Any]) -> dict[str, Any
     if given["to"] in ("euler", "rotvec") or "velocity" in given:
         given |= given_only({"units": units})
     return given
+
+
+def _named_units(angles: Any) -> str:
+    """Radians if names such as rx_rad say so, and none says degrees."""
+    names = getattr(angles, "column_names", getattr(angles, "columns", ()))
+    names = angles if isinstance(angles, Mapping) else names
+    units = {angle_unit(word) for name in names for word in words(str(name))}
+    return "rad" if units - {None} == {"rad"} else "deg"
 
 
 def _choice(name: str, value: Any) -> Any:

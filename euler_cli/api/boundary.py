@@ -9,7 +9,7 @@ from typing import Any
 
 from euler_cli.api.wording import KEYWORDS, Wording
 from euler_cli.errors import EulerError, EulerWarning, UsageError, explained
-from euler_cli.notes import Level, Note
+from euler_cli.notes import Note, warnings_among
 from euler_cli.options.options import Options
 from euler_cli.options.spellings import nearest
 from euler_cli.options.values import parsed
@@ -18,7 +18,9 @@ _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _OTHER_NAMES = {"from": "from_", "sheet": "section", "global": "global_"}
 # What SciPy and pandas call the same things.
 _ELSEWHERE = {"degrees": "units", "scalar_first": "quat_order", "seq": "order", "sep": "delimiter"}
-_TEXTS = ("group_by", "section", "method")
+# These take names, and a program's names may be numbers.
+_NAMES = ("group_by", "section", "method")
+_LISTS_OF_NAMES = ("track", "joint")
 
 
 def given_only(keywords: Mapping[str, Any]) -> dict[str, Any]:
@@ -35,9 +37,11 @@ def given_only(keywords: Mapping[str, Any]) -> dict[str, Any]:
 
 def options_of(given: Mapping[str, Any]) -> Options:
     """The command gives each option a value of the right type, but a program may give anything."""
-    given = {name: str(value) if name in _TEXTS else value for name, value in given.items()}
+    given = {name: _as_names(name, value) for name, value in given.items()}
     for name, value in given.items():
-        wrong = UsageError(f"`{name}` cannot be {value!r}.", "Give it what the command takes.")
+        wrong = UsageError(
+            f"`{name}` cannot be {value!r}.", "Give a string, as on the command line."
+        )
         if isinstance(KEYWORDS[name].default, bool):
             if not (isinstance(value, bool | int) or getattr(value, "shape", None) == ()):
                 raise UsageError(wrong.finding, "Give True or False.")
@@ -47,6 +51,12 @@ def options_of(given: Mapping[str, Any]) -> Options:
         except (TypeError, ValueError, AttributeError, LookupError, OverflowError) as error:
             raise wrong from error
     return Options.of(**given)
+
+
+def _as_names(keyword: str, value: Any) -> Any:
+    if keyword in _LISTS_OF_NAMES and isinstance(value, Iterable) and not isinstance(value, str):
+        return [_as_names(keyword, item) for item in value]
+    return str(value) if keyword in (*_NAMES, *_LISTS_OF_NAMES) else value
 
 
 def texts_among(values: Iterable[Any]) -> Iterator[str]:
@@ -73,13 +83,10 @@ def errors_reworded(wording: Wording) -> Iterator[None]:
         raise explained(error) from error
 
 
-def warn_of(notes: Iterable[Note], wording: Wording, least: Level, strict: bool = False) -> None:
-    """Warn, at the caller's own line, of each note of level `least` or above."""
-    doubts = [wording.of_finding(note.text) for note in notes if note.level >= least]
-    if strict and doubts:
-        raise EulerError(" ".join(doubts), "Settle that, or leave out strict=True.")
-    for doubt in doubts:
-        warnings.warn(doubt, EulerWarning, stacklevel=_depth_of_caller())
+def warn_of(notes: Iterable[Note], wording: Wording) -> None:
+    """Pass on the warnings among `notes`, as if they came from the caller's own line."""
+    for note in warnings_among(notes):
+        warnings.warn(wording.of_finding(note.text), EulerWarning, stacklevel=_depth_of_caller())
 
 
 def _depth_of_caller() -> int:

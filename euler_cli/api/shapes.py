@@ -16,7 +16,7 @@ from euler_cli.notes import Note, warning
 from euler_cli.rotation.types import Floats
 
 WIDTHS = {"quat": (4,), "matrix": (9, 12, 16), "rotvec": (3,), "euler": (3,)}
-_MATRIX_SHAPES = ((3, 3), (3, 4), (4, 4))
+MATRIX_SHAPES = ((3, 3), (3, 4), (4, 4))
 _EXPECTED = {
     "quat": "(n, 4) quaternions, or (frames, joints, 4)",
     "matrix": "(n, 3, 3), (n, 3, 4) or (n, 4, 4) matrices, or (frames, joints, 3, 3)",
@@ -67,7 +67,8 @@ def scipy_quaternions(value: Any) -> Floats | None:
     """The xyzw of a SciPy Rotation or of a list of them; None for anything else."""
     if is_instance(value, _SCIPY, "Rotation"):
         return np.asarray(value.as_quat(), np.float64)
-    if isinstance(value, list | tuple) and value and is_instance(value[0], _SCIPY, "Rotation"):
+    is_list = isinstance(value, list | tuple) or is_instance(value, "pandas", "Series")
+    if is_list and is_instance(next(iter(value), None), _SCIPY, "Rotation"):
         return np.asarray(_numbers([scipy_quaternions(item) for item in value]))
     return None
 
@@ -76,7 +77,7 @@ def rotation_array(value: Any, kind: str | None, has_quat_order: bool) -> Rotati
     """`kind` is what the keywords say that the array holds, if they do."""
     numbers = _numbers(value.as_matrix() if is_instance(value, _SCIPY, "RigidTransform") else value)
     array, shape = RotationArray(numbers.filled(np.nan)), numbers.shape
-    if shape[-2:] in _MATRIX_SHAPES and _holds_matrices(array, kind, has_quat_order):
+    if shape[-2:] in MATRIX_SHAPES and _holds_matrices(array, kind, has_quat_order):
         numbers = numbers.reshape(*shape[:-2], shape[-2] * shape[-1])
     _check_shape(numbers.shape, shape, kind)
     array.values = array.values.reshape(numbers.shape)
@@ -89,7 +90,9 @@ def rotation_array(value: Any, kind: str | None, has_quat_order: bool) -> Rotati
 def _numbers(value: Any) -> "np.ma.MaskedArray[Any, np.dtype[np.float64]]":
     try:
         has_masks = isinstance(value, list | tuple) and any(map(np.ma.isMaskedArray, value))
-        given = np.ma.asarray(value if has_masks else np.asanyarray(value))
+        given = np.ma.asarray(
+            value if has_masks or np.ma.isMaskedArray(value) else np.asarray(value)
+        )
         if given.dtype.kind in "cmM":
             raise TypeError(f"its dtype is {given.dtype}")
         return np.ma.array(np.asarray(given.data, np.float64), mask=given.mask)
@@ -104,15 +107,19 @@ def _holds_matrices(array: RotationArray, kind: str | None, has_quat_order: bool
     """The last two axes have a matrix's shape, but 3 or 4 joints or frames have it too."""
     values = array.values
     shape, joints = values.shape, values.shape[-2]
+    if kind in ("euler", "rotvec") and values.ndim == 3 and _what_fits(values)[0]:
+        doubt = f"The array was read as {joints} joints' angles, but looks like rotation matrices."
+        array.notes.append(warning(f"{doubt} If it is, pass it to to_euler as it is."))
     if kind is not None:
         return kind == "matrix"
     if values.ndim > 3:
         return True
     if shape[-1] == 3:
-        array.if_invalid = (
-            'This shape was read as matrices. For rotation vectors pass from_="rotvec", and for '
-            "angles from_order."
-        )
+        if not _what_fits(values.reshape(-1, 3, 3))[0]:
+            array.if_invalid = (
+                'This shape was read as matrices. For rotation vectors pass from_="rotvec", and '
+                "for angles `from_order`."
+            )
         return True
     if values.ndim == 2:
         if has_quat_order:
@@ -137,7 +144,7 @@ def _holds_matrices(array: RotationArray, kind: str | None, has_quat_order: bool
 
 
 def _what_fits(values: Floats) -> tuple[bool, bool]:
-    """Whether most of these (frames, 3 or 4, 4) are matrices, and whether they are quaternions."""
+    """Whether most of these frames would make a matrix, and whether quaternions."""
     frames = values[np.isfinite(values).all(axis=(1, 2))][:_FRAMES_JUDGED]
     if not len(frames):
         return False, False
@@ -157,5 +164,5 @@ def _check_shape(flat: tuple[int, ...], given: tuple[int, ...], kind: str | None
     if kind is None and flat[-1] == 3:
         raise UsageError(
             f"An array of shape {given} may hold Euler angles or rotation vectors.",
-            'Pass from_order, or from_="rotvec" with from_units.',
+            'Pass `from_order`, or from_="rotvec" with `from_units`.',
         )

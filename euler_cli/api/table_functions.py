@@ -11,7 +11,6 @@ from euler_cli.convert.in_memory import convert_held
 from euler_cli.convert.output_format import require_names
 from euler_cli.convert.summary import Summary
 from euler_cli.errors import UsageError
-from euler_cli.notes import Level
 
 
 def convert_frame(frame: Any, **options: Any) -> Any:
@@ -51,7 +50,7 @@ def convert_frame(frame: Any, **options: Any) -> Any:
         checked = options_of(given)
         require_names(checked)
         converted = convert_held(held, checked)
-    warn_of(converted.summary.notes, wording, Level.ASSUMPTION, checked.strict)
+    warn_of(converted.summary.notes, wording)
     return table.rebuilt(converted)
 
 
@@ -88,7 +87,7 @@ def convert_file(
     wording = Wording({*paths, *texts_among(given.values())})
     with errors_reworded(wording):
         summary = convert(*paths, options_of(given))
-    warn_of(summary.notes, wording, Level.WARNING)
+    warn_of(summary.notes, wording)
     return summary
 
 

@@ -62,8 +62,7 @@ class Converted:
 
 
 def convert_held(held: HeldTable, options: Options) -> Converted:
-    """The caller judges the notes of the summary, so `options.strict` has no effect here."""
-    recording = _recording(held, replace(options, strict=False))
+    recording = _recording(held, options)
     tables = _Tables()
     conversion = Conversion(recording, "arrow", _Collector, tables)
     summary = conversion.run()

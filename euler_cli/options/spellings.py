@@ -55,6 +55,8 @@ def flag(name: str) -> str:
 
 def canonical(name: str, value: Any, choices: Sequence[str]) -> str:
     """The one of `choices` that `value` means for the option `name`, or else a UsageError."""
+    if isinstance(value, str) and value in choices:
+        return value
     typed = _folded(str(value))
     spellings = {word: choice for choice in choices for word in _spellings(choice)}
     # A choice's own name comes before another's extension.

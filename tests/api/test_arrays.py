@@ -75,6 +75,7 @@ def test_a_scipy_rotation():
     assert close(to_euler(POSES, "ZXZ"), POSES.as_euler("ZXZ", degrees=True))
     assert close(to_euler(POSES[1]), ANGLES[1])
     assert close(to_euler([POSES[0], POSES[1]]), ANGLES[:2])
+    assert close(to_euler(pd.Series([POSES[0], POSES[1]])), ANGLES[:2])
     with pytest.warns(EulerWarning, match="needs no `quat_order`"):
         assert close(to_euler(POSES, quat_order="wxyz"), ANGLES)
 
@@ -116,6 +117,10 @@ def test_poses_with_a_translation_stay_matrices_beside_a_quat_order():
 def test_an_array_that_fits_both_readings_is_warned_of():
     with pytest.warns(EulerWarning, match="would make matrices too"):
         assert to_euler([np.eye(4)] * 2, quat_order="wxyz").shape == (2, 4, 3)
+    with pytest.raises(EulerError, match="would make matrices too"):
+        to_euler([np.eye(4)] * 2, quat_order="wxyz", strict=True)
+    with pytest.warns(EulerWarning, match="looks like rotation matrices"):
+        assert from_euler(POSES.as_matrix()).shape == (3, 3, 4)
 
 
 XYZW = dict(zip(["qx", "qy", "qz", "qw"], POSES.as_quat().T, strict=True))
@@ -132,11 +137,15 @@ def test_the_names_of_columns_are_obeyed(kind):
 def test_named_angles_go_to_their_own_axes():
     attitude = pd.DataFrame(ANGLES, columns=["roll", "pitch", "yaw"])
     assert close(from_euler(attitude, "aerospace", to="matrix"), POSES.as_matrix())
+    radians = np.radians(attitude).add_suffix("_rad")
+    assert close(from_euler(radians, to="matrix"), POSES.as_matrix())
+    assert close(smooth(radians[:1]), radians[:1])
 
 
 def test_one_rotation_with_names_and_a_column_of_rotations():
     assert close(to_euler(pd.DataFrame(XYZW).iloc[1]), ANGLES[1])
     assert close(to_euler({name: cells[1] for name, cells in XYZW.items()}), ANGLES[1])
+    assert close(to_euler(pd.DataFrame(POSES[1].as_matrix())), ANGLES[1])
     assert close(to_euler(pd.Series(W[0]), quat_order="wxyz"), ANGLES[0])
     for column in (pd.Series(list(W)), pl.Series(W), pa.array(W.tolist())):
         assert close(to_euler(column, quat_order="wxyz"), ANGLES)

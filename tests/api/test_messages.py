@@ -70,6 +70,7 @@ def test_a_docstring_has_every_argument_and_an_example_that_runs(function, monke
         (lambda: convert_frame({"qw": [1], "qx": [0, 0]}), "one length"),
         (lambda: convert_frame(pd.DataFrame()), "no rotations"),
         (lambda: convert_frame(FRAME, signs="-++"), "`names`"),
+        (lambda: convert_frame(FRAME, track=[1]), "no track '1'"),
         (lambda: convert_frame(FRAME, columns=5), "`columns` cannot be 5"),
         (lambda: convert_frame(FRAME, group_by=9), "no column '9'"),
         (lambda: convert_file(FRAME, "out.csv"), "convert_frame"),
@@ -109,7 +110,7 @@ def test_the_users_own_text_is_left_alone():
 
 
 @pytest.mark.parametrize("function", [convert_frame, to_euler])
-def test_an_assumption_is_a_warning_at_the_callers_line(function):
+def test_a_doubt_is_a_warning_at_the_callers_line(function):
     numbered = FRAME.set_axis(["q0", "q1", "q2", "q3"], axis=1)
     with pytest.warns(EulerWarning, match='scalar-first.*quat_order="xyzw"') as caught:
         assert close(function(numbered), ANGLES)
