@@ -62,6 +62,7 @@ def _fixed(
     This is nearly twice as fast as Arrow's own printing of decimals. `magnitudes` is used up.
     """
     count, most_digits = len(magnitudes), max(len(str(largest)), decimals + 1)
+    # A cell is a row of 4-byte words, each looked up in a table. One table holds the point.
     tables = [_FOUR_DIGITS] * ((most_digits + bool(decimals)) // 4 + 1)
     if decimals:
         tables[-1 - decimals // 4] = _WITH_POINT[decimals % 4]
@@ -69,6 +70,8 @@ def _fixed(
     for power in range(decimals + 1, most_digits):
         lengths += (magnitudes >= 10.0**power).view(np.uint8)
 
+    # The words are filled from the right, each with the remainder of a division by its table's
+    # size. The three arrays are reused, as fresh ones would cost more than the arithmetic.
     cells = np.empty((count, len(tables)), np.uint32)
     digits, higher, spare = (
         magnitudes.astype(np.int64),
@@ -82,6 +85,7 @@ def _fixed(
         digits, higher = higher, digits
     cells[:, 0] = tables[0].take(digits, mode="wrap")
 
+    # Numbers stand at the right of their cells, behind zeros. A minus takes the last one's place.
     data, width = cells.view(np.uint8).ravel(), 4 * len(tables)
     stops = np.arange(width, (count + 1) * width, width, dtype=np.int32)
     starts = stops - lengths

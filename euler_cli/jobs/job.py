@@ -36,7 +36,9 @@ def run_job(job: Job) -> Result:
 
     try:
         os.makedirs(os.path.dirname(job.output) or ".", exist_ok=True)
-        summary = convert(job.source, job.output, job.options, threads=job.threads, tag=job.tag)
+        summary = convert(
+            job.source, job.output, job.options, threads=job.threads, tag=job.tag, keeps_form=True
+        )
     except Exception as error:
         message = str(explained(error))
         if not isinstance(error, EulerError | OSError | MemoryError):

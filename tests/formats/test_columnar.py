@@ -161,7 +161,7 @@ def test_version_1_of_the_metadata(convert):
     convert(content, "--order", "ZYX", "--names", "a,b,c", "-o", "out.parquet")
     written = parquet.read_schema("out.parquet").metadata
     assert json.loads(written[b"euler"]) == record and written[b"lab"] == b"7"
-    newer = table.replace_schema_metadata({"euler": json.dumps(record | {"version": 2})})
+    newer = table.replace_schema_metadata({"euler": json.dumps(record | {"version": 99})})
     assert convert(as_parquet(newer)).refused("--columns")
 
 

@@ -200,3 +200,15 @@ def test_sparks_null_structs_and_intervals(euler):
     types |= {"pose": spark_struct({"body": "integer"})} | {f"pose_{n}": "double" for n in NEW}
     recorded = parquet.read_metadata("out.parquet").metadata[SPARK_SCHEMA]
     assert json.loads(recorded) == spark_struct(types)
+
+
+def test_an_empty_part_with_a_list_rotation(euler):
+    write_as_spark(pa.table({"orientation": pa.array([], pa.list_(pa.float64()))}))
+    assert succeeds(euler("convert", "part.parquet", "--quat-order", "wxyz", "-o", "out.parquet"))
+    assert parquet.read_schema("out.parquet").names == NEW
+
+
+def test_pandas_reads_an_index_that_resampling_made_finer(euler):
+    pd.DataFrame(FLAT, pd.Index([0, 10, 20], "Int64", name="time_ms")).to_parquet("take.parquet")
+    assert euler("convert", "take.parquet", "--resample", 400, "-o", "out.parquet").code == 0
+    assert close(pd.read_parquet("out.parquet").index, np.arange(9) * 2.5)

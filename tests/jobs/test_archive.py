@@ -1,5 +1,7 @@
 """Many files, on local processes."""
 
+import gzip
+import io
 import os
 import signal
 import subprocess
@@ -7,6 +9,7 @@ import sys
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from tests.cli.test_faults import MANY_ROWS, wait_until
@@ -121,3 +124,19 @@ def test_workers_leave_when_their_parent_is_killed(takes):
 
     assert len(children) >= 2
     wait_until(lambda: all(map(has_left, children)))
+
+
+def test_a_take_keeps_its_form_where_its_name_allows_two(euler):
+    record = '{"qw":1,"qx":0,"qy":0,"qz":0}'
+    write("takes/lines.json", f"{record}\n{record}\n")
+    write("takes/list.json", f"[{record},\n{record}]\n")
+    pd.read_json("takes/list.json").to_parquet("takes/plain.parquet.gz", compression="gzip")
+    write("takes/wrapped.parquet.gz", gzip.compress(Path("takes/plain.parquet.gz").read_bytes()))
+    assert euler("convert", "takes", "--out-dir", "out", "--jobs", 1).code == 0
+    results = [
+        pd.read_json("out/lines.json", lines=True),
+        pd.read_json("out/list.json"),
+        pd.read_parquet("out/plain.parquet.gz"),
+        pd.read_parquet(io.BytesIO(gzip.decompress(tree("out")["wrapped.parquet.gz"]))),
+    ]
+    assert all(result["rz_deg"].tolist() == [0, 0] for result in results)

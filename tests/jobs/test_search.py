@@ -120,3 +120,10 @@ def test_windows_gets_no_more_processes_than_it_can_wait_for(monkeypatch):
     monkeypatch.setattr(processes, "run_locally", lambda _, count: nullcontext(count))
     with running.run_jobs([Job("a", "b", Options())] * 200, 128, None) as count:
         assert count == 60
+
+
+def test_strict_fails_only_the_takes_with_a_warning(euler):
+    write("lab/clean.csv", TAKE)
+    write("lab/doubt.csv", IN_DOUBT)
+    run = euler("convert", "lab", "--out-dir", "out", "--jobs", 1, "--strict", "-q")
+    assert run.refused("lab/doubt.csv", "not UTF-8") and tree("out").keys() == {"clean.csv"}

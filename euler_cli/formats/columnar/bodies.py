@@ -17,14 +17,14 @@ from euler_cli.formats.columnar.contents import Contents
 from euler_cli.notes import warning
 from euler_cli.phrases import printable
 
-_ROTATION = re.compile(r"quat|orient|rot(?:ation|vec|mat|$|_)|pose|transform|matrix|^[qr]$")
-_SCALAR_PART = re.compile(r"(?:^|[\W_])q?[\W_]?w$|^q_?0$|^[rm]_?(?:00|11)$")
+_ROTATION = r"quat|orient|rot(?:ation|vec|mat|$|_)|pose|transform|matrix|^[qr]$"
+_FIRST_COMPONENT = r"(?:^|[\W_])q?[\W_]?w$|^q_?0$|^[rm]_?(?:00|11)$"
 # The fields that may tell bodies apart, from the surest to the least sure.
 _KEYS = [
-    re.compile(r"(?:track|tracking|instance)_?id"),
-    re.compile(r"(?:\w+_)?name|body|bone|joint|segment|sensor|link"),
-    re.compile(r"(?:\w+_)?(?:id|uid|uuid)|(?:body|bone|joint|sensor|object|tracker)id"),
-    re.compile(r"label|key|side"),
+    r"(?:track|tracking|instance)_?id",
+    r"(?:\w+_)?name|body|bone|joint|segment|sensor|link",
+    r"(?:\w+_)?(?:id|uid|uuid)|(?:body|bone|joint|sensor|object|tracker)id",
+    r"label|key|side",
 ]
 # Every body has columns in every row, so only this many more than a list holds are followed.
 _MOST_ABSENT = 64
@@ -53,11 +53,13 @@ def _may_hold_rotation(kind: pa.DataType) -> bool:
     for field in kind:
         name = field.name.lower()
         if pa.types.is_nested(field.type):
-            if _ROTATION.search(name) or _may_hold_rotation(field.type):
+            if re.search(_ROTATION, name) or _may_hold_rotation(field.type):
                 return True
-        # Alone, a w is as likely to be the width of a box; beside a z it is no longer.
-        elif _SCALAR_PART.search(name) and (name[-1] != "w" or _has_field(kind, name[:-1] + "z")):
-            return True
+        elif re.search(_FIRST_COMPONENT, name):
+            # A w with no z beside it is more likely the width of a box.
+            is_width = name.endswith("w") and not _has_field(kind, name[:-1] + "z")
+            if not is_width:
+                return True
     return False
 
 
@@ -74,7 +76,7 @@ def _seats(contents: Contents, index: int, file: str) -> _Seats:
         child.name
         for pattern in _KEYS
         for child in field.type.value_type
-        if pattern.fullmatch(child.name.lower()) and not pa.types.is_nested(child.type)
+        if re.fullmatch(pattern, child.name.lower()) and not pa.types.is_nested(child.type)
     ]
     for key in keys:
         if names := _distinct_names(contents.column(index), key, longest + _MOST_ABSENT):

@@ -16,7 +16,8 @@ from euler_cli.phrases import counted
 from euler_cli.streams.source import Source
 
 _FEWEST_ROWS = 256
-_READ_BUFFER = 1 << 16
+# With none, Arrow holds a whole column chunk. Pages larger than this go round it, with no copy.
+_READ_BUFFER = 1 << 12
 _SEARCH_BYTES = 1 << 20
 _MESSAGE_START = b"\xff\xff\xff\xff"
 

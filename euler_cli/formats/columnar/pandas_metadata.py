@@ -2,7 +2,7 @@
 
 import ast
 import json
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -36,11 +36,16 @@ def as_pandas_wrote_it(contents: Contents, rows: int | None) -> Contents:
     return replace(contents, schema=contents.schema.with_metadata(metadata))
 
 
-def for_output(recorded: bytes, kept: Collection[str]) -> bytes | None:
-    """The metadata of a table in which only the `kept` columns are as they were."""
+def for_output(recorded: bytes, kept: Mapping[str, pa.DataType], schema: pa.Schema) -> bytes | None:
+    """The metadata of an output that has only the `kept` columns, which had these types."""
     try:
         record = json.loads(recorded)
         record["columns"] = [c for c in record["columns"] if c.get("field_name", c["name"]) in kept]
+        types = dict(zip(schema.names, schema.types, strict=True))
+        for column in record["columns"]:
+            name = column.get("field_name", column["name"])
+            if types.get(name) != kept[name]:
+                column.update(pandas_type="object", numpy_type="object", metadata=None)
         record["index_columns"] = [
             name for name in record["index_columns"] if isinstance(name, str) and name in kept
         ]

@@ -15,7 +15,6 @@ from euler_cli.errors import EulerError, reason
 from euler_cli.formats.columnar import files, metadata, parquet_types
 from euler_cli.formats.columnar.bodies import with_bodies_spread
 from euler_cli.formats.columnar.contents import Contents
-from euler_cli.formats.columnar.leaves import leaf_types
 from euler_cli.formats.columnar.pandas_metadata import as_pandas_wrote_it
 from euler_cli.formats.columnar.spark_metadata import with_intervals
 from euler_cli.formats.columnar.views import without_views
@@ -29,18 +28,16 @@ def open_parquet(source: Source, _: ReadOptions) -> Table:
     with _in_our_words(source, "parquet"):
         file = files.native_file(source)
         contents, about = files.parquet_contents(source, file)
-        stored = contents.schema
+        stored_types: dict[Path, pa.DataType] = {}
         if parquet_types.has_int96(about):
             coarse, _about = files.parquet_contents(source, file, int96_unit="us")
             contents, stored = parquet_types.choose_int96_unit(contents, coarse, about)
+            pairs = zip(_all_leaves(contents.schema), _all_leaves(stored), strict=True)
+            stored_types = {path: new.type for (path, old), (_, new) in pairs if old != new}
         contents = with_intervals(parquet_types.with_duckdbs_types_as_text(contents, about))
         contents = as_pandas_wrote_it(contents, about.num_rows)
         table = TypedTable(source, "parquet", contents.schema, contents, about.num_rows)
-        table.stored_types.update(
-            (path, field.type)
-            for path, field in _all_leaves(stored)
-            if any(map(pa.types.is_timestamp, leaf_types(field.type)))
-        )
+        table.stored_types.update(stored_types)
         return table
 
 

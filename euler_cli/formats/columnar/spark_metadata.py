@@ -45,7 +45,8 @@ def _struct(old: Any, fields: Iterable[pa.Field]) -> dict[str, Any]:
             entry["type"] = "double"
         elif pa.types.is_struct(field.type) and entry["type"]["type"] != "udt":
             entry["type"] = _struct(entry["type"], field.type)
-        elif field.name not in known:
+        elif field.name not in known or field.type == pa.duration("ns"):
+            # Spark would take an interval that was made finer for microseconds still.
             raise KeyError(field.name)
         described.append(entry)
     return {"type": "struct", "fields": described}

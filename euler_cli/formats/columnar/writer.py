@@ -1,5 +1,6 @@
 """Write Parquet and Arrow IPC, in groups of rows that do not depend on how input arrived."""
 
+import inspect
 import tempfile
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
@@ -99,7 +100,8 @@ class TypedWriter(Writer):
     def _as_stored(self, column: Column, cells: pa.Array) -> pa.Array:
         is_kept = column.kind is CellKind.TYPED and not column.hidden
         stored = self._stored_types.get(column.path) if is_kept else None
-        return cells if stored is None or stored == cells.type else cells.cast(stored)
+        # Resampling may have made times finer than the stored type, which is still the one wanted.
+        return cells if stored is None else cells.cast(stored, safe=False)
 
     def _add(self, batch: pa.RecordBatch) -> None:
         self._waiting.append(batch)
@@ -124,11 +126,11 @@ class TypedWriter(Writer):
         updated: dict[bytes, bytes | None] = {**given, b"huggingface": None}
         if (recorded := given.get(pandas_metadata.KEY)) is not None:
             kept = {
-                column.name
+                column.name: column.arrow_field.type
                 for column in self.columns
                 if column.kind is CellKind.TYPED and not column.hidden
             }
-            updated[pandas_metadata.KEY] = pandas_metadata.for_output(recorded, kept)
+            updated[pandas_metadata.KEY] = pandas_metadata.for_output(recorded, kept, schema)
         if (recorded := given.get(spark_metadata.KEY)) is not None:
             updated[spark_metadata.KEY] = spark_metadata.for_output(recorded, schema)
         updated[metadata.KEY] = metadata.dump(self.plan.stated, self.columns, self.plan.rate)
@@ -152,6 +154,9 @@ class ParquetWriter(TypedWriter):
         leaves = dict(leaf for field in schema for leaf in _parquet_leaves(field.name, field.type))
         plain = {path for path, kind in leaves.items() if pa.types.is_floating(kind)}
         computed = {column.name for column in self.columns if column.kind is CellKind.COMPUTED}
+        # Newer releases end a page every 20,000 rows, and each page is two calls back into Python.
+        limits_rows = "max_rows_per_page" in inspect.signature(parquet.ParquetWriter).parameters
+        page_settings = {"max_rows_per_page": self._group_rows} if limits_rows else {}
         return parquet.ParquetWriter(
             pa.PythonFile(self.out, "w"),
             schema,
@@ -159,6 +164,7 @@ class ParquetWriter(TypedWriter):
             compression={path: "none" if path in plain else "snappy" for path in leaves},
             write_statistics=[path for path in leaves if path not in computed],
             write_batch_size=_GROUP_CELLS // 16,
+            **page_settings,
         )
 
 
