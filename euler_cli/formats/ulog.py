@@ -23,6 +23,7 @@ from euler_cli.streams.source import Source
 
 _KIND = "PX4 log"
 _MESSAGE_HEADER_BYTES = 3
+_KINDS_OF_MESSAGE = b"ABCDFILMOPQRS"
 # These are unit quaternions too, but they are corrections and not the attitude.
 _CORRECTIONS = frozenset({"delta", "reset", "offset", "variance", "var", "covariance", "error"})
 _POSITIONS = (("position[0]", "position[1]", "position[2]"), ("x", "y", "z"))
@@ -77,15 +78,16 @@ class _Log:
 
     def topics(self, names: list[str]) -> dict[str, Any]:
         """The logged instances of these topics. The second of `name` is `name_1`."""
-        log, is_whole = self._load(names)
-        if not is_whole:
+        log, file = self._load(names)
+        is_garbled = log.file_corruption or file.saw_unknown_message
+        if not file.ended_cleanly:
             self.notes.append(
                 warning(
                     "The log breaks off within a message, as after a loss of power or a cut "
                     "download. Its rows are read up to there."
                 )
             )
-        if log.file_corruption:
+        if is_garbled:
             self.notes.append(
                 warning(
                     "Parts of the log are damaged and were passed over, so rows may be missing."
@@ -95,7 +97,7 @@ class _Log:
             lost_s = sum(dropout.duration for dropout in log.dropouts) / 1000
             times = counted(len(log.dropouts), "time")
             self.notes.append(Note(f"The logger fell behind {times}, and lost {lost_s:g} s."))
-        self._is_damaged = log.file_corruption or not is_whole
+        self._is_damaged = is_garbled or not file.ended_cleanly
         return {
             f"{topic.name}_{topic.multi_id}" if topic.multi_id else topic.name: topic
             for topic in log.data_list
@@ -114,11 +116,11 @@ class _Log:
             "Log vehicle_attitude, or choose a topic with --section and its fields with --columns.",
         )
 
-    def _load(self, topics: list[str], **settings: bool) -> tuple[Any, bool]:
-        """The log, and whether pyulog read it to a clean end. What it prints is dropped."""
+    def _load(self, topics: list[str], **settings: bool) -> tuple[Any, "_WatchedFile"]:
+        """The log, and the file as pyulog read it. What pyulog prints is dropped."""
         file = _WatchedFile(self._file)
         with in_our_words(self._source.name, _KIND), redirect_stdout(io.StringIO()):
-            return self._pyulog.ULog(file, topics, **settings), file.ended_cleanly
+            return self._pyulog.ULog(file, topics, **settings), file
 
     def _count_fields(self, kind: str) -> int:
         if kind not in self.formats:
@@ -132,7 +134,7 @@ class _Log:
 
 
 class _WatchedFile:
-    """Notices where pyulog stops, as it takes a cut message for the end of the file."""
+    """Notices what pyulog passes over in silence: a cut message, or one of an unknown kind."""
 
     def __init__(self, file: BinaryIO) -> None:
         # pyulog reads a few bytes at a time, and closes what it is given.
@@ -141,6 +143,7 @@ class _WatchedFile:
         self.tell = self._file.tell
         self._is_cut = False
         self._saw_end = False
+        self.saw_unknown_message = False
 
     @property
     def ended_cleanly(self) -> bool:
@@ -151,6 +154,8 @@ class _WatchedFile:
         if len(data) < size:
             self._saw_end = True
             self._is_cut |= bool(data) or size != _MESSAGE_HEADER_BYTES
+        elif size == _MESSAGE_HEADER_BYTES and data[-1] not in _KINDS_OF_MESSAGE:
+            self.saw_unknown_message = True
         return data
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:

@@ -14,6 +14,7 @@ from euler_cli.cells.column import Path
 from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.errors import require
 from euler_cli.formats.arrays.archive import Archive
+from euler_cli.formats.arrays.hdf5_heaps import CheckedFile
 from euler_cli.formats.arrays.reader import open_arrays
 from euler_cli.formats.arrays.stored import Stored, along, in_memory, with_fields_apart
 from euler_cli.formats.binary_table import as_string
@@ -44,10 +45,8 @@ class Hdf5File:
         source = archive.source
         self.h5py = require("h5py", "hdf5", f"Reading this {archive.kind}")
         self.archive = archive
-        # Locks fail on many network drives, and are of no use to a reader.
-        self.root = source.keep(
-            self.h5py.File(source.real_path(), "r", locking=False, rdcc_nbytes=_CACHE_BYTES)
-        )
+        file = CheckedFile(source.spool())
+        self.root = source.keep(self.h5py.File(file, "r", rdcc_nbytes=_CACHE_BYTES))
         self._seen: set[Any] = set()
         self._dataset = lru_cache(maxsize=_MOST_OPEN)(self.root.__getitem__)
 

@@ -176,7 +176,8 @@ class _Judging:
             return Support.REFUTED
         seen = np.where(is_valid, rotation, np.nan)
         moves = (np.fmax.reduce(seen, axis=2) > np.fmin.reduce(seen, axis=2)).any()
-        is_graded = (rotation[:, is_valid] % 1 > 0).any()
+        # Flags change too, but only between whole numbers.
+        is_graded = not np.isin(rotation[:, is_valid], (-1, 0, 1)).all()
         return Support.MOVING if moves and is_graded else Support.CONSTANT
 
     def _roughness(self, layout: Layout) -> float:

@@ -51,17 +51,24 @@ def _with_elements_joined(arrays: list[Stored]) -> list[Stored]:
     result = []
     for (before, after), elements in families.items():
         filled = [element for element in elements if element.size]
+        # Among matrices, a lone NaN marks a lost frame as an empty element does.
+        if any(element.size > 1 for element in filled):
+            filled = [element for element in filled if not _is_lone_nan(element)]
         is_alike = len({(element.shape, element.is_text) for element in filled}) == 1
         is_whole = elements[-1].path[len(before) :][:1] == (len(elements),)
         if len(elements) > 1 and is_alike and is_whole and _is_a_frame(filled[0], len(elements)):
             model = filled[0]
-            is_plain = all(element.dtype == model.dtype and element.size for element in elements)
+            is_plain = len(filled) == len(elements) and len({e.dtype for e in filled}) == 1
             dtype = np.dtype(object if model.is_text else model.dtype if is_plain else float)
             slicer = partial(_joined_slice, elements, model.shape, dtype)
             result.append(Stored((*before, *after), (*model.shape, len(elements)), dtype, slicer))
         else:
             result += elements
     return result
+
+
+def _is_lone_nan(element: Stored) -> bool:
+    return element.size == 1 and element.dtype.kind == "f" and math.isnan(element.whole().item())
 
 
 def _is_a_frame(element: Stored, count: int) -> bool:

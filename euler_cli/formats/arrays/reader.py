@@ -80,6 +80,13 @@ class _Sections:
         layout = as_labelled(archive, array, verdict.layout, self._options)
         table = rotation_table(archive, array, layout)
         table.notes += verdict.notes
+        if layout.rows == 1 and self._options.section is None and len(self._likely) > 1:
+            table.notes.append(
+                warning(
+                    "The array that was read holds a single row. If the others hold further "
+                    "frames, stack them in one array; else name this one with --section."
+                )
+            )
         return table
 
     def _verdict(self, array: Stored) -> Verdict | None:

@@ -18,6 +18,7 @@ from euler_cli.notes import warning
 from euler_cli.streams.source import Source
 
 _ZSTD = b"\x28\xb5\x2f\xfd"
+_LAST_TIME = 2**63 - 1
 _CONTAINERS: dict[str, tuple[Callable[[Source], Storage], str, str]] = {
     "bag": (bag.Bag, "ROS 1 bag", bag.REMEDY),
     "mcap": (mcap.Mcap, "MCAP file", mcap.REMEDY),
@@ -49,6 +50,8 @@ class Topic:
                     # ROS 2 can compress each message. No message in CDR starts like zstd.
                     if data.startswith(_ZSTD) and self.channel.encoding == "cdr":
                         data = unpacked(data, "zstd", part.file)
+                    if time > _LAST_TIME:
+                        raise DamageError("a message has an impossible time")
                     count += 1
                     yield time, data
                 if count != expected:

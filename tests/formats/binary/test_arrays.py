@@ -22,7 +22,7 @@ from tests.formats.binary.recordings import (
     npz,
     poses,
 )
-from tests.support import close, wander, wxyz
+from tests.support import close, spawn, wander, wxyz
 
 ONE = angles(TURNS)
 TWO = np.c_[ONE, angles(OTHER_TURNS)]
@@ -271,8 +271,13 @@ def test_matlab_cells_and_struct_arrays(convert, version):
     assert close(run.angles, TWO[:, 3:])
 
 
-def test_an_empty_cell_is_a_gap(convert):
-    got = convert(mat(T=_cell([POSES[0], np.empty((0, 0)), POSES[2]]))).angles
+def test_frames_saved_as_arrays_of_their_own_are_warned_of(convert):
+    assert "holds a single row" in convert(npz(frame_0=POSES[0], frame_1=POSES[1])).err
+
+
+@pytest.mark.parametrize("lost", [np.empty((0, 0)), np.nan])
+def test_an_empty_cell_is_a_gap(convert, lost):
+    got = convert(mat(T=_cell([POSES[0], lost, POSES[2]]))).angles
     assert np.isnan(got[1]).all() and close(got[::2], ONE[:3:2])
 
 
@@ -337,6 +342,13 @@ def test_hdf5_does_not_reach_into_other_files(euler):
     assert euler("convert", "take.h5").refused("no rotations", "another file")
     for section in ("linked", "soft", "raw", "virtual"):
         assert euler("convert", "take.h5", "--section", section).refused(f"/{section} is")
+
+
+def test_a_heap_that_would_make_hdf5_hang_is_refused():
+    content = bytearray(hdf5({"R": MATRICES, "tag": ["a"] * 40}))
+    first_object = content.index(b"GCOL") + 16
+    content[first_object : first_object + 16] = bytes(16)
+    assert spawn("convert", stdin=bytes(content)).refused("heap")
 
 
 def test_hdf5_rows_that_were_only_declared_are_refused(euler):

@@ -2,6 +2,7 @@ import io
 from pathlib import Path
 
 import numpy as np
+import pytest
 from pyulog import ULog
 
 from tests.formats.binary.recordings import OTHER_TURNS, TURNS, angles, ulog
@@ -47,7 +48,8 @@ def test_a_cut_log_is_read_with_a_warning(convert):
     assert 30 < len(run.angles) < 40 and close(run.angles, angles(TURNS)[: len(run.angles)], 1e-4)
 
 
-def test_damage_is_warned_of_and_pyulog_stays_quiet(euler):
-    Path("take.ulg").write_bytes(ulog(TOPICS) + b"\x04\0D\x63\0\0\0")
+@pytest.mark.parametrize("message", [b"\x04\0D\x63\0\0\0", b"\x04\0?\0\0\0\0"])
+def test_damage_is_warned_of_and_pyulog_stays_quiet(euler, message):
+    Path("take.ulg").write_bytes(ulog(TOPICS) + message)
     run = euler("convert", "take.ulg")
     assert close(run.angles, angles(TURNS), 1e-4) and "Warning: Parts of the log" in run.err
