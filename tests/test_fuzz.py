@@ -11,18 +11,27 @@ from pathlib import Path
 import pytest
 
 from euler_cli import EulerError, convert_file
+from euler_cli.cells.cells import Request
+from euler_cli.cells.table import ReadOptions
+from euler_cli.formats.text.reader import open_delimited
 from euler_cli.report.inspect.figures import inspect_file
 from euler_cli.rotation.orders import ORDERS, parse_order
+from euler_cli.streams.source import Source
 from tests.formats.test_json import SHAPES
 from tests.formats.test_text import WAYS
+from tests.formats.test_text_rows import check_random_table
+from tests.formats.test_text_shapes import SHAPES as TEXT_SHAPES
 from tests.formats.test_vendors import EXPORTS
-from tests.support import SAMPLES
+from tests.support import SAMPLES, quat_csv, wander
+
+pytestmark = pytest.mark.filterwarnings("ignore::euler_cli.errors.EulerWarning")
 
 RUNS = int(os.environ.get("FUZZ_RUNS", 300))
 SEED = os.environ.get("FUZZ_SEED", "0")
 _BVH = (SAMPLES / "cartwheel.bvh").read_text().replace("Frames: 120", "Frames: 3")
 SEEDS = {
     "text": list(WAYS.values()),
+    "text shapes": [text for text, _ in TEXT_SHAPES.values()],
     "vendors": [text for text, _, _ in EXPORTS.values()],
     "json": [text for text, _ in SHAPES.values()],
     "bvh": ["\n".join(_BVH.splitlines()[:26])],
@@ -116,6 +125,35 @@ def test_parsers(kind, block_bytes):
     for _ in range(RUNS):
         block_bytes(rng.choice([40, 1 << 20, 1 << 20]))
         try_it(rng, mutated(rng, rng.choice(SEEDS[kind])), rng.choice(OPTIONS))
+
+
+def test_random_tables_come_through_whole(convert, block_bytes):
+    rng = random.Random(SEED)
+    for _ in range(RUNS // 10):
+        check_random_table(convert, block_bytes, rng)
+
+
+def test_every_line_of_a_damaged_table_is_accounted_for(block_bytes):
+    """The rows and the count of skipped lines add up, and are the same at any size of block."""
+    rng = random.Random(SEED)
+    header, *rows = quat_csv(wander(30, 0).as_quat().round(2)).encode().splitlines(keepends=True)
+    for _ in range(RUNS):
+        damaged = mutated(rng, b"".join(rows[15:])).replace(b"\r", b"").replace(b"\xff", b"")
+        found = []
+        for size in (rng.choice([9, 60]), 1 << 20):
+            block_bytes(size)
+            source = Source.of_bytes("take", b"".join([header, *rows[:15], damaged]))
+            table = open_delimited(source, ReadOptions())
+            parsed = [parse(Request()) for parse in table.pending()]
+            columns = ([array.to_pylist() for array in cells.arrays.values()] for cells in parsed)
+            read = [row for part in columns for row in zip(*part, strict=True)]
+            found.append((read, sum(cells.skipped for cells in parsed)))
+        assert found[0] == found[1], damaged
+        read, skipped = found[0]
+        filled = [line for line in damaged.split(b"\n") if line.decode(errors="replace").strip()]
+        # A quoted cell may take up several lines, and a further table is another section.
+        if damaged.count(b'"') < 2 and not table.sections:
+            assert len(read) + skipped == 15 + len(filled), damaged
 
 
 def test_column_names():

@@ -1,5 +1,6 @@
 """Read numbers out of cells: one to a cell, or several packed into one."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -9,17 +10,27 @@ from numpy.typing import NDArray
 from euler_cli.cells import arrays
 from euler_cli.cells.compute import pc
 
-MISSING = frozenset(
+_MISSING_WORDS = frozenset(
     {"", "-", "--", "---", "?", ".", "\\n", "\N{EN DASH}", "\N{EM DASH}"}
     | {"na", "n/a", "n.a.", "<na>", "nat", "null", "(null)", "nil", "none", "missing", "undefined"}
-    | {"nan", "+nan", "-nan", "nan(ind)", "-nan(ind)", "1.#qnan", "-1.#qnan", "1.#ind", "-1.#ind"}
-    | {"#n/a", "#na", "#nv", "#null!", "#num!", "#value!", "#div/0!"}
+    | {"#n/a", "#na", "#nv", "#null!", "#num!", "#value!", "#div/0!", "#ref!", "#name?"}
 )
+NAN = r"(?i:[+-]?(?:nan(?:\((?:ind|snan)\))?|1[.,]#(?:ind|[qs]nan)0*(?:e\+0+)?))"
+"""Not a number, as the C libraries print it."""
+# In every language, a spreadsheet's error is # and capitals. Most end in ! or ?, as #REF! and
+# #¿NOMBRE? do; those that do not are listed. LibreOffice numbers some of its own.
+_SPREADSHEET_ERROR = (
+    r"#[^\s0-9a-z!?#,;][^\sa-z!?,;]*[!?]|#(?:N[/.]?[ABDV]\.?|I/T|N/DISP|YOK|GETTING_DATA"
+    r"|HIÁNYZIK|NEDOSTUPNÝ|NENÍ_K_DISPOZICI|Н/Д|Δ/Υ)|(?:Err|Fehler):[0-9]{3}"  # noqa: RUF001
+)
+_MISSING_PATTERN = f"{NAN}|{_SPREADSHEET_ERROR}"
 MINUS = "\N{MINUS SIGN}"
-DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+DECIMAL = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 JSON_NUMBER = r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?"
-WRAPPERS = r"np\.float[0-9]+|array|tensor|dtype=[\w.]+"
-"""What Python prints round the numbers of a list."""
+WRAPPERS = r"np\.float[0-9]+|array|tensor|dtype=[\w.]+|\((?i:ind|snan)\)"
+"""What Python prints round the numbers of a list, and Visual C after a NaN."""
+LETTERED = r"^\W*" + r"[\s,;]+".join([rf"([WXYZwxyz]) ?[=:] ?({DECIMAL}|{NAN})"] * 4) + r"\W*$"
+"""A cell such as X=0.6 Y=0 Z=0 W=0.8. Its groups are each letter and its number in turn."""
 _PUNCTUATION = b"[](){},;|\"'\t\r\n"
 
 
@@ -28,6 +39,12 @@ class Numbers(NamedTuple):
     """NaN where missing or unreadable; (rows,), or (size, rows) from packed cells."""
     unreadable: NDArray[np.bool_] | None = None
     """The rows that hold something else, if there are any."""
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell is one of the ways to write that there is no value."""
+    cell = cell.strip()
+    return cell.lower() in _MISSING_WORDS or bool(re.fullmatch(_MISSING_PATTERN, cell))
 
 
 def read_numbers(array: pa.Array) -> Numbers:
@@ -40,7 +57,7 @@ def read_numbers(array: pa.Array) -> Numbers:
     try:
         return Numbers(arrays.to_floats(array))
     except pa.ArrowInvalid:
-        return _read_untidy(array)
+        return _read_mostly_plain(array)
 
 
 def read_packed(array: pa.Array, size: int) -> Numbers:
@@ -96,9 +113,32 @@ def _any(flags: NDArray[np.bool_]) -> NDArray[np.bool_] | None:
     return flags if flags.any() else None
 
 
+def _read_mostly_plain(strings: pa.Array) -> Numbers:
+    """Only the cells that do not start and end like a number take the slow way, if that will do."""
+    codes = np.frombuffer(strings.buffers()[2], np.uint8)
+    bounds = arrays.bounds_of(strings)
+    if not len(codes):
+        return Numbers(np.full(len(strings), np.nan))
+    first, last = codes.take(bounds[:-1], mode="clip"), codes.take(bounds[1:] - 1, mode="clip")
+    is_odd = (first < ord("+")) | (first > ord("9")) | (last < ord("0")) | (last > ord("9"))
+    is_odd |= bounds[:-1] == bounds[1:]
+    where_odd = arrays.from_numpy(is_odd)
+    try:
+        values = np.array(arrays.to_floats(arrays.nulled(strings, where_odd)))
+    except pa.ArrowInvalid:
+        return _read_untidy(strings)
+    odd = _read_untidy(strings.filter(where_odd))
+    values[is_odd] = odd.values
+    if odd.unreadable is None:
+        return Numbers(values)
+    unreadable = np.zeros(len(strings), bool)
+    unreadable[is_odd] = odd.unreadable
+    return Numbers(values, unreadable)
+
+
 def _read_untidy(strings: pa.Array) -> Numbers:
-    cells = pc.ascii_lower(pc.utf8_trim(strings, " \t\r\n\"'\N{NO-BREAK SPACE}"))
-    cells = pc.replace_substring(cells, MINUS, "-")
+    trimmed = pc.utf8_trim(strings, " \t\r\n\"'\N{NO-BREAK SPACE}")
+    cells = pc.replace_substring(pc.ascii_lower(trimmed), MINUS, "-")
     if any(bracket in arrays.characters(cells) for bracket in b"[]()"):
         # An unquoted (x, y, z, w) falls apart into cells, two of which keep a bracket.
         cells = pc.replace_substring_regex(
@@ -106,16 +146,22 @@ def _read_untidy(strings: pa.Array) -> Numbers:
         )
     is_number = arrays.matches(cells, rf"^(?:{DECIMAL}|[+-]?inf(?:inity)?)$")
     values = arrays.to_floats(arrays.nulled(cells, pc.invert(is_number)))
-    is_missing = pc.is_in(cells, value_set=arrays.from_strings(list(MISSING)))
-    known = arrays.to_bools(is_number) | arrays.to_bools(is_missing) | arrays.nulls(strings)
+    is_gap = pc.or_(
+        pc.is_in(cells, value_set=arrays.from_strings(list(_MISSING_WORDS))),
+        arrays.matches(trimmed, f"^(?:{_MISSING_PATTERN})$"),
+    )
+    known = arrays.to_bools(is_number) | arrays.to_bools(is_gap) | arrays.nulls(strings)
     return Numbers(values, _any(~known))
 
 
 def _unpacked(array: pa.Array) -> tuple[pa.Array, NDArray[np.int64]]:
     """Every element of every cell, and how many each cell has."""
     if array.type == pa.string():
-        if b"(" in arrays.characters(array):
+        characters = arrays.characters(array)
+        if b"(" in characters:
             array = pc.replace_substring_regex(array, WRAPPERS, "")
+        if b"=" in characters or b":" in characters:
+            array = pc.replace_substring_regex(array, LETTERED, r"\2 \4 \6 \8")
         spaced = arrays.translated(array, _PUNCTUATION, b" " * len(_PUNCTUATION))
         array = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(spaced))
     if not arrays.is_list(array.type):

@@ -6,6 +6,10 @@ import numpy as np
 import openpyxl
 import pytest
 
+from euler_cli.cells.column import Ref
+from euler_cli.cells.table import ReadOptions
+from euler_cli.formats.text.reader import open_delimited
+from euler_cli.streams.source import Source
 from tests.support import ANGLES, POSES, close, line, lines, spawn, wxyz
 
 N = np.arange(3)
@@ -257,6 +261,56 @@ def test_vicon_may_leave_out_whole_bodies_at_the_end_of_a_row(convert):
     text = EXPORTS["tracker"][0].rstrip()
     assert convert(text + "\n4,0\n").column("wand:wand_rx_deg")[3] == ""
     assert convert(text + "\n4,0,0.1\n").refused("line 9", "cut short")
+
+
+def opened(text):
+    return open_delimited(Source.of_bytes("take.csv", text.encode()), ReadOptions())
+
+
+@pytest.mark.parametrize("producer", ["motive", "motive euler", "nexus", "qualisys"])
+def test_each_body_has_its_position(producer):
+    table = opened(EXPORTS[producer][0])
+    table.look_ahead()
+    for body in table.stated:
+        assert close(np.array([table.samples[0].values(Ref(n)) for n in body.position]).T, P)
+
+
+def test_motive_says_whether_its_rotations_are_local():
+    for space, is_local in (("Local", True), ("Global", False)):
+        text = motive(f"Rotation Type,Quaternion,Coordinate Space,{space}", "XYZW", X)
+        assert opened(text).has_local_rotations is is_local
+
+
+@pytest.mark.parametrize("notes", ["left, slow", "two\nlines", "a, b\nc"])
+def test_motives_take_notes_hide_no_setting(convert, notes):
+    text = EXPORTS["motive euler"][0].replace("Name,t,", f"Name,t,Take Notes,{notes},")
+    check(convert(text), ["Ann:Hip"])
+    check(convert(text.replace(",Name,Ann", ",,Ann")), ["Ann:Hip"])
+
+
+def test_vicon_angles_that_are_not_helical_need_their_order(convert):
+    angles = POSES.as_euler("XYZ")
+    text = vicon("Objects", "Global Angle (Euler XYZ) a:a", "RX,RY,RZ", "rad,rad,rad", angles)
+    assert convert(text).refused("--from-order")
+    check(convert(text, "--from-order", "XYZ"), ["a:a"])
+
+
+def test_vicon_joint_angles_leave_the_segments_helical(convert):
+    values = np.c_[POSES.as_euler("XYZ", degrees=True), POSES.as_rotvec(degrees=True)]
+    text = vicon("Model Outputs", "KneeAngles,,,TIB", "X,Y,Z,RX,RY,RZ", "deg," * 6, values)
+    check(convert(text, "--from-order", "XYZ"), ["Knee", "TIB"])
+
+
+def test_qualisys_with_a_timecode_and_no_column_names(convert):
+    text = re.sub(r"(?m)^\d\t[\d.]+\t", "\\g<0>01:00:00:00\t", qualisys("", np.c_[N, N / 200]))
+    check(convert(text), ["Left foot", "B"])
+    assert convert(text.replace("01:00:00:00", "a\tb")).refused("line 5")
+
+
+def test_opensim_states_its_unit(convert):
+    header = "Coordinates\ninDegrees=no\nendheader\ntime\tpelvis_rx\tpelvis_ry\tpelvis_rz"
+    text = lines(header, np.c_[N, np.radians(ANGLES)], "\t")
+    check(convert(text, "--from-order", "xyz"), ["pelvis"])
 
 
 def test_kitti_keeps_its_translation(convert):

@@ -13,8 +13,9 @@ from euler_cli.cells.table import Link, ReadOptions, Stated
 from euler_cli.errors import EulerError
 from euler_cli.formats.bvh.skeleton import Joint, Skeleton, parse_skeleton
 from euler_cli.formats.text.dialect import RUNS, Dialect
-from euler_cli.formats.text.head import Layout, NeedMore
-from euler_cli.formats.text.reader import DelimitedTable, peek_lines
+from euler_cli.formats.text.head import NeedMore, peek_lines
+from euler_cli.formats.text.layout import Layout
+from euler_cli.formats.text.reader import DelimitedTable
 from euler_cli.notes import Note
 from euler_cli.phrases import counted, listed
 from euler_cli.rotation.types import Floats

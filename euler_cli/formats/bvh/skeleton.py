@@ -8,7 +8,8 @@ from typing import NamedTuple
 from euler_cli import limits
 from euler_cli.cells.numbers import DECIMAL
 from euler_cli.errors import EulerError
-from euler_cli.formats.text.head import NeedMore, number
+from euler_cli.formats.text.head import NeedMore
+from euler_cli.formats.text.rows import number
 from euler_cli.phrases import shortened
 
 _CHANNEL = re.compile(r"(?i)[xyz](?:position|rotation|scale)")

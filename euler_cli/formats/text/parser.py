@@ -1,7 +1,9 @@
-"""Parse one block of records: all at once where it is regular, else record by record."""
+"""Parse one block of records into cells: regular rows all at once, and odd ones one by one.
 
-import re
-from collections.abc import Iterator
+Every line of the block becomes a row or part of one, is blank, or is counted as skipped.
+"""
+
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -9,129 +11,133 @@ import pyarrow as pa
 
 from euler_cli.cells import arrays
 from euler_cli.cells.cells import Cells, Request
-from euler_cli.cells.compute import pc
-from euler_cli.cells.numbers import MINUS
-from euler_cli.formats.text.dialect import RUNS, Record, split_records
-from euler_cli.formats.text.grid import Grid
-from euler_cli.formats.text.head import Layout
+from euler_cli.cells.compute import take
+from euler_cli.formats.text.comments import is_row
+from euler_cli.formats.text.grid import START, STOP, Grid
+from euler_cli.formats.text.layout import Layout
+from euler_cli.formats.text.records import Record, Splitter
+from euler_cli.formats.text.scanning import Bools, Places, Scanner
+from euler_cli.formats.text.spelling import respell
 from euler_cli.phrases import counted
 from euler_cli.streams.lines import Block
-
-_LOCAL_NUMBER = rf"^ *[+\-{MINUS}]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+\-{MINUS}]?\d+)? *$"
-_BLANK_LINE = re.compile(rb"\n\r*(?=\n)")
-_BLANK_LINE_OR_COMMENT = re.compile(rb"\n(?:\r*|(?:#|//|%).*)(?=\n)")
-_SUSPECT_STARTS = np.isin(np.arange(256), list(b"#/% \t"))
 
 
 class Parser:
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
-        self._dialect = layout.dialect
+        self._dialect = dialect = layout.dialect
         self._width = len(layout.labels)
         self._fields = [n for n, label in enumerate(layout.labels) if label is not None]
-        mark = re.escape(self._dialect.character)
-        self._no_record = re.compile(rf'\n(?:[ \t]*(?:#|//|%)|[{mark} \t"]*\r*\n)'.encode())
+        self.splitter = Splitter(dialect.delimiter, self._width, dialect.backslashes)
+        self._scanner = Scanner(dialect, self._width, self.splitter)
 
     def parse(self, block: Block, request: Request) -> Cells:
-        grid = self._grid(block.data)
-        if grid and self._holds_only_records(grid):
-            batch = self._parse_regular(grid, block, request)
-        else:
-            batch = self._parse_irregular(block, request)
-        may_have_minus = not (grid and grid.is_bare) and MINUS.encode()[:1] in block.data
-        if may_have_minus or self._dialect.padded or self._dialect.decimal != ".":
-            batch.arrays = {index: self._tidied(cells) for index, cells in batch.arrays.items()}
-        return batch
+        grid, lines, odd_lines = self._scanner.scan(block.data)
+        lines += block.line
+        odd = list(self._odd_records(block, odd_lines))
 
-    def _parse_regular(self, grid: Grid, block: Block, request: Request) -> Cells:
+        # Lines inside a quoted cell of an odd record may have looked like rows of their own.
+        is_kept = np.ones(grid.rows, bool)
+        for record in odd:
+            if record.lines > 1:
+                first, stop = np.searchsorted(lines, [record.line, record.line + record.lines])
+                is_kept[first:stop] = False
+        empty_is_gap = request.keep_empty_rows and not self._layout.any_text
+        skipped = 0
+        if not empty_is_gap:
+            is_empty = _is_empty(grid) & is_kept
+            skipped = int(np.count_nonzero(is_empty))
+            is_kept &= ~is_empty
+        if not is_kept.all():
+            grid, lines = grid.only(is_kept), lines[is_kept]
+
+        filled = [record for record in odd if len(record.cells) > 1 or _is_filled(record)]
+        rows = [record for record in filled if self._is_row(record, request, empty_is_gap)]
+        cells = self._cells(grid, lines, rows, request)
+        cells.skipped = skipped + len(filled) - len(rows)
+        respell(cells, block.data, self._dialect, self._fields)
+        return cells
+
+    def _odd_records(self, block: Block, odd_lines: Places) -> Iterator[Record]:
+        if not len(odd_lines):
+            return
+        breaks = np.flatnonzero(np.frombuffer(block.data, np.uint8) == ord("\n"))
+        starts = np.concatenate([[0], breaks + 1])[odd_lines]
+        done = 0
+        for line, start in zip(odd_lines.tolist(), starts.tolist(), strict=True):
+            if start >= done:
+                record, done = self.splitter.record_at(block.data, start, block.line + line)
+                yield record
+
+    def _is_row(self, record: Record, request: Request, empty_is_gap: bool) -> bool:
+        if record.comment:
+            return is_row(record, self._layout, leads_rotation=0 in request.numeric)
+        return _is_filled(record) or (empty_is_gap and len(record.cells) >= self._width)
+
+    def _cells(self, grid: Grid, lines: Places, odd: list[Record], request: Request) -> Cells:
+        """The cells of the regular rows and of the `odd` ones, in the order of their lines."""
+        grids, order, broken = [grid], None, {}
+        if odd:
+            grids.append(Grid.of_cells([self._fitted(record) for record in odd], self._width))
+            lines = np.concatenate([lines, [record.line for record in odd]])
+            order = np.argsort(lines, kind="stable")
+            lines = lines[order]
+            faults = {record.line: why for record in odd if (why := self._fault(record))}
+            rows = np.searchsorted(lines, list(faults)).tolist()
+            broken = dict(zip(rows, faults.values(), strict=True))
+        cells = Cells(len(lines), {}, partial(_place, lines), broken)
+
         numeric = sorted(request.numeric)
         commas = self._dialect.decimal != "."
-        values = grid.numbers([self._fields[n] for n in numeric], commas) if numeric else None
-        numbers = {} if values is None else dict(zip(numeric, values, strict=True))
+        numbers = [each.numbers([self._fields[n] for n in numeric], commas) for each in grids]
+        if None not in numbers:
+            for index, *parts in zip(numeric, *filter(None, numbers), strict=True):
+                cells.floats[index] = parts[0] if order is None else np.concatenate(parts)[order]
+
         wanted = range(len(self._fields)) if request.wanted is None else sorted(request.wanted)
-        texts = [index for index in wanted if index not in numbers]
-        cells = dict(zip(texts, grid.strings([self._fields[n] for n in texts]), strict=True))
-        return Cells(grid.rows, cells, partial(self._place, block, request), floats=numbers)
+        texts = [index for index in wanted if index not in cells.floats]
+        strings = [each.strings([self._fields[n] for n in texts]) for each in grids]
+        for index, *pieces in zip(texts, *strings, strict=True):
+            cells.arrays[index] = pieces[0] if order is None else _merged(pieces, order)
+        return cells
 
-    def _grid(self, data: bytes) -> Grid | None:
-        dialect = self._dialect
-        if dialect.delimiter == RUNS:
-            if b'"' in data:
-                return None
-            data = _single_spaced(data)
-        grid = Grid.of(data, dialect.character, dialect.padded)
-        if not (grid or b'"' in data):
-            ignored = _BLANK_LINE if self._layout.leading_text else _BLANK_LINE_OR_COMMENT
-            grid = Grid.of(ignored.sub(b"", b"\n" + data)[1:], dialect.character, dialect.padded)
-        return grid
-
-    def _holds_only_records(self, grid: Grid) -> bool:
-        """As opposed to rows of the wrong length, comments, or rows of empty cells."""
-        beyond = slice(self._width, None)
-        if grid.fields < self._width or (grid.starts[:, beyond] < grid.stops[:, beyond]).any():
-            return False
-        starts = grid.starts[:, 0]
-        is_suspect = (starts == grid.stops[:, 0]).any()
-        if not grid.is_bare or b"/" in grid.data:
-            is_suspect |= _SUSPECT_STARTS.take(grid.codes.take(starts)).any()
-        return not (is_suspect and self._no_record.search(b"\n" + grid.data))
-
-    def _parse_irregular(self, block: Block, request: Request) -> Cells:
-        records = list(self._records(block, request))
-        broken = {row: why for row, record in enumerate(records) if (why := self._fault(record))}
-        rows = [record.cells + [""] * (self._width - len(record.cells)) for record in records]
-        found = {
-            index: arrays.from_strings([cells[field] for cells in rows])
-            for index, field in enumerate(self._fields)
-            if request.wanted is None or index in request.wanted
-        }
-        return Cells(len(rows), found, lambda row: f"line {records[row].line}", broken)
-
-    def _records(self, block: Block, request: Request) -> Iterator[Record]:
-        for record in split_records(block.data.decode(), self._dialect.delimiter, block.line):
-            is_whole = len(record.cells) >= self._width
-            if record.comment and not (self._layout.leading_text and is_whole):
-                continue
-            may_be_gap = request.keep_empty_rows and not self._layout.any_text
-            is_gap = may_be_gap and is_whole and len(record.cells) > 1
-            if is_gap or any(cell.strip() for cell in record.cells):
-                yield record
+    def _fitted(self, record: Record) -> list[str]:
+        """Its cells, as many as the table has fields."""
+        cells = record.cells[: self._width]
+        if self._dialect.padded:
+            cells = [c if n in record.quoted else c.strip(" \t") for n, c in enumerate(cells)]
+        return cells + [""] * (self._width - len(cells))
 
     def _fault(self, record: Record) -> str | None:
         count = len(record.cells)
-        expected = (
-            f"{'the header has' if self._layout.has_header else 'other rows have'} {self._width}"
-        )
+        others = "the header has" if self._layout.has_header else "other rows have"
         if record.unclosed:
-            return "a quote opens and never closes"
+            return "a quote opens and is never closed"
+        if self._layout.misfit and count != self._width:
+            return self._layout.misfit
         if count < self._width and count not in self._layout.may_end_at:
-            return f"the row is cut short: {counted(count, 'field')} where {expected}"
+            return f"the row is cut short: {counted(count, 'field')} where {others} {self._width}"
         if any(cell.strip() for cell in record.cells[self._width :]):
-            return f"the row has {count} fields where {expected}"
+            return f"the row has {count} fields where {others} {self._width}"
         return None
 
-    def _place(self, block: Block, request: Request, row: int) -> str:
-        """A line number is worked out only when one is needed."""
-        line = block.line
-        for _, record in zip(range(row + 1), self._records(block, request), strict=False):
-            line = record.line
-        return f"line {line}"
 
-    def _tidied(self, cells: pa.Array) -> pa.Array:
-        """Without padding, and numbers with a decimal point and an ASCII minus."""
-        if self._dialect.padded:
-            cells = pc.utf8_trim(cells, " \t\N{NO-BREAK SPACE}")
-        characters = arrays.characters(cells)
-        commas = self._dialect.decimal != "." and b"," in characters
-        if not commas and MINUS.encode() not in characters:
-            return cells
-        plain = arrays.translated(cells, b",", b".") if commas else cells
-        plain = pc.replace_substring(plain, MINUS, "-")
-        return pc.if_else(arrays.matches(cells, _LOCAL_NUMBER), plain, cells)
+def _is_filled(record: Record) -> bool:
+    return any(cell.strip() for cell in record.cells)
 
 
-def _single_spaced(data: bytes) -> bytes:
-    data = data.replace(b"\t", b" ").replace(b"\r", b"")
-    while b"  " in data:
-        data = data.replace(b"  ", b" ")
-    return data.replace(b"\n ", b"\n").replace(b" \n", b"\n").removeprefix(b" ")
+def _is_empty(grid: Grid) -> Bools:
+    """The rows whose cells are all empty."""
+    is_empty: Bools = grid.bounds[:, 0, START] == grid.bounds[:, 0, STOP]
+    if is_empty.any():
+        bounds = grid.bounds[is_empty]
+        is_empty[is_empty] = (bounds[..., START] == bounds[..., STOP]).all(axis=1)
+    return is_empty
+
+
+def _merged(pieces: Sequence[pa.Array], order: Places) -> pa.Array:
+    return take(pa.concat_arrays(pieces), arrays.from_numpy(order))
+
+
+def _place(lines: Places, row: int) -> str:
+    return f"line {lines[row]}"

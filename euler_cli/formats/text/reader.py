@@ -1,117 +1,157 @@
 """Read delimited text as a table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import chain, islice
 
 from euler_cli import limits
 from euler_cli.cells.cells import PendingCells
 from euler_cli.cells.column import CellKind, Column, unique_names
 from euler_cli.cells.table import ReadOptions, Table
-from euler_cli.formats.text.dialect import last_record_end
-from euler_cli.formats.text.head import Head, Layout, NeedMore
+from euler_cli.formats.sections import choose_section
+from euler_cli.formats.text.finding import check_widths, find_layout
+from euler_cli.formats.text.further_tables import FIRST_TABLE, Opening, TableFinder, section_names
+from euler_cli.formats.text.head import Head
+from euler_cli.formats.text.layout import Layout
 from euler_cli.formats.text.parser import Parser
+from euler_cli.formats.text.records import Splitter
+from euler_cli.formats.text.rewriting import lines_of
 from euler_cli.formats.text.sniff import sniff
-from euler_cli.formats.vendors import VENDORS
-from euler_cli.streams.lines import (
-    Block,
-    between,
-    count_lines,
-    detect_encoding,
-    head_text,
-    line_blocks,
-)
+from euler_cli.notes import warning
+from euler_cli.phrases import listed
+from euler_cli.streams.lines import Block, between, count_lines, detect_encoding, line_blocks
 from euler_cli.streams.source import Source
 
-_FIRST_LINES = 14
+# A further table's header is short, or it would not have been found.
+_FURTHER_HEAD_LINES = 40
 
 
 def open_delimited(source: Source, options: ReadOptions) -> "DelimitedTable":
-    return DelimitedTable(source, options, _find_layout(source, options))
+    layout = find_layout(source, options)
+    if options.section is not None and layout.may_have_more_tables:
+        layout = _chosen_table(source, options, layout)
+    return DelimitedTable(source, options, layout)
 
 
 class DelimitedTable(Table):
     def __init__(self, source: Source, options: ReadOptions, layout: Layout) -> None:
         limits.check_columns(len(layout.labels), f"{source.name} line {layout.first_line}")
-        units = [*layout.units, *[""] * len(layout.labels)]
-        fields = [(label, units[n]) for n, label in enumerate(layout.labels) if label is not None]
-        names = unique_names(label for label, _ in fields)
-        columns = [
-            Column(name, CellKind.TEXT, (name,), label, unit)
-            for name, (label, unit) in zip(names, fields, strict=True)
-        ]
-        super().__init__(source, "tsv" if layout.dialect.delimiter == "\t" else "csv", columns)
+        is_tsv = layout.dialect.delimiter == "\t" and not layout.shape
+        super().__init__(source, "tsv" if is_tsv else "csv", _columns(layout))
         self._layout = layout
+        self._options = options
         self._encoding = options.encoding or detect_encoding(source.head)
         self.parser = Parser(layout)
-        self.dialect = ", ".join(
-            filter(None, [layout.producer, str(layout.dialect), self._encoding])
-        )
-        self.has_header, self.rate, self.stated = layout.has_header, layout.rate, layout.stated
-        self.section, self.sections, self.notes = layout.section, layout.sections, layout.notes
-        self.open_section = partial(self._reopen, options)
+        described = [layout.producer, layout.shape or str(layout.dialect), self._encoding]
+        self.dialect = ", ".join(filter(None, described))
+        self.delimiter = layout.dialect.character
+        self.has_header, self.rate, self.notes = layout.has_header, layout.rate, layout.notes
+        self.stated, self.states_all_tracks = layout.stated, layout.states_all_tracks
+        self.has_local_rotations = layout.has_local_rotations
+        self.section, self.sections = layout.section, layout.sections
+        if not source.live:
+            self.open_section = self._reopen
 
-    def _reopen(self, options: ReadOptions, section: str) -> Table:
-        self.source.restart()
-        return open_delimited(self.source, replace(options, section=section))
+    def blocks(self) -> Iterator[Block]:
+        """The table's lines, cut only between records."""
+        parts = self._parts()
+        for part in parts:
+            if isinstance(part, Opening):
+                self._name_further_tables([part, *_openings(parts)])
+                return
+            yield part
+
+    def further_tables(self) -> list[Opening]:
+        """Read the whole input, to find the tables after this one."""
+        return _openings(self._parts())
 
     def _cut(self) -> Iterator[PendingCells]:
         for block in self.blocks():
             yield partial(self.parser.parse, block)
 
-    def blocks(self) -> Iterator[Block]:
-        """The table's lines, cut only between records."""
-        layout = self._layout
+    def _reopen(self, section: str) -> Table:
+        self.source.restart()
+        return open_delimited(self.source, replace(self._options, section=section))
+
+    def _parts(self) -> Iterator[Block | Opening]:
+        layout, splitter = self._layout, self.parser.splitter
         lines = line_blocks(self.source, self._encoding)
-        rest = Block(0, b"")
-        for block in between(lines, layout.first_line, layout.stop_line):
-            line, data = (rest.line, rest.data + block.data) if rest.data else block
-            end = last_record_end(data, layout.dialect.delimiter)
-            if end:
-                yield Block(line, data[:end])
-            rest = Block(line + count_lines(data[:end]) if end < len(data) else 0, data[end:])
-            if len(rest.data) > limits.LINE_BYTES:
-                raise limits.line_too_long(f"{self.source.name} line {rest.line}")
-        if rest.data:
-            yield rest
+        blocks = between(lines, layout.first_line, layout.stop_line)
+        if layout.rewrite:
+            blocks = layout.rewrite(blocks)
+        blocks = _whole_records(blocks, splitter, self.source.name)
+        if layout.may_have_more_tables:
+            return TableFinder(layout, splitter).split(blocks)
+        return blocks
+
+    def _name_further_tables(self, openings: list[Opening]) -> None:
+        self.section, self.sections = FIRST_TABLE, section_names(openings)
+        further = zip(self.sections[1:], openings, strict=True)
+        if left := [name for name, opening in further if opening.may_hold_rotations]:
+            self.notes.append(
+                warning(
+                    f"Another table starts on line {openings[0].line}, and only the first was "
+                    f"converted. --section picks {listed([FIRST_TABLE, *left], 6, ' or ')}."
+                )
+            )
 
 
-def peek_lines(source: Source, options: ReadOptions, count: int) -> tuple[list[str], bool]:
-    """Up to `count` first lines, or what a pipe has ready; and whether no more can be had."""
-    while True:
-        *lines, unfinished = head_text(source, options.encoding).split("\n", count)
-        if len(lines) == count:
-            return lines, False
-        if source.ended:
-            return [*lines, unfinished] if unfinished else lines, True
-        if len(unfinished) > limits.LINE_BYTES:
-            raise limits.line_too_long(f"{source.name} line {len(lines) + 1}")
-        if lines and (not source.ready() or len(source.head) > limits.LINE_BYTES):
-            return lines, len(source.head) > limits.LINE_BYTES
-        source.peek_more()
+def _columns(layout: Layout) -> list[Column]:
+    units = [*layout.units, *[""] * len(layout.labels)]
+    labels = {field: label for field, label in enumerate(layout.labels) if label is not None}
+    columns = []
+    for name, (field, label) in zip(unique_names(labels.values()), labels.items(), strict=True):
+        if field in layout.quat_orders:
+            # Detection takes the order of a packed quaternion from its label.
+            label = f"{label} {layout.quat_orders[field]}"
+        columns.append(Column(name, CellKind.TEXT, (name,), label, units[field]))
+    return columns
 
 
-def _find_layout(source: Source, options: ReadOptions) -> Layout:
-    skipped, count = options.skip_rows, _FIRST_LINES
-    while True:
-        lines, final = peek_lines(source, options, skipped + count)
-        hurried = not final and len(lines) < skipped + count
-        lines[:skipped] = [""] * len(lines[:skipped])
-        _check_widths(lines, source.name)
-        head = Head(source, options, lines, final or count >= limits.HEADER_LINES, hurried)
-        try:
-            layouts = (vendor(head) for vendor in VENDORS if not options.no_header)
-            return next(filter(None, layouts), None) or sniff(head)
-        except NeedMore:
-            if hurried:
-                source.peek_more()
-            else:
-                count = min(4 * count, limits.HEADER_LINES)
+def _whole_records(blocks: Iterable[Block], splitter: Splitter, file: str) -> Iterator[Block]:
+    """The same lines, cut again so that no quoted cell is shared between two blocks."""
+    rest = Block(0, b"")
+    for block in blocks:
+        line, data = (rest.line, rest.data + block.data) if rest.data else block
+        end = splitter.whole_end(data)
+        if end:
+            yield Block(line, data[:end])
+        rest = Block(line + count_lines(data[:end]) if end < len(data) else 0, data[end:])
+        if len(rest.data) > limits.LINE_BYTES:
+            raise limits.line_too_long(f"{file} line {rest.line}")
+    if rest.data:
+        yield rest
 
 
-def _check_widths(lines: list[str], file: str) -> None:
-    """Refuse absurd lines before any time is spent on their cells."""
-    for number, line in enumerate(lines, 1):
-        if len(line) > limits.COLUMNS:
-            cells = max(*map(line.count, ",;\t|"), len(line.split(None, limits.COLUMNS)) - 1) + 1
-            limits.check_columns(cells, f"{file} line {number}")
+def _openings(parts: Iterable[Block | Opening]) -> list[Opening]:
+    return [part for part in parts if isinstance(part, Opening)]
+
+
+def _chosen_table(source: Source, options: ReadOptions, first: Layout) -> Layout:
+    """The layout of the table that --section names, among the `first` and those after it."""
+    source.spool()
+    openings = DelimitedTable(source, options, first).further_tables()
+    source.restart()
+    if not openings:
+        return first
+    names = section_names(openings)
+    section = choose_section(options.section, names, source.name)
+    starts = [first.first_line, *(opening.line for opening in openings)]
+    index = names.index(section)
+    stop = starts[index + 1] if index + 1 < len(starts) else None
+    layout = _further_layout(source, options, starts[index], stop) if index else first
+    return replace(
+        layout, stop_line=stop, may_have_more_tables=False, section=section, sections=names
+    )
+
+
+def _further_layout(source: Source, options: ReadOptions, start: int, stop: int | None) -> Layout:
+    blocks = between(line_blocks(source, options.encoding), start, stop)
+    lines = list(islice(chain.from_iterable(map(lines_of, blocks)), _FURTHER_HEAD_LINES))
+    source.restart()
+    head = Head(source, replace(options, skip_rows=0), lines, True, False, start - 1)
+    check_widths(head)
+    layout = sniff(head)
+    layout.first_line += head.lines_before
+    return layout

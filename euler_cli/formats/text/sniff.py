@@ -1,12 +1,16 @@
 """Find the table in delimited text by general rules, whoever wrote it."""
 
 from collections import Counter
-from dataclasses import dataclass
 
+from euler_cli import limits
 from euler_cli.cells.column import positional_names
+from euler_cli.errors import EulerError
 from euler_cli.formats.text import header as headers
-from euler_cli.formats.text.dialect import RUNS
-from euler_cli.formats.text.head import DELIMITERS, TEXT, Head, Layout, NeedMore, Row
+from euler_cli.formats.text.columns import layout_under_header, numeric_fields
+from euler_cli.formats.text.dialect import DELIMITERS, RUNS
+from euler_cli.formats.text.head import Head, NeedMore
+from euler_cli.formats.text.layout import Layout
+from euler_cli.formats.text.rows import TEXT, Row
 from euler_cli.notes import Note
 from euler_cli.phrases import counted
 
@@ -15,29 +19,43 @@ _ROTATION = 3
 _ENOUGH_ROWS = 8
 
 
-@dataclass
-class _Split:
+class Split:
     """The head as one delimiter splits it."""
 
-    delimiter: str
-    rows: list[Row]
-    body: list[Row]
-    """The rows of numbers that have the commonest length."""
-
-    def __post_init__(self) -> None:
-        self.fields = len(self.body[0].cells)
-        self.width = max(row.width for row in self.body)
-        columns = list(zip(*(row.kinds for row in self.body), strict=True))
-        self.numeric = [n for n, kinds in enumerate(columns) if _mostly_numbers(kinds)]
-        self.start = self.rows.index(next(filter(self._is_clean, self.body), self.body[0]))
+    def __init__(self, delimiter: str, rows: list[Row], body: list[Row]) -> None:
+        self.delimiter = delimiter
+        self.rows = rows
+        self.body = body
+        """The rows of numbers that have the commonest length."""
+        self.fields = len(body[0].cells)
+        self.width = max(row.width for row in body)
+        self.numeric = numeric_fields(body)
+        self.start = rows.index(next(filter(self._is_clean, body), body[0]))
         self.header = self._find_header()
 
+    @property
+    def fits_header(self) -> bool:
+        """Whether there is a header, with a place for each filled cell and no name to spare."""
+        if self.header is None:
+            return False
+        header = self.rows[self.header]
+        return 1 < self.width <= len(header.cells) and header.width <= self.fields
+
+    @property
+    def leaves_no_doubt(self) -> bool:
+        """Whether it parts all names and fills all rows, so that spaces could only do worse."""
+        if self.header is None or not self.fits_header:
+            return False
+        header, *below = self.rows[self.header :]
+        # The last row may be cut short, by the end of the head if not by that of the file.
+        is_full = all(len(row.cells) >= header.width or row.comment for row in below[:-1])
+        return is_full and all(len(name.split()) < 2 for name in header.cells)
+
     def score(self) -> tuple[bool, bool, float, int]:
-        header = None if self.header is None else self.rows[self.header]
-        fits = header is not None and 1 < self.width <= len(header.cells)
-        fits = fits and header is not None and header.width <= self.fields
-        cells = sum(row.kinds.count(TEXT) for row in self.body) / (len(self.body) * self.fields)
-        return fits, len(self.body) > 1, -round(cells, 1), len(self.body) * len(self.numeric)
+        """The right delimiter fits the header, makes rows alike, and leaves least text."""
+        share_of_text = sum(row.words for row in self.body) / (len(self.body) * self.fields)
+        numbers = len(self.body) * len(self.numeric)
+        return self.fits_header, len(self.body) > 1, -round(share_of_text, 1), numbers
 
     def _is_clean(self, row: Row) -> bool:
         """Unlike a row of settings or identifiers above the header, which holds numbers too."""
@@ -64,23 +82,45 @@ class _Split:
 
 
 def sniff(head: Head) -> Layout:
-    delimiters = _delimiters(head)
-    splits = [(delimiter, head.rows(delimiter)) for delimiter in delimiters]
-    candidates = [_Split(d, rows, body) for d, rows in splits if (body := _body(rows))]
-    if not candidates:
-        return _without_numbers(head, splits)
-    best = max(candidates, key=_Split.score)
+    best = best_split(head)
+    if best is None:
+        return _without_numbers(head)
     if len(best.body) < _ENOUGH_ROWS and not (head.final or head.hurried):
         raise NeedMore
     if best.header is None or head.options.no_header:
         return _without_header(head, best)
-    return _under_header(head, best.delimiter, best.rows, best.header, best.body)
+    return layout_under_header(head, best.delimiter, best.header, best.body)
+
+
+def best_split(head: Head) -> Split | None:
+    """The split by the likeliest delimiter; None if no delimiter gives rows of numbers."""
+    splits: dict[str, Split] = {}
+    for delimiter in _delimiters(head):
+        if delimiter == RUNS and any(split.leaves_no_doubt for split in splits.values()):
+            break
+        rows = head.rows(delimiter)
+        if body := _body(rows):
+            split = Split(delimiter, rows, body)
+            if delimiter != " " or _has_empty_cells(split, splits.get(RUNS)):
+                splits[delimiter] = split
+    return max(splits.values(), key=Split.score, default=None)
+
+
+def _has_empty_cells(by_single_spaces: Split, by_runs: Split | None) -> bool:
+    """Whether two spaces in a row mean an empty cell, rather than padding to align the columns."""
+    split = by_single_spaces
+    if by_runs is None:
+        return True
+    if split.header is not None:
+        header = split.rows[split.header]
+        return all(header.cells[1 : header.width])
+    return len(split.body) > len(by_runs.body)
 
 
 def _delimiters(head: Head) -> list[str]:
     if head.options.delimiter:
         return [head.options.delimiter]
-    text = "\n".join(head.lines)
+    text = head.text
     for line in head.lines[:3]:
         hint = line.strip('"')
         mark = hint[4:5] if hint[:4].lower() == "sep=" else ""
@@ -98,56 +138,22 @@ def _body(rows: list[Row]) -> list[Row]:
     return [row for row in data if len(row.cells) == common]
 
 
-def _mostly_numbers(kinds: tuple[int, ...]) -> bool:
-    numbers = sum(kind > 0 for kind in kinds)
-    return numbers > 0 and numbers >= kinds.count(TEXT)
-
-
 def _is_comment(row: Row) -> bool:
     """A comment, unless its mark is part of the first cell, as in #timestamp, %time or #7."""
     return row.comment and not (row.cells[0][1:2].isalnum() and len(row.cells) > _ROTATION)
 
 
-def _under_header(head: Head, delimiter: str, rows: list[Row], at: int, body: list[Row]) -> Layout:
-    header, below = rows[at], [row for row in rows[at + 1 :] if row.width and not row.comment]
-    filled = max((row.width for row in body), default=0)
-    width = max(header.width, min(len(header.cells), filled))
-    names = headers.stacked_names(header, rows[:at], width)
-    if body and all(_has_row_name(head, row, header) for row in body):
-        names.insert(0, "")
-    defaults = positional_names(len(names))
-    # An unnamed first column is a data frame's index, and keeps its lack of a name.
-    labels = [
-        name or (default if n else "")
-        for n, (name, default) in enumerate(zip(names, defaults, strict=True))
-    ]
-    last = header
-    units: list[str] = []
-    if below and headers.is_units(below[0]):
-        last, units = below[0], below[0].cells
-    return Layout(
-        head.dialect(delimiter, body),
-        list(labels),
-        first_line=last.line + 1 + sum(cell.count("\n") for cell in last.raw),
-        units=units,
-        leading_text=bool(body) and all(row.kinds[0] == TEXT for row in body),
-        any_text=any(TEXT in row.kinds for row in body),
-        rate=head.rate_above(header.line, delimiter),
-    )
-
-
-def _has_row_name(head: Head, row: Row, header: Row) -> bool:
-    """R writes a quoted name before each row, and nothing over it."""
-    quoted = head.lines[row.line - 1].startswith('"') and row.cells[0].isalnum()
-    return quoted and row.width == len(header.cells) + 1 and bool(header.cells[0])
-
-
-def _without_header(head: Head, split: _Split) -> Layout:
+def _without_header(head: Head, split: Split) -> Layout:
     rows, start = split.rows, split.start
     for index in range(start - 1, -1, -1):
-        if not (rows[index].comment or _may_be_data(rows[index], split, head.options.no_header)):
+        row = rows[index]
+        # Among labels in the first column, #7 is one more.
+        if _is_comment(row) or (row.comment and 0 in split.numeric):
+            continue
+        if _may_be_data(row, split, head.options.no_header):
+            start = index
+        elif not row.comment:
             break
-        start = start if rows[index].comment else index
     line = rows[start].line
     names = None
     if not head.options.no_header:
@@ -160,27 +166,30 @@ def _without_header(head: Head, split: _Split) -> Layout:
         list(names or positional_names(split.width)),
         line,
         has_header=names is not None,
+        numeric=frozenset(split.numeric),
         leading_text=0 not in split.numeric,
+        may_have_more_tables=True,
         rate=head.rate_above(line, split.delimiter),
         notes=[Note(f"Skipped {counted(titles, 'line')} above line {line}.")] if titles else [],
     )
 
 
-def _may_be_data(row: Row, split: _Split, no_header: bool) -> bool:
+def _may_be_data(row: Row, split: Split, no_header: bool) -> bool:
     """A gap or a bad row before the first clean one, which must not pass for a title."""
-    numbers, words = row.numbers, row.kinds.count(TEXT)
+    numbers, words = row.numbers, row.words
     if len(row.cells) != split.fields:
         return numbers > 1 and not words
     is_gap = all(row.kinds[index] != TEXT for index in split.numeric)
     return no_header or is_gap or numbers > words
 
 
-def _without_numbers(head: Head, splits: list[tuple[str, list[Row]]]) -> Layout:
+def _without_numbers(head: Head) -> Layout:
     """A header alone, or one over nothing but gaps so far: it is the row with most names."""
+    splits = [(delimiter, head.rows(delimiter)) for delimiter in _delimiters(head)]
     # Spaces split any title into words, so they count only where nothing else splits.
     marked = [s for s in splits if s[0] in DELIMITERS and any(len(row.cells) > 1 for row in s[1])]
     options = [
-        (row.kinds.count(TEXT), delimiter, rows, index)
+        (row.words, delimiter, rows, index)
         for delimiter, rows in marked or splits
         for index, row in enumerate(rows)
         if not _is_comment(row)
@@ -190,8 +199,15 @@ def _without_numbers(head: Head, splits: list[tuple[str, list[Row]]]) -> Layout:
     followed = any(len(row.cells) == width and not headers.is_units(row) for row in rows[at + 1 :])
     if not (head.final or (followed and names > _ROTATION and head.hurried)):
         raise NeedMore
+    has_gaps_below = followed and names >= _ROTATION and 2 * rows[-1].words < names
+    if len(head.lines) - head.options.skip_rows >= limits.HEADER_LINES and not has_gaps_below:
+        raise EulerError(
+            f"{head.source.name}: no table starts within the limit of "
+            f"{limits.HEADER_LINES:,} lines.",
+            "If one starts further down, give --skip-rows the number of lines above its header.",
+        )
     if names and not head.options.no_header:
-        return _under_header(head, delimiter, rows, at, [])
+        return layout_under_header(head, delimiter, at, [])
     line = rows[at].line if rows else len(head.lines) + 1
     return Layout(
         head.dialect(delimiter, []), list(positional_names(width)), line, has_header=False

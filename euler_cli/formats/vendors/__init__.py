@@ -5,7 +5,8 @@ Each rule takes the head of a text and returns its layout, or None for another p
 
 from collections.abc import Callable
 
-from euler_cli.formats.text.head import Head, Layout
+from euler_cli.formats.text.head import Head
+from euler_cli.formats.text.layout import Layout
 from euler_cli.formats.vendors import motive, opensim, qualisys, vicon
 
 VENDORS: tuple[Callable[[Head], Layout | None], ...] = (

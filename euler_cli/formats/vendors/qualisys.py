@@ -3,7 +3,9 @@
 import re
 
 from euler_cli.cells.table import Stated
-from euler_cli.formats.text.head import TEXT, Head, Layout, NeedMore, Row, number
+from euler_cli.formats.text.head import Head, NeedMore
+from euler_cli.formats.text.layout import Layout
+from euler_cli.formats.text.rows import TEXT, Row, number
 
 _MATRIX = [f"Rot[{index}]" for index in range(9)]
 _BODY = ["X", "Y", "Z", "Angle1", "Angle2", "Angle3", "Residual", *_MATRIX]
@@ -12,7 +14,9 @@ _ROW_BY_ROW = (0, 3, 6, 1, 4, 7, 2, 5, 8)
 
 
 def recognise(head: Head) -> Layout | None:
-    delimiter = head.delimiter_after(r"(?:NO_OF_FRAMES|BODY_NAMES|.*Residual(?=\W+Rot\[0]))")
+    delimiter = head.delimiter_after("(?:NO_OF_FRAMES|BODY_NAMES)")
+    if not delimiter and "[0]" in head.text:
+        delimiter = head.delimiter_after(r".*Residual(?=\W+Rot\[0])")
     if not delimiter:
         return None
     rows = [row for row in head.rows(delimiter) if not row.comment]
@@ -31,10 +35,12 @@ def recognise(head: Head) -> Layout | None:
     else:
         return None
     labels, stated = _columns(bodies, header, max(data, key=lambda row: row.width, default=None))
+    # With no frame in sight, whatever follows the settings is read, so that a bad row is reported.
+    last_setting = max((row.line for row in rows if _is_setting(row)), default=after)
     return Layout(
         head.dialect(delimiter, data),
         labels,
-        after + 1 if header else data[0].line if data else len(head.lines) + 1,
+        after + 1 if header else last_setting + 1,
         producer="Qualisys",
         rate=number(settings["FREQUENCY"].cell(1)) if "FREQUENCY" in settings else None,
         stated=stated,
@@ -42,7 +48,12 @@ def recognise(head: Head) -> Layout | None:
 
 
 def _is_frame(row: Row) -> bool:
-    return len(row.cells) >= len(_BODY) and TEXT not in row.kinds
+    """A timecode is its only text."""
+    return len(row.cells) >= len(_BODY) and row.words <= 1 and not _is_setting(row)
+
+
+def _is_setting(row: Row) -> bool:
+    return bool(re.fullmatch("[A-Z][A-Z0-9_ ]*", row.cells[0])) and row.kinds[0] == TEXT
 
 
 def _columns(
@@ -50,21 +61,32 @@ def _columns(
 ) -> tuple[list[str | None], list[Stated]]:
     """Old files name one body's columns only, so that block is repeated for all."""
     size = len(_BODY)
-    fields = len(sample.cells) if sample else 0
     if header:
         end = list(map(str.lower, header.cells)).index("rot[8]") + 1
         leading, block = header.cells[: max(end - size, 0)], header.cells[max(end - size, 0) : end]
         block[0] = "X"
     else:
-        leading, block = ["Frame", "Time"] if fields > (size + 1) * len(bodies) else [], _BODY
+        leading, block = _leading_names(len(bodies), sample), _BODY
     separated = not any(row.cell(len(leading) + len(block)) for row in (header, sample) if row)
     labels: list[str | None] = list(leading)
     stated = []
     for count, body in enumerate(bodies):
-        labels += [None] * (separated and count > 0) + [
-            f"{body}_{label}".lstrip("_") for label in block
-        ]
+        if separated and count:
+            labels.append(None)
+        labels += [f"{body}_{label}".lstrip("_") for label in block]
         matrix = len(leading) + (count + 1) * len(block) - len(_MATRIX)
         if len(block) >= len(_MATRIX):
-            stated.append(Stated(body, "matrix", tuple(matrix + n for n in _ROW_BY_ROW)))
+            x = len(leading) + count * len(block)
+            position = (x, x + 1, x + 2) if len(block) == size else ()
+            columns = tuple(matrix + n for n in _ROW_BY_ROW)
+            stated.append(Stated(body, "matrix", columns, position=position))
     return labels, stated
+
+
+def _leading_names(bodies: int, sample: Row | None) -> list[str]:
+    """The names of the columns before the first body, in an export without column names."""
+    if sample is None:
+        return []
+    if TEXT in sample.kinds[:3]:
+        return [*["Frame", "Time"][: sample.kinds.index(TEXT)], "Timecode"]
+    return ["Frame", "Time"] if len(sample.cells) > (len(_BODY) + 1) * bodies else []

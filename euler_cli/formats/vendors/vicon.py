@@ -7,25 +7,19 @@ from dataclasses import dataclass, field
 from euler_cli.cells.column import unique_names
 from euler_cli.cells.table import Stated
 from euler_cli.formats.sections import choose_section
-from euler_cli.formats.text.dialect import split_records
-from euler_cli.formats.text.head import (
-    DELIMITERS,
-    TEXT,
-    Head,
-    Layout,
-    NeedMore,
-    Row,
-    number,
-    spread,
-)
-from euler_cli.formats.vendors.grouping import component_groups
-from euler_cli.streams.lines import line_blocks
+from euler_cli.formats.text.dialect import DELIMITERS
+from euler_cli.formats.text.head import Head, NeedMore
+from euler_cli.formats.text.layout import Layout
+from euler_cli.formats.text.records import split_line
+from euler_cli.formats.text.rows import TEXT, Row, number, spread
+from euler_cli.formats.vendors.grouping import component_groups, position_beside
 
 _POSES = ("objects", "segments")
 _TITLES = re.compile(
     r'(?i)"?(?:objects|segments|joints|devices|events|trajectories|model outputs)["\s,;]*'
 )
-_QUANTITY = re.compile(r"(?i)^global angle\s*(?:\([^)]*\))?\s*")
+_QUANTITY = r"(?i)^global angle\s*(?:\(([^)]*)\))?\s*"
+_HELICAL = r"(?i).*(?:helical|axis|vector).*|rad\w*|deg\w*|"
 _SAMPLE_ROWS = 8
 _DATA_STARTS = frozenset(b"0123456789")
 
@@ -46,9 +40,12 @@ class _Section:
             (n for n, row in enumerate(self.rows[:3]) if row.cells[0].lower() == "frame"), None
         )
 
+    def headings(self, at: int) -> list[str]:
+        """What stands over each column: its body, perhaps after `Global Angle (...)`."""
+        return spread(self.rows[at - 1].cells if at > 1 else [], self.rows[at].width)
+
     def bodies(self, at: int) -> list[str]:
-        names = self.rows[at - 1].cells if at > 1 else []
-        return [_QUANTITY.sub("", name) for name in spread(names, self.rows[at].width)]
+        return [re.sub(_QUANTITY, "", heading) for heading in self.headings(at)]
 
     def units(self, at: int) -> list[str]:
         below = self.rows[at + 1 : at + 2]
@@ -57,7 +54,8 @@ class _Section:
     def add(self, row: Row) -> None:
         if len(self.rows) < _SAMPLE_ROWS:
             self.rows.append(row)
-            self.rotations = [] if self.axes is None else self._find_rotations(self.axes)
+            if self.axes is not None and len(self.rows) <= self.axes + 2:
+                self.rotations = self._find_rotations(self.axes)
         if row.cells[0].isdigit():
             self.has_values |= any(row.cell(track.columns[0]) for track in self.rotations)
 
@@ -67,20 +65,25 @@ class _Section:
     def _find_rotations(self, at: int) -> list[Stated]:
         bodies, axes = self.bodies(at), self.rows[at]
         units = [*self.units(at), *[""] * axes.width]
-        groups = component_groups(
-            (n, bodies[n], cell[1].lower())
-            for n, cell in enumerate(axes.cells)
-            if re.fullmatch("(?i)r[wxyz]", cell)
-        )
-        # Three components are a rotation vector ("helical"), not Euler angles.
-        return [
-            Stated(name, "quat", tuple(at[letter] for letter in "wxyz"))
-            if "w" in at
-            else Stated(
-                name, "rotvec", (at["x"], at["y"], at["z"]), units=_angle_unit(units[at["x"]])
+        headings = self.headings(at)
+        rotations, positions = (
+            component_groups(
+                (n, bodies[n], cell[1].lower())
+                for n, cell in enumerate(axes.cells)
+                if len(cell) == 2 and cell[0].lower() == initial and cell[1].lower() in "wxyz"
             )
-            for name, at in groups
-        ]
+            for initial in "rt"
+        )
+        stated = []
+        for name, columns in rotations:
+            position = position_beside(name, columns, positions)
+            xyz = columns["x"], columns["y"], columns["z"]
+            if "w" in columns:
+                stated.append(Stated(name, "quat", (columns["w"], *xyz), position=position))
+            else:
+                kind, unit = _kind_of_triple(headings[xyz[0]]), _angle_unit(units[xyz[0]])
+                stated.append(Stated(name, kind, xyz, units=unit, position=position))
+        return stated
 
 
 def recognise(head: Head) -> Layout | None:
@@ -119,36 +122,49 @@ def _layout(head: Head, delimiter: str, section: _Section) -> Layout:
         producer="Vicon",
         rate=number(section.rows[0].cells[0]),
         stated=section.rotations or None,
+        # Model outputs have joint angles as X, Y, Z beside the segments' RX, RY, RZ.
+        states_all_tracks=not any(
+            axis.lower() == "x" and _angle_unit(unit)
+            for axis, unit in zip(axes.cells, units, strict=False)
+        ),
     )
 
 
 def _scan(head: Head, delimiter: str) -> list[_Section]:
     """Read the whole file once, as the section wanted may be anywhere in it."""
     sections: list[_Section] = []
-    head.source.spool()
+    last_filled = 0
     for line, text in _lines(head):
         if text[0] in _DATA_STARTS and (not sections or sections[-1].is_known()):
+            last_filled = line
             continue
-        row = Row(next(split_records(text.decode() + "\n", delimiter, line)))
+        row = Row(split_line(text.decode(), delimiter, line))
         if _is_title(row):
             if sections:
-                sections[-1].stop = line
+                sections[-1].stop = last_filled + 1
             sections.append(_Section(row))
         elif sections and row.width and not row.comment:
             sections[-1].add(row)
-    head.source.restart()
+        if row.width:
+            last_filled = line
     return sections
 
 
 def _lines(head: Head) -> Iterator[tuple[int, bytes]]:
-    for block in line_blocks(head.source, head.options.encoding):
+    for block in head.whole_text():
         for line, text in enumerate(block.data.split(b"\n"), block.line):
-            if text and line > head.options.skip_rows:
+            if text:
                 yield line, text
 
 
 def _is_title(row: Row) -> bool:
     return row.width == 1 and row.kinds[0] == TEXT and not row.comment
+
+
+def _kind_of_triple(heading: str) -> str:
+    """Three components are a rotation vector ("helical"), unless their heading says otherwise."""
+    found = re.match(_QUANTITY, heading)
+    return "rotvec" if re.fullmatch(_HELICAL, (found and found[1]) or "") else "euler"
 
 
 def _angle_unit(unit: str) -> str | None:

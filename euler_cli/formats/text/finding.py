@@ -1,0 +1,79 @@
+"""Find the layout of a text: by a producer's rules, by the shape of its lines, or as a table."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from euler_cli import limits
+from euler_cli.cells.table import ReadOptions
+from euler_cli.formats.text import header as headers
+from euler_cli.formats.text.head import Head, NeedMore, peek_lines
+from euler_cli.formats.text.layout import Layout
+from euler_cli.formats.text.shapes import SHAPES
+from euler_cli.formats.text.sniff import best_split, sniff
+from euler_cli.formats.vendors import VENDORS, colmap
+from euler_cli.notes import Note
+from euler_cli.streams.source import Source
+
+_FIRST_LINES = 14
+
+
+def find_layout(source: Source, options: ReadOptions) -> Layout:
+    """Offer the rules more and more of the first lines, until they can decide."""
+    skipped, count = options.skip_rows, _FIRST_LINES
+    while True:
+        lines, final = peek_lines(source, options, skipped + count)
+        hurried = not final and len(lines) < skipped + count
+        lines[:skipped] = [""] * len(lines[:skipped])
+        head = Head(source, options, lines, final or count >= limits.HEADER_LINES, hurried)
+        try:
+            return _layout_of(head)
+        except NeedMore:
+            if hurried:
+                source.peek_more()
+            else:
+                count = min(4 * count, limits.HEADER_LINES)
+
+
+def check_widths(head: Head) -> None:
+    """Refuse absurd lines before any time is spent on their cells."""
+    for number, line in enumerate(head.lines, 1):
+        if len(line) > limits.COLUMNS:
+            cells = max(*map(line.count, ",;\t|"), len(line.split(None, limits.COLUMNS)) - 1) + 1
+            limits.check_columns(cells, f"{head.source.name} line {number}")
+
+
+def _layout_of(head: Head) -> Layout:
+    # COLMAP's lines of image points may be of any width, as they are never split.
+    if not head.options.no_header and (layout := colmap.recognise(head)):
+        return layout
+    check_widths(head)
+    rules: tuple[Callable[[Head], Layout | None], ...] = SHAPES
+    if not head.options.no_header:
+        rules = (*VENDORS, *SHAPES)
+    return next(filter(None, (rule(head) for rule in rules)), None) or _first_table(head)
+
+
+def _first_table(head: Head) -> Layout:
+    """The longest table in the head, unless a short one of rotations stands above it."""
+    layout = sniff(head)
+    above = head.lines[: layout.first_line - 1]
+    blanks = [n for n, line in enumerate(above) if n > 1 and not line.strip(",;\t ")]
+    if not blanks or not layout.has_header:
+        return layout
+    upper = replace(head, lines=above[: blanks[-1]], final=True)
+    split = best_split(upper)
+    if (
+        split is None
+        or not split.fits_header
+        or not _names_rotation(earlier := _first_table(upper))
+    ):
+        return layout
+    # One row above a table of rotations is a calibration, or some other setting.
+    if len(split.body) > 1 or not _names_rotation(layout):
+        return earlier
+    layout.notes.append(Note(f"Skipped a table of one row, on line {earlier.first_line}."))
+    return layout
+
+
+def _names_rotation(layout: Layout) -> bool:
+    return headers.names_rotation([*filter(None, layout.labels), *layout.units])

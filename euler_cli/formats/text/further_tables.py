@@ -1,0 +1,144 @@
+"""Find the tables that follow one another in a text, each after a blank line and with a header."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from euler_cli.formats.text import header as headers
+from euler_cli.formats.text.dialect import RUNS
+from euler_cli.formats.text.layout import Layout
+from euler_cli.formats.text.records import Splitter
+from euler_cli.formats.text.rows import TEXT, Row
+from euler_cli.streams.lines import Block, count_lines
+
+FIRST_TABLE = "table1"
+# How many lines of titles, names and units may stand above a further table's first row.
+_MOST_HEADER_LINES = 12
+
+
+class Opening(NamedTuple):
+    """The start of a further table."""
+
+    line: int
+    title: str
+    """Its first cell, or nothing where that is merely the name of a column, such as time."""
+    may_hold_rotations: bool
+
+
+class _Undecided(Exception):
+    """The lines that would tell have not come yet."""
+
+
+def section_names(openings: Iterable[Opening]) -> list[str]:
+    """A name for the first table and for each further one."""
+    names = {FIRST_TABLE: None}
+    for number, opening in enumerate(openings, 2):
+        name = opening.title if opening.title and opening.title not in names else f"table{number}"
+        names[name if name not in names else f"{name}_{number}"] = None
+    return list(names)
+
+
+class TableFinder:
+    """Watches the rows of the table that `layout` describes for the start of another."""
+
+    def __init__(self, layout: Layout, splitter: Splitter) -> None:
+        self._layout = layout
+        self._splitter = splitter
+        self._delimiter = (
+            b"" if layout.dialect.delimiter == RUNS else layout.dialect.delimiter.encode()
+        )
+        # A spreadsheet saves a blank line as a row of empty cells.
+        self._blank = rb"[\r" + re.escape(self._delimiter) + rb"]*+\n"
+
+    def split(self, blocks: Iterable[Block]) -> Iterator[Block | Opening]:
+        """The same lines, with an `Opening` before the first line of each further table."""
+        held, follows_blank = Block(0, b""), False
+        for block in blocks:
+            line, data = (held.line, held.data + block.data) if held.data else block
+            done, stop, searched = 0, len(data), 0
+            for start in self._starts(data, follows_blank):
+                if start < searched:
+                    continue
+                try:
+                    found = self._table_at(data, start)
+                except _Undecided:
+                    stop = start
+                    break
+                if found:
+                    rows, searched = found
+                    if start > done:
+                        yield Block(line, data[done:start])
+                    line, done = line + count_lines(data[done:start]), start
+                    yield self._opening(line, rows)
+            if stop > done:
+                yield Block(line, data[done:stop])
+            held = Block(
+                line + count_lines(data[done:stop]) if stop < len(data) else 0, data[stop:]
+            )
+            last_line = data[data.rfind(b"\n", 0, -1) + 1 :]
+            follows_blank = bool(held.data or re.fullmatch(self._blank, last_line))
+        if held.data:
+            yield held
+
+    def _starts(self, data: bytes, follows_blank: bool) -> Iterator[int]:
+        """The starts of the lines that follow a blank one, and do not open with a number."""
+        opens = rb"(?![-+.\d]|" + self._blank + rb"|\Z)"
+        first = re.match((b"" if follows_blank else self._blank) + opens, data)
+        if first:
+            yield first.end()
+        codes = np.frombuffer(data, np.uint8)
+        initials = codes[1:][codes[:-1] == ord("\n")].tobytes()
+        if any(byte in initials for byte in b"\r\n" + self._delimiter):
+            if follows_blank and (second := re.match(self._blank + opens, data)):
+                yield second.end()
+            for found in re.finditer(rb"\n(?=(" + self._blank + rb")" + opens + rb")", data):
+                yield found.end(1)
+
+    def _table_at(self, data: bytes, start: int) -> tuple[list[Row], int] | None:
+        """The rows above a table's data and where that starts, if a table starts at this byte."""
+        above: list[Row] = []
+        position = start
+        for _ in range(_MOST_HEADER_LINES):
+            if position == len(data):
+                if self._starts_record(data, start):
+                    raise _Undecided
+                return None
+            record, following = self._splitter.record_at(data, position, 0)
+            row = Row(record)
+            if row.width and not row.comment:
+                is_data = row.numbers > 1 and not headers.is_units(row)
+                if is_data or (not above and self._is_gap(row)):
+                    is_table = self._is_header(above) and self._starts_record(data, start)
+                    return (above, position) if is_table else None
+                above.append(row)
+            position = following
+        return None
+
+    def _starts_record(self, data: bytes, start: int) -> bool:
+        """A blank line may as well be inside a quoted cell."""
+        return self._splitter.whole_end(data[:start]) == start
+
+    def _is_gap(self, row: Row) -> bool:
+        """Whether it is a row of this table whose only words stand where text belongs."""
+        if len(row.cells) != len(self._layout.labels) or (row.width == 1 and row.words):
+            return False
+        return all(row.kinds[n] != TEXT for n in self._layout.numeric or () if n < row.width)
+
+    def _is_header(self, above: list[Row]) -> bool:
+        """Whether these rows are a header, rather than one row of this table that went bad."""
+        named = [row for row in above if row.words > 1 and not self._is_gap(row)]
+        return any(
+            len(above) > 1
+            or row.width != len(self._layout.labels)
+            or headers.names_components(row.cells)
+            or headers.names_rotation(row.cells)
+            for row in named
+        )
+
+    def _opening(self, line: int, above: list[Row]) -> Opening:
+        first = above[0].cells[0]
+        is_column = first in self._layout.labels or re.match(r"(?i)time|frame|t$|q_?\w$", first)
+        names = [cell for row in above for cell in row.cells]
+        return Opening(line, "" if is_column else first, headers.names_rotation(names))

@@ -1,0 +1,219 @@
+"""Recognise a 3x3, 3x4 or 4x4 matrix that is written over several lines, or a stack of them.
+
+Lines of three or four numbers may as well be angles or quaternions. They are a matrix only where,
+taken together, they make a rotation, or where every fourth one is the 0 0 0 1 of a transform.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from euler_cli.cells.numbers import DECIMAL
+from euler_cli.cells.table import Stated
+from euler_cli.errors import EulerError
+from euler_cli.formats.text import header as headers
+from euler_cli.formats.text.dialect import Dialect
+from euler_cli.formats.text.head import Head, NeedMore
+from euler_cli.formats.text.layout import Layout
+from euler_cli.formats.text.shapes.folding import LONGEST_LINE, Folder, cells_of, unwrapped
+from euler_cli.notes import Note, warning
+from euler_cli.phrases import counted
+from euler_cli.streams.lines import Block
+
+Floats = NDArray[np.float64]
+
+_SHAPES = {3: [(3, 3)], 4: [(4, 4), (3, 4)]}
+# A few matrices above a table are its settings, so this many lines are looked at.
+_ENOUGH_LINES = 200
+# Printed with two decimals, a rotation still stretches no axis by more than this.
+_ROUNDING = 0.03
+# An image registration scales and shears a little. Intrinsics stretch hundreds of times.
+_MOST_STRETCH = 2.0
+_DECIMAL_COMMAS = (
+    r"[-+]?\d+(?:,\d+)?(?:[eE][-+]?\d+)?(?:[;\t ]+[-+]?\d+(?:,\d+)?(?:[eE][-+]?\d+)?){2,3}"
+)
+
+
+@dataclass
+class _Stack:
+    """The head's lines, folded into matrices of one shape."""
+
+    folder: Folder
+    values: Floats
+    """The whole matrices that are no gaps, as (count, rows, columns)."""
+
+    def stretches(self) -> Floats:
+        """How much each 3x3 part stretches space, as (count, 3), most first."""
+        return np.asarray(np.linalg.svd(self.values[:, :3, :3], compute_uv=False))
+
+    def rotations(self) -> NDArray[np.bool_]:
+        return np.asarray((np.abs(self.stretches() - 1) < _ROUNDING).all(axis=1))
+
+    def is_transposed(self) -> bool:
+        """Whether it is of 4x4s with their translation in the last row."""
+        values = self.values
+        return self.folder.rows == 4 and bool(values[:, 3, :3].any() and not values[:, :3, 3].any())
+
+    def has_border(self) -> bool:
+        edge = self.values[:, :, 3] if self.is_transposed() else self.values[:, 3]
+        return _mostly((np.abs(edge - [0, 0, 0, 1]) < 1e-4).all(axis=1))
+
+    def has_unit_lines(self) -> bool:
+        """Whether its lines would pass for quaternions."""
+        lengths = np.hypot.reduce(self.values, axis=2)
+        is_unit = (np.abs(lengths - 1) < _ROUNDING) | (lengths == 0)
+        return self.folder.columns == 4 and _mostly(is_unit.all(axis=1))
+
+
+def recognise(head: Head) -> Layout | None:
+    options = head.options
+    # Nearly all other text is turned away here, by the length of its last line.
+    if not head.content or len(re.findall(DECIMAL, head.content[-1][1][:400])) > 8:
+        return None
+    commas = options.decimal == "," or any(
+        "," in text and re.fullmatch(_DECIMAL_COMMAS, text) for _, text in head.content[:4]
+    )
+    columns = _columns(head, commas)
+    if columns is None or (columns == 3 and options.from_ in ("euler", "rotvec")):
+        return None
+    stack = next(filter(None, (_stack(head, *shape, commas) for shape in _SHAPES[columns])), None)
+    if stack is None:
+        return None
+    if _may_be_quaternions(stack) and (options.quat_order or options.from_ == "quat"):
+        return None
+    head.wait_for_lines(_ENOUGH_LINES)
+    _check(head, stack)
+    return _layout(head, stack, commas)
+
+
+def _columns(head: Head, commas: bool) -> int | None:
+    """How many numbers the lines of a matrix would have; None if this is plainly a table."""
+    counts: Counter[int] = Counter()
+    joined, waiting = unwrapped(head.content)
+    for _, text in joined + waiting:
+        cells, numbers = cells_of(text, commas)
+        is_header = not numbers and head.options.from_ != "matrix" and _is_header(cells)
+        if numbers > 4 or is_header or len(text) > LONGEST_LINE:
+            return None
+        if numbers == len(cells) and numbers in _SHAPES:
+            counts[numbers] += 1
+    if not counts:
+        return None
+    comments = (line.lstrip("#%/ ") for line in head.lines[: head.content[0][0] - 1])
+    if any(_is_header(cells_of(text)[0]) for text in comments):
+        return None
+    columns = max(counts, key=lambda count: (counts[count], count))
+    options = head.options
+    # Told how to read its lines as rows, a live pipe answers the first at once.
+    is_told = options.quat_order or options.columns or options.from_ not in (None, "matrix")
+    if head.hurried and counts[columns] < columns and not is_told:
+        raise NeedMore
+    return columns
+
+
+def _is_header(cells: list[str]) -> bool:
+    names = {cell.lower() for cell in cells}
+    is_short = len(cells) in _SHAPES
+    return is_short and (headers.names_components(cells) or names >= {"roll", "pitch", "yaw"})
+
+
+def _stack(head: Head, rows: int, columns: int, commas: bool) -> _Stack | None:
+    """The head as matrices of this shape, if it reads as such."""
+    folder = Folder(rows, columns, commas)
+    joined, waiting = unwrapped(list(enumerate(head.lines, 1)))
+    for line, text in joined + waiting:
+        folder.take(line, text)
+    whole = [m.rows for m in folder.matrices if list(map(len, m.rows)) == [columns] * rows]
+    values = np.array([[list(map(_number, row)) for row in matrix] for matrix in whole])
+    values = values.reshape(-1, rows, columns)
+    stack = _Stack(
+        folder, values[(np.abs(values) < 1e30).all(axis=(1, 2)) & values.any(axis=(1, 2))]
+    )
+    if not len(stack.values) or 2 * len(whole) < len(folder.matrices):
+        # Matrices that are all gaps so far, such as -inf for a lost pose, tell nothing yet.
+        is_all_gaps = len(whole) and not len(stack.values)
+        if is_all_gaps and not (head.final or head.hurried):
+            head.wait_for_lines(_ENOUGH_LINES)
+        return None
+    if rows == 4:
+        is_matrix = stack.has_border() and (
+            _mostly(stack.rotations()) or not stack.has_unit_lines()
+        )
+    else:
+        is_matrix = _mostly(stack.rotations()) or head.options.from_ == "matrix"
+    return stack if is_matrix else None
+
+
+def _may_be_quaternions(stack: _Stack) -> bool:
+    """Whether the lines are just as likely quaternions, such as 1 0 0 0, 0 1 0 0 and 0 0 1 0."""
+    if not stack.has_unit_lines() or any(matrix.label for matrix in stack.folder.matrices[1:]):
+        return False
+    return bool(np.isin(stack.values, (-1, 0, 1)).all())
+
+
+def _check(head: Head, stack: _Stack) -> None:
+    """Refuse a matrix that is no rotation, and options that take its lines for rows."""
+    first, options = stack.folder.matrices[0].line, head.options
+    place = f"{head.source.name} line {first}"
+    matrix = f"a {stack.folder.rows}x{stack.folder.columns} matrix"
+    stretches = stack.stretches()
+    if not (stretches[:, 0] < _MOST_STRETCH * stretches[:, 2]).any():
+        raise EulerError(
+            f"{place}: this is {matrix}, but no rotation. It may hold a camera's intrinsics, "
+            "a projection or a homography.",
+            "Give the file that has the poses, which may be called the extrinsics.",
+        )
+    if options.columns or options.from_ not in (None, "matrix"):
+        raise EulerError(
+            f"{place}: these lines are {matrix}, and no line is a rotation by itself.",
+            "Leave out --columns, --from and --from-order.",
+        )
+
+
+def _layout(head: Head, stack: _Stack, commas: bool) -> Layout:
+    seen = stack.folder
+    rows, columns = seen.rows, seen.columns
+    has_labels = all(re.search(r"\d", matrix.label) for matrix in seen.matrices)
+
+    def rewrite(blocks: Iterator[Block]) -> Iterator[Block]:
+        folder = Folder(rows, columns, commas)
+        folder.has_labels, folder.ends_at_blanks = has_labels, not seen.has_inner_blanks
+        return folder.fold(blocks)
+
+    names = [f"r{row + 1}{column + 1}" for row in range(rows) for column in range(columns)]
+    if columns == 4:
+        names[slice(12, 15) if stack.is_transposed() else slice(3, 12, 4)] = "tx", "ty", "tz"
+    labels = ["label", *names] if has_labels else names
+    entries = tuple(range(len(labels) - len(names), len(labels)))
+    # Each line is a row of its matrix, unless the user says otherwise.
+    may_be_transposed = rows == columns and head.options.matrix_layout is not None
+    start = seen.matrices[0].line
+    above = [line for line, _ in head.content if line < start]
+    first_line = above.pop() if has_labels else start
+    notes = (
+        [Note(f"Skipped {counted(len(above), 'line')} above line {first_line}.")] if above else []
+    )
+    if head.options.quat_order:
+        notes.append(warning("The lines are those of a matrix, so --quat-order was not used."))
+    return Layout(
+        Dialect(","),
+        list(labels),
+        first_line,
+        rewrite=rewrite,
+        misfit=f"the matrix that starts here does not have {rows} lines of {columns} numbers",
+        shape=f"a {rows}x{columns} matrix on every {rows} lines",
+        stated=[Stated("", "matrix", entries, is_labelled=not may_be_transposed)],
+        notes=notes,
+    )
+
+
+def _number(cell: str) -> float:
+    return float(cell) if re.fullmatch(DECIMAL, cell) else np.nan
+
+
+def _mostly(flags: ArrayLike) -> bool:
+    return bool(2 * np.count_nonzero(flags) >= np.size(flags))

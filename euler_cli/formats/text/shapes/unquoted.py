@@ -1,0 +1,84 @@
+"""Cells that hold the delimiter without quotes: tuples, and aligned columns with a space inside."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from euler_cli.formats.text.dialect import RUNS
+from euler_cli.formats.text.head import Head
+from euler_cli.formats.text.layout import Layout
+from euler_cli.formats.text.rewriting import Rewrite, line_by_line
+from euler_cli.formats.text.sniff import best_split, sniff
+from euler_cli.streams.lines import Block
+
+_OPENS_TUPLE = re.compile(r"[(\[] *[-+.\d][^\n()\[\]]*?[, ]")
+_INSIDE = r'[^()\[\]"\n]'
+_FLAT = rf"[(\[]{_INSIDE}*+[)\]]"
+# Brackets may be nested twice, as in array([[1, 0, 0], ...]).
+_TUPLE = rf"[\w.]*+[(\[](?:{_INSIDE}++|[(\[](?:{_INSIDE}++|{_FLAT})*+[)\]])*+[)\]]"
+_WIDE_GAP = r" *\t *| {2,}"
+
+
+def recognise_tuples(head: Head) -> Layout | None:
+    """Rows such as 0.5,(0.6, 0, 0, 0.8), whose header has one name for each tuple."""
+    if not ("(" in head.text or "[" in head.text) or not _OPENS_TUPLE.search(head.text):
+        return None
+    plain = best_split(head)
+    if plain is None or plain.fits_header:
+        return None
+    for delimiter in dict.fromkeys([plain.delimiter, head.options.delimiter or RUNS]):
+        rewrite = partial(_with_quoted_tuples, delimiter)
+        grouped = _split_by(head.rewritten(rewrite), delimiter)
+        split = best_split(grouped)
+        if split is None or not any(row.quoted for row in split.body):
+            continue
+        if split.header is not None and split.width >= split.rows[split.header].width:
+            return _layout(grouped, rewrite)
+        # With no header, the pieces of one tuple are as good as the whole, and can be counted.
+        tuples = max(len(row.quoted) for row in split.body)
+        if tuples > 1 and split.fields < plain.fields and not head.takes_positions:
+            return _layout(grouped, rewrite)
+    return None
+
+
+def recognise_aligned(head: Head) -> Layout | None:
+    """Columns that fit their header only if it takes two spaces or more to separate them."""
+    if "  " not in head.text or head.options.delimiter or head.options.no_header:
+        return None
+    plain = best_split(head)
+    if plain is None or plain.delimiter not in (RUNS, " ") or plain.fits_header:
+        return None
+    rewrite = line_by_line(_with_tabs)
+    aligned = _split_by(head.rewritten(rewrite), "\t")
+    split = best_split(aligned)
+    if split is None or not split.fits_header or len(split.body) < len(plain.body):
+        return None
+    if plain.header is None and head.takes_positions:
+        return None
+    return replace(_layout(aligned, rewrite), shape="in aligned columns")
+
+
+def _split_by(head: Head, delimiter: str) -> Head:
+    return replace(head, options=replace(head.options, delimiter=delimiter))
+
+
+def _layout(head: Head, rewrite: Rewrite) -> Layout:
+    return replace(sniff(head), rewrite=rewrite)
+
+
+def _with_quoted_tuples(delimiter: str, blocks: Iterator[Block]) -> Iterator[Block]:
+    marks = r" \t" if delimiter == RUNS else re.escape(delimiter)
+    # Cells that are quoted already are matched too, so that nothing inside them is.
+    cell = re.compile(rf'(?<![^{marks}\n]) *+(?:"[^"\n]*"|({_TUPLE})(?= *[{marks}\r\n]))')
+    for block in blocks:
+        text = cell.sub(_in_quotes, block.data.decode())
+        yield Block(block.line, text.encode())
+
+
+def _in_quotes(found: re.Match[str]) -> str:
+    return f'"{found[1]}"' if found[1] else found[0]
+
+
+def _with_tabs(line: str) -> str:
+    return re.sub(_WIDE_GAP, "\t", line.strip(" "))
