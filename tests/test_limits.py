@@ -23,9 +23,9 @@ def capped(*arguments):
     return spawn("convert", *arguments, preexec_fn=cap)
 
 
-def endless(start, filler):
-    """Two gigabytes of text, as a small gzip file."""
-    return gzip.compress(start) + gzip.compress(filler * (limits.MIB // len(filler))) * 2048
+def endless(start, filler, mebibytes=2048):
+    """A great deal of text, as a small gzip file."""
+    return gzip.compress(start) + gzip.compress(filler * (limits.MIB // len(filler))) * mebibytes
 
 
 @pytest.mark.parametrize(
@@ -35,8 +35,9 @@ def endless(start, filler):
         (lambda: endless(HEADER + b"1,0,0,0\n" * 50, b"1"), "limit of 16 MiB"),
         (lambda: endless(HEADER + b'"', b"1,0,0,0\n"), "never closed"),
         (lambda: endless(RECORD + b"1}\n" + RECORD, b"1"), "limit of 16 MiB"),
-        (lambda: endless(b"[", b"[1,0,0,0],\n"), "limit of 256 MiB"),
-        (lambda: endless(b"[", b"[1,0,0,0],"), "limit of 256 MiB"),
+        (lambda: endless(b'{"qw":[', b"1,\n", 300), "limit of 256 MiB"),
+        (lambda: endless(b"[", b"[1,0,0,0],", 300), "cut short"),
+        (lambda: endless(b"take:\n", b"  - 1\n"), "limit of 16 MiB"),
         (lambda: endless(b"HIERARCHY\n", b"ROOT a\n"), "limit of 50,000"),
         (lambda: b"a," * 1_000_000 + HEADER, "limit of 50,000"),
         (lambda: b"{" + b",".join(b'"k%d":1' % n for n in range(60_000)) + b"}", "limit of 50,000"),

@@ -1,9 +1,9 @@
-"""Turn records, or lines of JSON, into a column of JSON text for each leaf."""
+"""Turn records, or their texts, into a column of JSON text for each leaf."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -12,41 +12,58 @@ from numpy.typing import NDArray
 from euler_cli import limits
 from euler_cli.cells import arrays
 from euler_cli.cells.column import Path
+from euler_cli.cells.nesting import ORDER
 from euler_cli.errors import EulerError
+from euler_cli.formats.json.flattening import Flat, Flattener
 from euler_cli.formats.json.template import Template, learn
-from euler_cli.formats.json.values import DECODER, flatten, too_deep
-from euler_cli.streams.lines import Block
+from euler_cli.formats.json.values import DECODER, syntax_finding, too_deep
 
 Rows = NDArray[np.int64]
-Flat = dict[Path, str]
 
-_TEMPLATES_PER_BLOCK = 4
+_MOST_TEMPLATES = 8
 _WORTH_A_TEMPLATE = 32
 _TEMPLATE_LEAVES = 2_000
 
 
-@dataclass
-class Leaves:
-    """The parsed records of one chunk, in parts: each a set of rows that were parsed alike."""
+class Alike(NamedTuple):
+    """Records that fit one template."""
 
-    rows: int
-    templated: list[tuple[Rows, pa.Array, Template, Flat]] = field(default_factory=list)
-    singles: dict[int, Flat] = field(default_factory=dict)
-    broken: dict[int, str] = field(default_factory=dict)
-
-    def examples(self) -> Iterator[Flat]:
-        """Records that between them show every leaf, in the order of the file."""
-        firsts = {int(rows[0]): flat for rows, _, _, flat in self.templated}
-        return (flat for _, flat in sorted({**firsts, **self.singles}.items()))
+    rows: Rows
+    texts: pa.Array
+    template: Template
+    example: Flat
 
     def columns(self) -> dict[Path, pa.Array]:
-        parts = [(rows, template.cut(lines)) for rows, lines, template, _ in self.templated]
+        cells = self.template.cut(self.texts)
+        for path, order in self.example.orders.items():
+            cells[*path, ORDER] = pa.repeat(arrays.text(order), len(self.rows))
+        return cells
+
+
+@dataclass
+class Leaves:
+    """The flattened records of one piece of the input."""
+
+    rows: int
+    place: Callable[[int], str]
+    templated: list[Alike] = field(default_factory=list)
+    singles: dict[int, Flat] = field(default_factory=dict)
+    broken: dict[int, str] = field(default_factory=dict)
+    skipped: int = 0
+
+    def examples(self) -> list[tuple[Flat, int]]:
+        """Records that between them show every leaf, in order, and how many each stands for."""
+        found = {row: (flat, 1) for row, flat in self.singles.items()}
+        found |= {int(each.rows[0]): (each.example, len(each.rows)) for each in self.templated}
+        return [found[row] for row in sorted(found)]
+
+    def columns(self) -> dict[Path, pa.Array]:
+        parts = [(alike.rows, alike.columns()) for alike in self.templated]
         if self.singles:
             flats = self.singles.values()
-            paths = dict.fromkeys(path for flat in flats for path in flat)
-            cells = {
-                path: arrays.from_strings([flat.get(path) for flat in flats]) for path in paths
-            }
+            cells = _gathered([flat.leaves for flat in flats])
+            for path, orders in _gathered([flat.orders for flat in flats]).items():
+                cells[*path, ORDER] = orders
             parts.append((np.array(list(self.singles)), cells))
         paths = dict.fromkeys(path for _, cells in parts for path in cells)
         return {
@@ -56,7 +73,8 @@ class Leaves:
 
     def check_density(self, file: str) -> None:
         """Keys that change with every record would make a table as wide as it is long."""
-        if self.rows * len(set().union(*self.singles.values())) > limits.JSON_BATCH_CELLS:
+        paths = set().union(*(flat.leaves for flat in self.singles.values()))
+        if self.rows * len(paths) > limits.JSON_BATCH_CELLS:
             raise EulerError(
                 f"{file}: its records have so many different keys that a batch of them would pass "
                 f"the limit of {limits.JSON_BATCH_CELLS:,} cells.",
@@ -74,83 +92,76 @@ class Leaves:
         )
 
 
-def of_records(records: Sequence[Any], first: int, file: str) -> Leaves:
-    leaves = Leaves(len(records))
+Piece = Callable[[Flattener], Leaves]
+"""Some records of the input, which any thread may flatten, and more than once."""
+
+
+def of_records(
+    records: Sequence[Any], place: Callable[[int], str], file: str, flattener: Flattener
+) -> Leaves:
+    leaves = Leaves(len(records), place)
     for row, record in enumerate(records):
-        leaves.singles[row] = _flattened(record, f"{file} record {first + row}")
+        leaves.singles[row] = flattener.flatten(record, f"{file} {place(row)}")
     leaves.check_density(file)
     return leaves
 
 
-def of_lines(block: Block, file: str) -> tuple[Leaves, Rows]:
-    """The records of a block of JSON Lines, and the line of each."""
-    lines, numbers = _lines(block)
-    leaves = Leaves(len(lines))
-    rows = np.arange(len(lines))
-    for _ in range(_TEMPLATES_PER_BLOCK):
-        if len(lines) < _WORTH_A_TEMPLATE:
+def of_texts(
+    texts: pa.Array, place: Callable[[int], str], file: str, flattener: Flattener, lead: str = ""
+) -> Leaves:
+    """Each text holds one record, after `lead`. One that does not is a broken row."""
+    leaves = Leaves(len(texts), place)
+
+    def flattened(row: int, text: str) -> Flat | str:
+        """The record's leaves, or what is wrong with it."""
+        where = f"{file} {place(row)}"
+        if not text.startswith(lead):
+            return "a comma is missing"
+        try:
+            return flattener.flatten(DECODER.decode(text[len(lead) :].rstrip()), where)
+        except json.JSONDecodeError as error:
+            return syntax_finding(error)
+        except RecursionError:
+            raise too_deep(where) from None
+
+    rows = np.arange(len(texts))
+    odd: list[tuple[int, str]] = []
+    for _ in range(_MOST_TEMPLATES):
+        if len(texts) < _WORTH_A_TEMPLATE:
             break
-        line = lines[0].as_py()
-        flat = _parsed(line, f"{file} line {numbers[rows[0]]}")
-        fit = _fitting(line, flat, lines) if isinstance(flat, dict) else None
+        text = texts[0].as_py()
+        flat = flattened(int(rows[0]), text)
+        fit = _fitting(text, flat, texts) if isinstance(flat, Flat) else None
         if fit is None or isinstance(flat, str):
-            break
+            # One odd record must not send all the others the slow way.
+            odd.append((int(rows[0]), text))
+            rows, texts = rows[1:], texts.slice(1)
+            continue
         template, fits = fit
-        if fits.all():
-            leaves.templated.append((rows, lines, template, flat))
-            return leaves, numbers
-        leaves.templated.append((rows[fits], lines.filter(arrays.from_numpy(fits)), template, flat))
-        rows, lines = rows[~fits], lines.filter(arrays.from_numpy(~fits))
-    for row, line in zip(rows.tolist(), lines.to_pylist(), strict=True):
-        flat = _parsed(line, f"{file} line {numbers[row]}")
+        fitting = texts if fits.all() else texts.filter(arrays.from_numpy(fits))
+        leaves.templated.append(Alike(rows[fits], fitting, template, flat))
+        rows, texts = rows[~fits], texts.filter(arrays.from_numpy(~fits))
+    for row, text in [*odd, *zip(rows.tolist(), texts.to_pylist(), strict=True)]:
+        flat = flattened(row, text)
         if isinstance(flat, str):
             leaves.broken[row] = flat
         else:
             leaves.singles[row] = flat
     leaves.check_density(file)
-    return leaves, numbers
+    return leaves
 
 
-def _lines(block: Block) -> tuple[pa.Array, Rows]:
-    """The lines that are neither blank nor comments, with their breaks, and their numbers."""
-    codes = np.frombuffer(block.data, np.uint8)
-    bounds = np.concatenate([[0], np.flatnonzero(codes == ord("\n")) + 1])
-    lines = arrays.from_bounds(block.data, bounds)
-    numbers = np.arange(len(lines)) + block.line
-    if (codes[bounds[:-1]] >= ord("[")).all():
-        return lines, numbers
-    filled = arrays.matches(lines, r"^\s*[^\s#/]")
-    return lines.filter(filled), numbers[arrays.to_bools(filled)]
-
-
-def _fitting(line: str, flat: Flat, lines: pa.Array) -> tuple[Template, NDArray[np.bool_]] | None:
-    template = learn(line.encode(), flat) if len(flat) <= _TEMPLATE_LEAVES else None
+def _fitting(text: str, flat: Flat, texts: pa.Array) -> tuple[Template, NDArray[np.bool_]] | None:
+    template = learn(text.encode(), flat) if len(flat.leaves) <= _TEMPLATE_LEAVES else None
+    if template is None:
+        return None
     try:
-        fits = arrays.to_bools(template.fits(lines)) if template else None
+        fits = arrays.to_bools(template.fits(texts))
     except pa.ArrowInvalid:  # The pattern is too large to compile.
         return None
-    return (template, fits) if template and fits is not None and fits[0] else None
+    return (template, fits) if fits[0] else None
 
 
-def _parsed(line: str, place: str) -> Flat | str:
-    """A line's leaves, or what is wrong with it."""
-    try:
-        record = DECODER.decode(line.rstrip())
-    except json.JSONDecodeError as error:
-        return f"the JSON is invalid or cut short ({syntax_finding(error)})"
-    except RecursionError:
-        raise too_deep(place) from None
-    return _flattened(record, place)
-
-
-def _flattened(record: Any, place: str) -> Flat:
-    try:
-        flat = flatten(record)
-    except RecursionError:
-        raise too_deep(place) from None
-    limits.check_columns(len(flat), place)
-    return flat
-
-
-def syntax_finding(error: json.JSONDecodeError) -> str:
-    return f"{error.msg[0].lower()}{error.msg[1:].removesuffix(' at')} at character {error.colno}"
+def _gathered(records: list[dict[Path, str]]) -> dict[Path, pa.Array]:
+    paths = dict.fromkeys(path for record in records for path in record)
+    return {path: arrays.from_strings([record.get(path) for record in records]) for path in paths}

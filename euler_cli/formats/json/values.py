@@ -1,15 +1,13 @@
-"""JSON values whose numbers keep their characters, and records flattened into leaves."""
+"""JSON values whose numbers keep their characters."""
 
 import json
 import re
+from collections.abc import Callable
 from json.encoder import encode_basestring
 from typing import Any
 
 from euler_cli import limits
-from euler_cli.cells.column import Path, positional_names
 from euler_cli.errors import EulerError
-
-ROTATION_KEY = re.compile(r"(?i)rot|quat|orient|matrix|transform|pose|^q?_?w$|^[qr]$|_r_")
 
 
 class Raw(str):
@@ -19,12 +17,13 @@ class Raw(str):
 
 
 DECODER = json.JSONDecoder(parse_float=Raw, parse_int=Raw, parse_constant=Raw)
+_SPACE = re.compile(r"\s*")
 _WORDS = {None: "null", True: "true", False: "false"}
 
 
 def too_deep(place: str) -> EulerError:
     return EulerError(
-        f"{place}: the JSON is nested deeper than the limit of {limits.JSON_DEPTH} levels.",
+        f"{place}: the values are nested deeper than the limit of {limits.JSON_DEPTH} levels.",
         "Extract the records into a flatter file.",
     )
 
@@ -36,46 +35,40 @@ def dumps(value: Any, depth: int = 0) -> str:
         return str(value)
     if kind is str:
         return str(encode_basestring(value))
-    if kind not in (list, dict):
+    if not isinstance(value, (list, dict)):
         return _WORDS[value]
     if depth >= limits.JSON_DEPTH:
         raise RecursionError
-    if kind is list:
+    if isinstance(value, list):
         return f"[{','.join([v if type(v) is Raw else dumps(v, depth + 1) for v in value])}]"
     pairs = [f"{encode_basestring(key)}:{dumps(item, depth + 1)}" for key, item in value.items()]
     return f"{{{','.join(pairs)}}}"
 
 
-def flatten(record: Any) -> dict[Path, str]:
-    """The JSON text of each leaf, in the order of the file. A bare array is a row of cells."""
-    if type(record) is list:
-        is_grid = all(type(row) is list and len(row) == len(record[0]) for row in record)
-        cells = [cell for row in record for cell in row] if is_grid else record
-        record = dict(zip(positional_names(len(cells)), cells, strict=True))
-    elif type(record) is not dict:
-        record = {} if record is None else {"value": record}
-    leaves: dict[Path, str] = {}
-    _add_leaves(record.items(), (), leaves)
-    return leaves
+def syntax_finding(error: json.JSONDecodeError, column: int | None = None) -> str:
+    what = error.msg[0].lower() + error.msg[1:].removesuffix(" at")
+    return f"the JSON is invalid or cut short ({what} at character {column or error.colno})"
 
 
-def _add_leaves(items: Any, path: Path, leaves: dict[Path, str]) -> None:
-    if len(path) >= limits.JSON_DEPTH:
-        raise RecursionError
-    for key, value in items:
-        kind = type(value)
-        if kind is Raw:
-            leaves[*path, key] = value
-        elif kind is dict and value:
-            _add_leaves(value.items(), (*path, key), leaves)
-        elif kind is list and _holds_bodies(value):
-            _add_leaves(enumerate(value), (*path, key), leaves)
-        else:
-            leaves[*path, key] = dumps(value, len(path) + 1)
+def decode_all(
+    text: str, file: str, locate: Callable[[int], tuple[int, int]] | None = None
+) -> list[Any]:
+    """Every value of a text, as jq and many loggers write indented records one after another.
 
-
-def _holds_bodies(items: list[Any]) -> bool:
-    """A list of objects with rotations, such as bones. Any other list stays one cell."""
-    if not items or any(type(item) is not dict for item in items):
-        return False
-    return any(map(ROTATION_KEY.search, items[0]))
+    If `text` is not the whole file, `locate` gives the line and column of a place in it.
+    """
+    values, position, text = [], 0, text.rstrip()
+    try:
+        while position < len(text):
+            space = _SPACE.match(text, position)
+            value, position = DECODER.raw_decode(text, space.end() if space else position)
+            values.append(value)
+    except json.JSONDecodeError as error:
+        line, column = locate(error.pos) if locate else (error.lineno, error.colno)
+        raise EulerError(
+            f"{file} line {line}: {syntax_finding(error, column)}.",
+            "Repair it there, or export the file again.",
+        ) from error
+    except RecursionError:
+        raise too_deep(file) from None
+    return values
