@@ -1,4 +1,4 @@
-"""Tell JSON from other text by its first characters."""
+"""Tell JSON and YAML from other text by their first characters."""
 
 import re
 
@@ -8,11 +8,62 @@ _JSON = re.compile(
 )
 # Among opening brackets and numbers, what JSON never has: a semicolon, two numbers with no comma
 # between them, or a number that ends in its point. NumPy, MATLAB and OpenCV print matrices so.
-_PRINTED_MATRIX = re.compile(
-    r"\[(?:[\s\d\[\].,eE+-]|nan)*?(?:;|(?:[\d.]|nan)[ \t]+[\d.n+-]|\d\.[\s,\]eE])"
+_PRINTED_MATRIX = r"\[(?:[\s\d\[\].,eE+-]|nan)*?(?:;|(?:[\d.]|nan)[ \t]+[\d.n+-]|\d\.[\s,\]eE])"
+
+# Only patterns that every text file meets are compiled at start-up.
+_YAML_LINE = (
+    r"(?P<indent> *)(?P<dashes>(?:- +|-$)*)"
+    r"""(?:(?P<key>"[^"]*"|'[^']*'|[\w/<][\w ./<-]*):(?: +|$))?"""
+    r"(?:[&!]\S* *)*(?P<value>.*)"
+)
+_YAML_START = re.compile(r"%YAML|---|- |-\n|[^\n,;\t]*:\s")
+_ROS_CHATTER = r"(?m)^(?:WARNING: (?:topic \[|no messages)|Is /clock|A message was lost|\ttotal ).*"
+# Serial monitors print several labels on a line, or several numbers after one label.
+_LABELLED_NUMBERS = (
+    r"[^\"'\[{|>#][^#]*: |[-+.\d]+[,;\s]+[-+.\d]+[,;\s]+[-+.\d]+|\[+ *[-+.\d]+ +[-+.\d]"
 )
 
 
 def format_of(opening: str) -> str | None:
     """The name of the format, if text that opens so holds nested records."""
-    return "json" if _JSON.match(opening) and not _PRINTED_MATRIX.match(opening) else None
+    if _JSON.match(opening):
+        return None if re.match(_PRINTED_MATRIX, opening) else "json"
+    return "yaml" if _YAML_START.match(opening) and _is_yaml(opening) else None
+
+
+def _is_yaml(opening: str) -> bool:
+    """Every line must fit YAML, and some must have more than the `key: value` of a preamble."""
+    if opening.startswith("%YAML"):
+        return True
+    # The last line may be incomplete.
+    whole_lines = re.sub(_ROS_CHATTER, "", opening.rpartition("\n")[0] or opening)
+    lines = [line.rstrip() for line in whole_lines.split("\n") if line.strip()]
+    keys: set[str] = set()
+    is_nested = is_parted = is_continued = False
+    for number, line in enumerate(lines):
+        if line == "---" and keys and lines[number + 1 : number + 2] == lines[:1]:
+            return True  # A second message starts as the first did, whatever may follow.
+        if re.match(r"(?:---|\.\.\.)(?: +[!#].*)?$", line):
+            is_parted = is_parted or bool(keys)
+            keys, is_continued = set(), False
+            continue
+        found = re.match(_YAML_LINE, line)
+        assert found
+        indent, dashes, key, value = found.group("indent", "dashes", "key", "value")
+        is_flow = value.startswith(("[", "{"))
+        if indent and is_continued:
+            continue
+        if not (key or dashes or (indent and is_flow)) or re.match(_LABELLED_NUMBERS, value):
+            return False
+        if key and not (indent or dashes):
+            if key in keys:
+                return False
+            keys.add(key)
+        levels = bool(indent) + dashes.count("-") + bool(key) + is_flow
+        is_nested = is_nested or levels > 1 or bool(keys and dashes)
+        # A list in brackets, or a long text, may go on over the lines that are indented below it.
+        is_continued = value.startswith(("[", "{", "|", ">", '"', "'")) or len(line) > 70
+    if len(lines) > 1:
+        return is_nested or is_parted
+    # A live pipe may have shown no more than the start of a ROS message.
+    return re.fullmatch(r"[a-z_]+:|---|- \w+: .*|- \{.*|", "".join(lines)) is not None
