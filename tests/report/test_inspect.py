@@ -128,7 +128,7 @@ def test_too_little_motion_or_unrelated_angles(inspect):
     report, shown = inspect(
         lines(header, np.c_[wxyz(still), still.as_euler("xyz", degrees=True).round(3)])
     )
-    assert report["own_angles"][0]["verdict"] == "too small" and "too small" in shown
+    assert report["own_angles"][0]["verdict"] == "too small" and "Several conventions fit" in shown
     report, _ = inspect(
         lines(header, np.c_[wxyz(wander(200, 0)), wander(200, 1).as_euler("xyz", degrees=True)])
     )

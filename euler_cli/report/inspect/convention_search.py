@@ -1,7 +1,13 @@
-"""Which convention turns a file's rotations into the angles that its producer wrote beside them."""
+"""Which convention turns a file's rotations into the angles that its producer wrote beside them.
+
+Each guess at the convention turns the producer's numbers back into rotations, and is scored by the
+RMS angle between those and the file's. All guesses are scored on a few rows, and the best of them
+on the whole sample.
+"""
 
 from dataclasses import dataclass
 from itertools import permutations, product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,18 +19,41 @@ from euler_cli.rotation.types import Floats
 _MATCH_DEG = 1.0
 # A rival within this factor of the best error is as good an explanation.
 _CLEAR_LEAD = 3
+_ROUNDING_DEG = 1e-6
 _SCREENING_ROWS = 24
 _FINALISTS = 48
+
+
+class _Layout(NamedTuple):
+    """One way to take three numbers for the angles of an order."""
+
+    columns: tuple[int, ...]
+    signs: tuple[int, ...]
+    units: str
+
+    def radians(self, numbers: Floats) -> Floats:
+        signed: Floats = numbers[list(self.columns)] * np.array(self.signs)[:, None]
+        return np.radians(signed) if self.units == "deg" else signed
+
+
+class _Guess(NamedTuple):
+    order: Order
+    layout: _Layout
+
+
 # Every intrinsic order is an extrinsic one with its columns reversed, and inverting a rotation
-# reverses and negates its angles: so these cover all orders and both directions, once each.
-_GUESSES = list(product(permutations(range(3)), product((1, -1), repeat=3), ("deg", "rad")))
+# reverses and negates its angles. So these cover all orders and both directions, once each.
 _ORDERS = [order for order in ORDERS if not order.intrinsic]
+_LAYOUTS = [
+    _Layout(*parts)
+    for parts in product(permutations(range(3)), product((1, -1), repeat=3), ("deg", "rad"))
+]
 
 
 @dataclass(frozen=True)
 class Convention:
     verdict: str
-    """ "found", "too small" (several fit) or "none"."""
+    """ "found"; "too small", if the motion is so small that several fit; or "none"."""
     order: Order
     columns: tuple[int, ...]
     """Which of the three holds each angle of `order`."""
@@ -35,44 +64,57 @@ class Convention:
     max_deg: float
 
 
-def find_convention(quat: Floats, angles: Floats) -> Convention | None:
+def find_convention(quat: Floats, numbers: Floats) -> Convention | None:
     """From (4, n) rotations and the (3, n) numbers beside them; None if no row has both."""
-    both = np.isfinite(quat[0]) & (np.abs(angles) < 1e9).all(axis=0)
-    if not both.any():
+    has_both = np.isfinite(quat[0]) & (np.abs(numbers) < 1e9).all(axis=0)
+    if not has_both.any():
         return None
-    quat, angles = quat[:, both], angles[:, both]
-    few = np.unique(np.linspace(0, both.sum() - 1, _SCREENING_ROWS).astype(int))
-    everything = list(range(len(_GUESSES)))
-    screened = [_rms(_errors(quat[:, few], angles[:, few], order, everything)) for order in _ORDERS]
-    finalists = [
-        divmod(int(n), len(_GUESSES))
-        for n in np.argsort(screened, axis=None, kind="stable")[:_FINALISTS]
-    ]
-    errors = np.concatenate([_errors(quat, angles, _ORDERS[o], [guess]) for o, guess in finalists])
-    rms = _rms(errors)
-    fitting = np.flatnonzero(rms <= _CLEAR_LEAD * rms.min() + 1e-6)
+    quat, numbers = quat[:, has_both], numbers[:, has_both]
+    errors = {
+        guess: _errors_deg(quat, numbers, guess.order, [guess.layout])[0]
+        for guess in _finalists(quat, numbers)
+    }
+    rms = {guess: float(_rms(its_errors)) for guess, its_errors in errors.items()}
+    least = min(rms.values())
+    fitting = [guess for guess in rms if rms[guess] <= _CLEAR_LEAD * least + _ROUNDING_DEG]
     verdict = "found" if len(fitting) == 1 else "too small"
-    # Of several that fit, the plainest: fewest minus signs, and columns as they stand.
-    best = min(fitting, key=lambda n: (_GUESSES[finalists[n][1]][1].count(-1), *finalists[n][::-1]))
-    order, (columns, signs, units) = _ORDERS[finalists[best][0]], _GUESSES[finalists[best][1]]
+    if least >= _MATCH_DEG:
+        verdict = "none"
+    best = min(fitting, key=_oddness)
+    return _as_people_say_it(best, verdict, rms[best], float(errors[best].max()))
+
+
+def _finalists(quat: Floats, numbers: Floats) -> list[_Guess]:
+    rows = np.unique(np.linspace(0, quat.shape[1] - 1, _SCREENING_ROWS).astype(int))
+    scores = [
+        _rms(_errors_deg(quat[:, rows], numbers[:, rows], order, _LAYOUTS)) for order in _ORDERS
+    ]
+    guesses = [_Guess(order, layout) for order in _ORDERS for layout in _LAYOUTS]
+    ranking = np.argsort(np.concatenate(scores), kind="stable")
+    return [guesses[index] for index in ranking[:_FINALISTS]]
+
+
+def _oddness(guess: _Guess) -> tuple[int, int, int]:
+    """Of several that fit, the plainest has the fewest minus signs, and its columns unmoved."""
+    return guess.layout.signs.count(-1), _LAYOUTS.index(guess.layout), _ORDERS.index(guess.order)
+
+
+def _as_people_say_it(guess: _Guess, verdict: str, rms_deg: float, max_deg: float) -> Convention:
+    order, (columns, signs, units) = guess
+    # Three minus signs about fixed axes are the inverse rotation about the body's own.
     inverse = signs == (-1, -1, -1)
     if inverse:
         order, signs = Order(order.axes, intrinsic=True), (1, 1, 1)
+    # Columns that run backwards are those of the twin order, as they stand.
     if columns[0] > columns[2]:
         order, columns, signs = order.twin, columns[::-1], signs[::-1]
-    verdict = verdict if rms.min() < _MATCH_DEG else "none"
-    return Convention(
-        verdict, order, columns, signs, units, inverse, float(rms[best]), float(errors[best].max())
-    )
+    return Convention(verdict, order, columns, signs, units, inverse, rms_deg, max_deg)
 
 
-def _errors(quat: Floats, angles: Floats, order: Order, guesses: list[int]) -> Floats:
-    """(guesses, rows), in degrees."""
-    tried = [
-        angles[list(columns)] * np.array(signs)[:, None] * (np.pi / 180 if units == "deg" else 1)
-        for columns, signs, units in (_GUESSES[guess] for guess in guesses)
-    ]
-    rebuilt = Rotations.from_euler(np.stack(tried, axis=1), order).quat()
+def _errors_deg(quat: Floats, numbers: Floats, order: Order, layouts: list[_Layout]) -> Floats:
+    """(layouts, rows)."""
+    angles = np.stack([layout.radians(numbers) for layout in layouts], axis=1)
+    rebuilt = Rotations.from_euler(angles, order).quat()
     return np.degrees(quaternions.distance(rebuilt, quat[:, None]))
 
 

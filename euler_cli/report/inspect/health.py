@@ -1,65 +1,78 @@
-"""Running figures for each track: gaps, drift, flips, jumps, and nearness to lock."""
+"""Running figures for each track as it is read: gaps, drift, flips, jumps and glitches."""
+
+from collections.abc import Iterable
 
 import numpy as np
 
-from euler_cli.motion.batch import AsRead, Batch
+from euler_cli.motion.batch import AsRead
 from euler_cli.rotation import quaternions
-from euler_cli.rotation.canonical import least_lock_margins
 from euler_cli.rotation.chains import Carry, Chains
-from euler_cli.rotation.orders import THREE_AXIS_ORDERS
+from euler_cli.rotation.glitches import Glitch, GlitchFinder
 from euler_cli.rotation.types import Floats
+from euler_cli.rotation.validation import MAX_DRIFT
 
 # No limb or vehicle turns this far in one row at a usual rate; a swapped marker does.
 REAL_JUMP_DEG = 30
+# Four in five steps between unrelated poses are larger than this, and few of any motion.
+_LEAP_DEG = 90
 
 
 class Health:
-    """Of the tracks as read, but for `margins` and `first`, which are of the tracks as written."""
+    """Each array has one figure for each track. Steps are taken within groups."""
 
-    def __init__(self, read: int, written: int) -> None:
+    def __init__(self, tracks: int) -> None:
         self.rows = 0
-        self.gaps, self.invalid, self.flips, self.jumps = np.zeros((4, read), np.int64)
-        self.drift, self.largest_step = np.zeros((2, read))
-        self.largest_step_row = np.zeros(read, np.int64)
-        self.margins = np.full((len(THREE_AXIS_ORDERS), written), np.nan)
-        self.first = np.full((4, written), np.nan)
-        self._carry = Carry(5)
+        self.valid, self.gaps, self.invalid, self.scaled = np.zeros((4, tracks), np.int64)
+        """`scaled` counts the rows that are valid only with --normalize."""
+        self.flips, self.jumps, self.glitches = np.zeros((3, tracks), np.int64)
+        self.drift, self.largest_step = np.zeros((2, tracks))
+        self.largest_step_row = np.zeros(tracks, np.int64)
+        self._steps = self._leaps = 0
+        self._last_pose_and_row = Carry(5)
+        self._glitch_finder = GlitchFinder()
+
+    @property
+    def is_a_motion(self) -> bool:
+        """Whether its rows follow from each other, unlike a list of cameras or of crystals."""
+        return self._leaps <= self._steps / 2
 
     def see(self, as_read: AsRead) -> None:
         decoded = as_read.decoded
         missing = decoded.rotations.gaps()
+        self.valid += (~missing).sum(axis=1)
         self.invalid += decoded.invalid.sum(axis=1)
         self.gaps += (missing & ~decoded.invalid).sum(axis=1)
+        self.scaled += (~missing & (decoded.drift > MAX_DRIFT)).sum(axis=1)
         measured = np.isfinite(decoded.drift) & (decoded.invalid | ~missing)
         self.drift = np.maximum(self.drift, np.where(measured, decoded.drift, 0).max(axis=1))
-        self._add_steps(as_read, Chains(missing, as_read.groups))
+        quat, chains = decoded.rotations.quat(), Chains(missing, as_read.groups)
+        self._add_steps(quat, chains, is_grouped=as_read.groups is not None)
+        self._count(self._glitch_finder.watch(chains.gather(quat), chains))
         self.rows += as_read.cells.rows
 
-    def add(self, batch: Batch, margins: Floats) -> None:
-        self.margins = np.fmin(self.margins, margins)
-        if np.isnan(self.first).any():
-            q = batch.rotations.quat()
-            firsts = q[:, np.arange(q.shape[1]), np.argmin(np.isnan(q[0]), axis=1)]
-            self.first = np.where(np.isnan(self.first), firsts, self.first)
+    def finish(self) -> None:
+        self._count(self._glitch_finder.finish())
 
-    def _add_steps(self, as_read: AsRead, chains: Chains) -> None:
-        q = as_read.decoded.rotations.quat()
-        rows = np.broadcast_to(self.rows + np.arange(as_read.cells.rows), q.shape[1:])
-        cells = chains.gather(np.concatenate([q, rows[None]]))
-        before = chains.before(cells, self._carry.recall(chains.slots))
-        self._carry.store(chains.slots, cells[:, chains.ends])
-        # The body may have turned while it was hidden, so a gap earns it more room.
-        elapsed = cells[4] - before[4] if as_read.groups is None else np.ones(cells.shape[1])
-        turns = np.degrees(quaternions.distance(cells[:4], before[:4]))
-        found = np.array([quaternions.dot(cells[:4], before[:4]), turns / elapsed])
+    def _count(self, glitches: Iterable[Glitch]) -> None:
+        for glitch in glitches:
+            self.glitches[glitch.track] += 1
+
+    def _add_steps(self, quat: Floats, chains: Chains, is_grouped: bool) -> None:
+        rows = np.broadcast_to(self.rows + np.arange(quat.shape[-1]), quat.shape[1:])
+        now = chains.gather(np.concatenate([quat, rows[None]]))
+        before = chains.before(now, self._last_pose_and_row.recall(chains.slots))
+        self._last_pose_and_row.store(chains.slots, now[:, chains.ends])
+        # The body may have turned while it was hidden, so a turn is spread over the rows of a gap.
+        # Between the rows of a group lie those of other groups, which are no gap.
+        rows_elapsed = 1 if is_grouped else now[4] - before[4]
+        turns = np.degrees(quaternions.distance(now[:4], before[:4]))
+        found = np.array([quaternions.dot(now[:4], before[:4]), turns / rows_elapsed])
         agreement, steps = np.nan_to_num(chains.scatter(found))
         self.flips += ((agreement < 0) & (steps <= REAL_JUMP_DEG)).sum(axis=1)
         self.jumps += (steps > REAL_JUMP_DEG).sum(axis=1)
+        self._steps += int(np.count_nonzero(~np.isnan(turns)))
+        self._leaps += int(np.count_nonzero(steps > _LEAP_DEG))
         largest = steps.max(axis=1)
-        larger = largest > self.largest_step
-        self.largest_step[larger] = largest[larger]
-        self.largest_step_row[larger] = self.rows + 1 + steps.argmax(axis=1)[larger]
-
-
-def lock_margins(batch: Batch) -> Floats:
-    return least_lock_margins(batch.rotations.matrix(), THREE_AXIS_ORDERS)
+        is_larger = largest > self.largest_step
+        self.largest_step[is_larger] = largest[is_larger]
+        self.largest_step_row[is_larger] = self.rows + 1 + steps.argmax(axis=1)[is_larger]

@@ -1,13 +1,19 @@
 """Lay an inspection out for a terminal of 80 columns."""
 
+import re
 from collections.abc import Iterator
 
 from rich.console import RenderableType
 
-from euler_cli.phrases import NO_NAME, UNIT_NAMES, counted, listed
+from euler_cli.phrases import NO_NAME, counted, listed
 from euler_cli.report.inspect.figures import Report
-from euler_cli.report.tables import console, plain, table
-from euler_cli.rotation.orders import THREE_AXIS_ORDERS
+from euler_cli.report.inspect.health import REAL_JUMP_DEG
+from euler_cli.report.inspect.own_angles_text import own_angles
+from euler_cli.report.tables import console, paragraph, plain, table
+from euler_cli.rotation.glitches import USUAL_LONGEST
+
+_SECTIONS_IN_FULL = 24
+_MOST_SECTIONS = 100
 
 
 def print_inspection(report: Report) -> None:
@@ -15,147 +21,140 @@ def print_inspection(report: Report) -> None:
     for part in _parts(report):
         out.print(part)
         out.print()
-    commands = [reading["command"] for reading in report["readings"]] or [report["command"]]
-    if commands[0]:
-        out.print(plain("To convert it" + ", one of" * (len(commands) > 1) + ":", "bold"))
+    commands = [each["command"] for each in report["readings"] or [report] if each["command"]]
+    if commands:
+        out.print(
+            plain("To convert it, one of:" if len(commands) > 1 else "To convert it:", "bold")
+        )
         # Left for the terminal to wrap, so that it can be pasted as one line.
         out.print(plain("\n".join(commands)), soft_wrap=True)
+    elif report["problems"]:
+        out.print(paragraph("Once that is settled, euler inspect ends with a command to paste."))
+    else:
+        out.print(paragraph("No row holds a rotation, so there is nothing to convert."))
 
 
 def _parts(report: Report) -> Iterator[RenderableType]:
     yield _file(report)
+    if len(report["sections"]) > 1:
+        yield _sections(report["sections"])
     if tracks := report["tracks"]:
-        rows = [[t["name"] or NO_NAME, t["representation"], _columns(t["columns"])] for t in tracks]
+        rows = [[_name(track), track["representation"], _columns(track)] for track in tracks]
         yield table(counted(len(tracks), "track"), ["track", "read as", "columns"], rows)
-        yield _health([track for track in tracks if track["columns"]])
-        if any(track.get("jumps") for track in tracks):
-            yield plain("A real jump is a turn of over 30° in one row: no smoothing removes it.")
+        yield from _health([track for track in tracks if track["columns"]], report["group_by"])
     if report["orders"]:
         yield from _orders(report)
-    yield from map(_own_angles, report["own_angles"])
+    yield from map(own_angles, report["own_angles"])
     if report["notes"]:
-        yield plain("\n".join(report["notes"]))
+        yield paragraph("\n".join(report["notes"]))
     for problem in report["problems"]:
-        yield plain(f"euler convert would refuse it: {problem}", "red")
-    if report["readings"]:
-        yield _alternatives(report["readings"])
-        for reading in report["readings"]:
-            yield from (
-                _own_angles(own, f"With {reading['option']}: ") for own in reading["own_angles"]
-            )
+        yield paragraph(f"As it stands, euler convert would refuse it: {problem}", "red")
+    if alternatives := report["readings"]:
+        yield _alternatives(alternatives)
+        for each in alternatives:
+            yield from (own_angles(own, f"With {each['option']}: ") for own in each["own_angles"])
+    if report["advice"]:
+        yield paragraph("\n".join(report["advice"]))
 
 
 def _file(report: Report) -> RenderableType:
-    rate = report["rate_hz"]
-    rows = [
-        [
-            "format",
-            "; ".join(filter(None, [report["format"], report["dialect"], report["compression"]])),
-        ],
-        ["rows", f"{report['rows']:,} of {counted(len(report['columns']), 'column')}"],
-        ["rate", f"{rate:.6g} Hz" if rate else "not known"],
-    ]
+    rate, kind = report["rate_hz"], (report[key] for key in ("format", "dialect", "compression"))
+    rows = [["format", "; ".join(filter(None, kind))]]
     if report["section"]:
-        rows.insert(1, ["section", report["section"]])
+        rows.append(["section", report["section"]])
+    rows.append(["rows", f"{report['rows']:,} of {counted(len(report['columns']), 'column')}"])
+    if report["group_by"]:
+        rows.append(["bodies", f"{report['groups']:,}, told apart by {report['group_by']}"])
+    rows.append(["rate", f"{rate:.6g} Hz" if rate else "not known"])
     return table(report["file"], ["", ""], rows)
 
 
-def _columns(names: list[str]) -> str:
-    return (
-        ", ".join(names)
-        if len("".join(names)) < 30 or len(names) == 1
-        else f"{names[0]} .. {names[-1]}"
-    )
+def _sections(sections: list[str]) -> RenderableType:
+    """Of many, those whose names differ only in their numbers are given as one."""
+    families: dict[str, list[str]] = {}
+    for name in sections:
+        is_few = len(sections) <= _SECTIONS_IN_FULL
+        families.setdefault(name if is_few else re.sub(r"\d+", "0", name), []).append(name)
+    shown = [
+        f"{first} (and {len(alike):,} like it)" if alike else first
+        for first, *alike in families.values()
+    ]
+    text = f"Its {len(sections):,} sections, for --section, the likeliest first:\n"
+    text += listed(shown, _MOST_SECTIONS)
+    if len(sections) > min(len(shown), _MOST_SECTIONS):
+        text += "\n--json lists them all."
+    return paragraph(text)
 
 
-def _health(tracks: list[Report]) -> RenderableType:
-    rows = [
-        [
-            track["name"] or NO_NAME,
-            *(f"{track[key]:,}" for key in ("gaps", "invalid")),
-            f"{track['worst_drift']:.2g}" if track["kind"] in ("quat", "matrix") else "-",
-            f"{track['sign_flips']:,}" if track["kind"] == "quat" else "-",
-            f"{track['jumps']:,}",
-            f"{track['largest_step_deg']:.1f}°",
-            f"{track['largest_step_row']:,}" if track["largest_step_row"] else "-",
-        ]
-        for track in tracks
-    ]
-    headings = [
-        "track",
-        ">gaps",
-        ">invalid",
-        ">worst\ndrift",
-        ">sign\nflips",
-        ">real\njumps",
-        ">largest\nstep",
-        ">at row",
-    ]
-    return table("Health", headings, rows)
+def _name(track: Report) -> str:
+    return str(track["name"] or NO_NAME)
+
+
+def _columns(track: Report) -> str:
+    names = track["columns"]
+    is_short = len(names) <= 1 or len("".join(names)) < 30
+    return ", ".join(names) if is_short else f"{names[0]} .. {names[-1]}"
+
+
+def _health(tracks: list[Report], group_by: str | None) -> Iterator[RenderableType]:
+    if not tracks:
+        return
+    has_glitches = any(track["glitches"] for track in tracks)
+    rows = [_health_cells(track, has_glitches) for track in tracks]
+    title = f"Health, following each {group_by} by itself" if group_by else "Health"
+    yield table(title, list(rows[0]), (list(row.values()) for row in rows))
+    key = []
+    if any(track["jumps"] for track in tracks):
+        key.append(
+            f"A real jump is a turn of over {REAL_JUMP_DEG}° in one row: no smoothing removes it."
+        )
+    if has_glitches:
+        key.append(
+            f"A glitch is up to {USUAL_LONGEST} rows that jump away from the motion and back."
+        )
+    if key:
+        yield paragraph("\n".join(key))
+
+
+def _health_cells(track: Report, with_glitches: bool) -> dict[str, str]:
+    """By their headings."""
+    cells = {
+        "track": _name(track),
+        ">gaps": f"{track['gaps']:,}",
+        ">invalid": f"{track['invalid']:,}",
+        ">worst\ndrift": f"{track['worst_drift']:.2g}"
+        if track["kind"] in ("quat", "matrix")
+        else "-",
+        ">sign\nflips": f"{track['sign_flips']:,}" if track["kind"] == "quat" else "-",
+        ">real\njumps": f"{track['jumps']:,}",
+        ">largest\nstep": f"{track['largest_step_deg']:.1f}°",
+        ">at row": f"{track['largest_step_row']:,}" if track["largest_step_row"] else "-",
+    }
+    if with_glitches:
+        cells[">glitches"] = f"{track['glitches']:,}"
+    return cells
 
 
 def _orders(report: Report) -> Iterator[RenderableType]:
-    ranked = [entry["order"] for entry in report["orders"]]
-    twins = {str(order): str(order.twin) for order in THREE_AXIS_ORDERS}
+    ranked = report["orders"]
 
     def row(name: str, figures: Report) -> list[str]:
-        margins = {
-            entry["order"]: f"{entry['lock_margin_deg']:.1f}°" for entry in figures["orders"]
-        }
-        return [name, *(margins.get(order, "-") for order in ranked), figures["best_order"] or "-"]
+        margins = {each["order"]: f"{each['lock_margin_deg']:.1f}°" for each in figures["orders"]}
+        cells = (margins.get(each["order"], "-") for each in ranked)
+        return [name, *cells, figures["best_order"] or "-"]
 
-    rows = [row(track["name"] or NO_NAME, track) for track in report["tracks"]]
-    rows += [row("whole file", report)] * (len(rows) > 1)
-    headings = ["track", *(f">{order}\n{twins[order]}" for order in ranked), "best"]
+    rows = [row(_name(track), track) for track in report["tracks"]]
+    if len(rows) > 1:
+        rows.append(row("whole file", report))
+    headings = ["track", *(f">{each['order']}\n{each['same_as']}" for each in ranked), "best"]
     yield table("Nearest approach to gimbal lock, best order first", headings, rows)
-    yield plain("The upper-case order gives the same three angles, listed backwards.")
+    yield paragraph("The upper-case order gives the same three angles, listed backwards.")
 
 
-def _own_angles(own: Report, lead: str = "") -> RenderableType:
-    columns = listed(own["columns"])
-    of_track = f" of {own['track']}" if own["track"] else ""
-    if own["verdict"] == "none":
-        return plain(
-            f"{lead}No order, signs, units or direction make {columns} the "
-            f"angles{of_track or ' of the rotation'}."
-        )
-    if own["verdict"] == "too small":
-        return plain(
-            f"{lead}The motion is too small to tell the convention of {columns}, or turns about "
-            f"too few axes. Several fit equally well; one is order {own['order']}."
-        )
-    negated = [name for name, sign in zip(own["columns"], own["signs"], strict=True) if sign < 0]
-    options = (
-        f"--order {own['order']}"
-        + " --units rad" * (own["units"] == "rad")
-        + " --invert" * own["inverse"]
-    )
-    rows = [
-        ["columns", columns],
-        ["order", f"{own['order']} ({own['same_as']} if listed backwards)"],
-        ["units", UNIT_NAMES[own["units"]]],
-        ["signs", f"negated: {listed(negated)}" if negated else "as they stand"],
-        ["direction", "the inverse rotation" if own["inverse"] else "the rotation as it stands"],
-        [
-            "match",
-            f"within {own['max_error_deg']:.2g}°, with "
-            f"{options}{', but for those signs' * bool(negated)}",
-        ],
-    ]
-    return table(f"{lead}The producer's own angles{of_track}", ["", ""], rows)
-
-
-def _alternatives(readings: list[Report]) -> RenderableType:
-    rows = [
-        [
-            reading["option"],
-            *(f"{angle:.2f}°" for angle in reading["first_angles_deg"] or [float("nan")] * 3),
-            reading["best_order"] or "-",
-        ]
-        for reading in readings
-    ]
-    return table(
-        "What each reading makes of the first pose",
-        ["with", ">roll", ">pitch", ">yaw", "best order"],
-        rows,
-    )
+def _alternatives(alternatives: list[Report]) -> RenderableType:
+    rows = []
+    for each in alternatives:
+        angles = [f"{angle:.2f}°" for angle in each["first_angles_deg"] or ()] or ["-"] * 3
+        rows.append([each["option"], *angles, each["best_order"] or "-"])
+    headings = ["with", ">roll", ">pitch", ">yaw", "best order"]
+    return table("The first pose, as each option would read it", headings, rows)
