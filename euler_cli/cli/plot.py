@@ -6,10 +6,20 @@ from typing import Any
 import click
 
 from euler_cli.cli.command import command
-from euler_cli.cli.options import ANGLES, MOTION, PATH, QUIET, READING, option, without
+from euler_cli.cli.options import (
+    ANGLES,
+    MOTION,
+    PATH,
+    QUIET,
+    READING,
+    STRICT,
+    VELOCITY,
+    option,
+    without,
+)
 from euler_cli.cli.terminal import ProgressBar, say
 from euler_cli.errors import UsageError
-from euler_cli.notes import Note
+from euler_cli.notes import Note, refuse_warnings, warnings_among
 from euler_cli.options.options import Options
 from euler_cli.phrases import counted
 from euler_cli.streams.destination import Destination, refuse_overwriting
@@ -20,6 +30,7 @@ _PARAMS = [
     *READING,
     *without(ANGLES, "to", "to_quat_order"),
     *MOTION,
+    VELOCITY,
     option(
         "Writing",
         "output",
@@ -28,6 +39,7 @@ _PARAMS = [
         metavar="FILE",
         type=PATH,
     ),
+    STRICT,
     QUIET,
 ]
 
@@ -42,29 +54,34 @@ def plot(file: str, output: str | None, quiet: bool, **given: Any) -> int:
     euler plot walk.bvh --track '*Leg' --order ZXY -o legs.svg
 
     Gaps stay gaps, and stretches near gimbal lock are marked. With --smooth, the raw curves
-    stand faintly behind.
+    stand faintly behind. With --velocity, the angular velocity stands beside them.
     """
     options = Options.of(**given)
     if options.solution == "both":
         raise UsageError("A plot shows one solution.", "Use --solution first or second.")
     image_format = _image_format(file, output) if output else ""
-    from euler_cli.report.plot.curves import gather_curves
+    from euler_cli.report.plot.gathering import gather_curves
 
     with ProgressBar(os.path.basename(file), wanted=not quiet) as progress:
         curves = gather_curves(file, options, progress)
+        notes, image = curves.notes, b""
+        if output:
+            from euler_cli.report.plot.image import draw
+
+            progress.poll(lambda: None)
+            image, of_fonts = draw(curves, image_format)
+            summary = Note(f"{output}: {counted(curves.tracks, 'track')}, {curves.convention}")
+            notes = [summary, *notes, *of_fonts]
+    if options.strict:
+        refuse_warnings(notes, curves.title)
     if output:
-        from euler_cli.report.plot.image import draw
-
         with Destination(output) as destination:
-            destination.write(draw(curves, image_format))
-        curves.notes.insert(
-            0, Note(f"{output}: {counted(len(curves.panels), 'track')}, {curves.convention}")
-        )
+            destination.write(image)
     else:
-        from euler_cli.report.plot.terminal import print_sketch
+        from euler_cli.report.plot.terminal import print_curves
 
-        print_sketch(curves)
-    for note in () if quiet else curves.notes:
+        print_curves(curves)
+    for note in warnings_among(notes) if quiet else notes:
         say(str(note))
     return 0
 

@@ -44,11 +44,11 @@ class _Bank:
 
 class EulerAngles(Quantity):
     def __init__(
-        self, options: Options, orders: Sequence[AngleOrder | Order], notes: Sequence[Note] = ()
+        self, options: Options, orders: Sequence[AngleOrder], notes: Sequence[Note] = ()
     ) -> None:
         """There is one of `orders` for each track. The `notes` say how they were chosen."""
         super().__init__(options, options.units == "deg")
-        self.orders = [AngleOrder(o) if isinstance(o, Order) else o for o in orders]
+        self.orders = list(orders)
         self._notes = notes
         self._per_radian = 180 / np.pi if options.units == "deg" else 1.0
         distinct = list(dict.fromkeys(track.order for track in self.orders))

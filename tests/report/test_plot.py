@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from euler_cli.options.options import Options
-from euler_cli.report.plot.curves import gather_curves
+from euler_cli.report.plot.gathering import gather_curves
 from tests.support import POSES, SAMPLES, about, close, lines, quat_csv, wxyz
 
 HOSTILE = ["q[0]", "[red]x[/red]", "$x^$", "\x1b[31mred", ":smile:"]
@@ -51,7 +51,7 @@ def test_a_long_take_loses_no_spike_and_no_gap(block_bytes):
     quats[50_000] = np.nan
     Path("take.csv").write_text(quat_csv(quats))
     (panel,) = gather_curves("take.csv", Options.of()).panels
-    least, greatest = panel.angles[:, 1]
+    least, greatest = panel.values[:, 1]
     assert len(panel.x) <= 4096 and close([least.min(), greatest.max()], [-30, 85])
     assert close(panel.x[[greatest.argmax(), least.argmin()]], [123.45, 400.01], 0.2)
     assert close(panel.x[panel.near_lock], [123.45], 0.2) and close(panel.x[panel.gaps], [500], 0.2)
@@ -60,7 +60,7 @@ def test_a_long_take_loses_no_spike_and_no_gap(block_bytes):
 def test_raw_curves_stand_behind_smoothed_ones():
     Path("take.csv").write_text(quat_csv(about("z", [170, 190])))
     (panel,) = gather_curves("take.csv", Options.of(smooth=True)).panels
-    assert close(panel.angles[0, 2], [170, 190]) and close(panel.raw[0, 2], [170, -170])
+    assert close(panel.values[0, 2], [170, 190]) and close(panel.raw[0, 2], [170, -170])
 
 
 def test_fifty_tracks_and_groups_each_get_a_panel(euler):

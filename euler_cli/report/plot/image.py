@@ -5,17 +5,13 @@ import math
 import warnings
 from typing import Any
 
-import numpy as np
-
 from euler_cli.errors import require
-from euler_cli.phrases import printable, shortened
+from euler_cli.notes import Note
+from euler_cli.phrases import printable
 from euler_cli.report.plot.curves import Curves, Panel
-from euler_cli.rotation.roughness import NEAR_LOCK_DEG
-from euler_cli.rotation.types import Bools, Floats
+from euler_cli.report.plot.lettering import fitted, fonts_for
+from euler_cli.report.plot.panel_drawing import draw_panel, legend_keys
 
-# Told apart with any kind of colour blindness (Okabe and Ito).
-_COLOURS = ("#D55E00", "#009E73", "#0072B2")
-_LOCK, _GAP, _RAW = "#F0E442", "#888888", "#B0B0B0"
 _STYLE: Any = {
     # Names are text, even with dollar signs in them.
     "text.parse_math": False,
@@ -26,142 +22,104 @@ _STYLE: Any = {
     "axes.grid": True,
     "grid.alpha": 0.25,
     "axes.xmargin": 0.005,
+    # An offset or a power of ten would be printed where a panel's title stands.
     "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-12, 12),
     "svg.fonttype": "none",
 }
-_STACKED = 4
+_MOST_STACKED = 4
+_TITLE_POINTS, _PANEL_TITLE_POINTS = 11, 9
 
 
 def check_available() -> None:
     require("matplotlib", "plot", "Drawing to a file")
 
 
-def draw(curves: Curves, image_format: str) -> bytes:
+def draw(curves: Curves, image_format: str) -> tuple[bytes, list[Note]]:
+    """The image, and a warning if no installed font can print its names."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
+    names = [curves.title, curves.x_label, *(panel.title for panel in curves.panels)]
+    # An SVG holds its text as text, and its viewer finds the fonts.
+    families, notes = fonts_for("" if image_format == "svg" else printable("".join(names)))
     out = io.BytesIO()
-    with rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with rc_context(_STYLE | {"font.family": families}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|.* does not support .* natively")
         figure = Figure(dpi=130)
-        if len(curves.panels) == 1:
+        is_one_track = curves.tracks == 1
+        if is_one_track:
             _one_track(figure, curves)
         else:
             _many_tracks(figure, curves)
-        _caption(figure, curves)
+        _caption(figure, curves, is_one_track)
         figure.savefig(out, format=image_format)
-    return out.getvalue()
+    return out.getvalue(), notes
 
 
 def _one_track(figure: Any, curves: Curves) -> None:
-    figure.set_size_inches(10, 6.5)
-    panel = curves.panels[0]
-    stack = figure.subplots(3, sharex=True)
-    for angle, axes in enumerate(stack):
-        _draw_panel(axes, panel, [angle])
-        axes.set_ylabel(f"{curves.labels[angle]} ({curves.units})")
-    stack[-1].set_xlabel(printable(curves.x_label))
+    """A chart for each angle, and beside them one for each part of the velocity."""
+    figure.set_size_inches(6 + 4 * len(curves.panels), 6.7)
+    grid = figure.subplots(3, len(curves.panels), sharex=True, squeeze=False)
+    for panel, column in zip(curves.panels, grid.T, strict=True):
+        for index, axes in enumerate(column):
+            draw_panel(axes, panel, [index])
+            axes.set_ylabel(f"{panel.signed_labels[index]} ({panel.units})")
+        column[-1].set_xlabel(printable(curves.x_label))
     _margins(figure, between=0.12)
 
 
 def _many_tracks(figure: Any, curves: Curves) -> None:
     count = len(curves.panels)
-    columns = 1 if count <= _STACKED else math.ceil(math.sqrt(count / 2))
+    columns = 1 if count <= _MOST_STACKED else math.ceil(math.sqrt(count / 2))
+    # A track's velocity stands beside its angles.
+    columns += -columns % (count // curves.tracks)
     rows = math.ceil(count / columns)
-    figure.set_size_inches(max(10, 3.4 * columns), 1.4 + rows * (2.0 if columns == 1 else 1.5))
+    figure.set_size_inches(max(10, 3.6 * columns), 1.6 + rows * (2.0 if rows <= 4 else 1.5))
     grid = figure.subplots(rows, columns, squeeze=False).ravel()
+    _margins(figure, between=0.45)
+    has_one_unit = count == curves.tracks
     for index, (axes, panel) in enumerate(zip(grid, curves.panels, strict=False)):
-        _draw_panel(axes, panel, [0, 1, 2])
-        axes.set_title(printable(shortened(panel.title, 40)), loc="left", fontsize=9, pad=2, y=1)
+        draw_panel(axes, panel, [0, 1, 2])
+        _entitle(axes, panel, figure.get_size_inches()[0] * axes.get_position().width)
         axes.locator_params(nbins=4 if columns > 1 else 8)
         axes.tick_params(labelsize=7)
-        axes.set_ylabel(curves.units if index % columns == 0 else "")
+        axes.set_ylabel(panel.units if index % columns == 0 or not has_one_unit else "")
         axes.set_xlabel(printable(curves.x_label) if index >= count - columns else "")
     for unused in grid[count:]:
         unused.remove()
-    _margins(figure, between=0.45)
+
+
+def _entitle(axes: Any, panel: Panel, width_inches: float) -> None:
+    title = fitted(panel.title, panel.subtitle, width_inches, _PANEL_TITLE_POINTS)
+    axes.set_title(title, loc="left", fontsize=_PANEL_TITLE_POINTS, pad=2, y=1)
 
 
 def _margins(figure: Any, between: float) -> None:
     """Set in inches by hand: automatic layout takes many seconds for fifty panels."""
     width, height = figure.get_size_inches()
     figure.subplots_adjust(
-        0.85 / width, 0.55 / height, 1 - 0.2 / width, 1 - 0.85 / height, 0.2, between
+        left=0.85 / width,
+        bottom=0.55 / height,
+        right=1 - 0.2 / width,
+        top=1 - 1.05 / height,
+        wspace=0.22,
+        hspace=between,
     )
 
 
-def _draw_panel(axes: Any, panel: Panel, angles: list[int]) -> None:
-    for angle in angles:
-        colour = _COLOURS[angle]
-        if panel.raw is not None:
-            faint = {"color": _RAW} if len(angles) == 1 else {"color": colour, "alpha": 0.25}
-            axes.plot(*_strokes(panel, panel.raw[:, angle]), linewidth=0.8, **faint)
-        axes.plot(*_strokes(panel, panel.angles[:, angle]), color=colour, linewidth=1.3, zorder=3)
-        # A line needs two points, so a lone row between gaps gets a dot.
-        lone = _lone(panel, angle)
-        axes.plot(panel.x[lone], panel.angles[0, angle, lone], ".", color=colour, markersize=2)
-    for marked, colour, height in ((panel.near_lock, _LOCK, 1.0), (panel.gaps, _GAP, 0.04)):
-        if marked.any():
-            spans = _spans(panel.x, marked)
-            axes.broken_barh(
-                spans,
-                (0, height),
-                transform=axes.get_xaxis_transform(),
-                color=colour,
-                alpha=0.35,
-                linewidth=0.4,
-            )
-    axes.update_datalim([(panel.x[0], 0), (panel.x[-1], 0)], updatey=False)
-    axes.autoscale_view()
-
-
-def _strokes(panel: Panel, bounds: Floats) -> tuple[Floats, Floats]:
-    """Through each bucket's two extremes, so no spike is lost, and broken where it has a gap."""
-    least, greatest = bounds
-    falling = np.diff(least + greatest, append=np.nan) < 0
-    first, last = np.where(falling, [greatest, least], [least, greatest])
-    points = np.stack([first, last, np.where(panel.gaps, np.nan, last)], axis=1)
-    return np.repeat(panel.x, 3), points.ravel()
-
-
-def _lone(panel: Panel, angle: int) -> Bools:
-    cut = np.concatenate([[True], panel.gaps, [True]])
-    lone: Bools = cut[:-2] & (cut[2:] | panel.gaps) & np.isfinite(panel.angles[0, angle])
-    return lone
-
-
-def _spans(x: Floats, marked: Bools) -> list[tuple[float, float]]:
-    borders = np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]])
-    edges = borders[np.flatnonzero(np.diff(marked, prepend=False, append=False))]
-    return list(zip(edges[::2], edges[1::2] - edges[::2], strict=True))
-
-
-def _caption(figure: Any, curves: Curves) -> None:
-    from matplotlib.lines import Line2D
-    from matplotlib.patches import Patch
-
-    panels = curves.panels
-    keys: list[Any] = [
-        Line2D([], [], color=c, label=label)
-        for c, label in zip(_COLOURS, curves.labels, strict=True)
-    ]
-    if panels[0].raw is not None:
-        keys.append(Line2D([], [], color=_RAW, linewidth=0.8, label="without --smooth"))
-    if any(panel.near_lock.any() for panel in panels):
-        keys.append(Patch(color=_LOCK, alpha=0.35, label=f"within {NEAR_LOCK_DEG}° of gimbal lock"))
-    if any(panel.gaps.any() for panel in panels):
-        keys.append(Patch(color=_GAP, alpha=0.35, label="gap"))
-    names = [
-        curves.title[-60:],
-        panels[0].title[:40] if len(panels) == 1 else "",
-        curves.convention,
-    ]
-    height = figure.get_size_inches()[1]
-    figure.suptitle(printable(": ".join(filter(None, names))), y=1 - 0.1 / height, fontsize=11)
+def _caption(figure: Any, curves: Curves, is_one_track: bool) -> None:
+    width, height = figure.get_size_inches()
+    track = curves.panels[0].title if is_one_track else ""
+    title = fitted(": ".join(filter(None, [curves.title, track])), "", width - 0.4, _TITLE_POINTS)
+    figure.suptitle(title, y=1 - 0.1 / height, fontsize=_TITLE_POINTS)
+    figure.text(0.5, 1 - 0.32 / height, printable(curves.convention), ha="center", va="top")
+    keys = legend_keys(curves.panels)
     figure.legend(
         handles=keys,
         ncols=len(keys),
         frameon=False,
+        columnspacing=1.2,
         loc="upper center",
-        bbox_to_anchor=(0.5, 1 - 0.3 / height),
+        bbox_to_anchor=(0.5, 1 - 0.45 / height),
     )

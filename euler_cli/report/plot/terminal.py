@@ -7,94 +7,106 @@ from rich.text import Text
 
 from euler_cli.phrases import printable
 from euler_cli.report.plot.curves import Curves, Panel
-from euler_cli.report.tables import console, plain
+from euler_cli.report.tables import console, paragraph
 from euler_cli.rotation.roughness import NEAR_LOCK_DEG
 from euler_cli.rotation.types import Bools, Floats, Ints
 
-_STYLES = ("red", "green", "bright_blue")
+_STYLES = ("red", "green", "bright_blue", "magenta")
 _DOT_BITS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
 _GUTTER = 12
-_IN_FULL = 3
+_MOST_IN_FULL = 3
 
 
-def print_sketch(curves: Curves) -> None:
+def print_curves(curves: Curves) -> None:
     out = console()
     braille = out.encoding.startswith("utf")
     width = max(out.width, 40)
-    out.print(plain(f"{curves.title}: {curves.convention}", "bold"))
-    few = len(curves.panels) <= _IN_FULL
+    out.print(paragraph(f"{curves.title}: {curves.convention}", "bold"))
+    is_in_full = len(curves.panels) <= _MOST_IN_FULL
+    shows_raw = is_in_full and curves.panels[0].raw is not None and bool(out.color_system)
     for panel in curves.panels:
-        lines = (
-            _tall(curves, panel, width, braille) if few else _flat(curves, panel, width, braille)
-        )
+        if panel.heading:
+            out.print(paragraph(panel.heading, "bold"))
+        if is_in_full:
+            lines = _tall(curves, panel, panel.raw if shows_raw else None, width, braille)
+        else:
+            lines = _flat(panel, width, braille)
         out.print(Text("\n").join(lines), soft_wrap=True)
-    key = [
-        f"Across: {curves.x_label}, {curves.panels[0].x[0]:.6g} to {curves.panels[0].x[-1]:.6g}."
-    ] * (not few)
-    key += [f"! within {NEAR_LOCK_DEG}° of gimbal lock."] * any(
-        p.near_lock.any() for p in curves.panels
-    )
-    key += ["x gap."] * any(panel.gaps.any() for panel in curves.panels)
-    key += ["Dim: without --smooth."] * (
-        few and curves.panels[0].raw is not None and bool(out.color_system)
-    )
-    if key:
-        out.print(plain(" ".join(key)))
+    if key := " ".join(_key(curves, is_in_full, shows_raw)):
+        out.print(paragraph(key))
 
 
-def _tall(curves: Curves, panel: Panel, width: int, braille: bool) -> Iterator[Text]:
+def _key(curves: Curves, is_in_full: bool, shows_raw: bool) -> Iterator[str]:
+    if not is_in_full:
+        x = curves.panels[0].x
+        yield f"Across: {curves.x_label}, {x[0]:.6g} to {x[-1]:.6g}."
+    if any(panel.near_lock.any() for panel in curves.panels):
+        yield f"! within {NEAR_LOCK_DEG}° of gimbal lock."
+    if any(panel.gaps.any() for panel in curves.panels):
+        yield "x gap."
+    if shows_raw:
+        yield "Dim: without --smooth."
+
+
+def _tall(
+    curves: Curves, panel: Panel, raw: Floats | None, width: int, braille: bool
+) -> Iterator[Text]:
     """Three charts, one above another."""
     cells, height = width - _GUTTER - 1, 6 if len(curves.panels) == 1 else 4
-    if panel.title:
-        yield plain(panel.title, "bold")
-    raw = panel.raw if console().color_system else None
-    for angle, label in enumerate(curves.labels):
-        rows, low, high = _chart(panel, angle, raw, cells, height, braille)
+    for index, label in enumerate(panel.signed_labels):
+        rows, least, greatest = _chart(panel, index, raw, cells, height, braille)
+        low, high = panel.scale(least, greatest)
         sides = [f"{high:.5g}", *[""] * (height - 2), f"{low:.5g}"]
-        sides[height // 2 - 1] = f"{label} ({curves.units})"
+        sides[height // 2 - 1] = f"{label} ({panel.units})"
         for side, row in zip(sides, rows, strict=True):
             yield Text.assemble(f"{side:>{_GUTTER - 1}}|", row)
         yield Text.assemble(f"{'+':>{_GUTTER}}", _marks(panel, cells))
     first, last = f"{panel.x[0]:.6g}", f"{panel.x[-1]:.6g}"
-    yield Text(
-        " " * _GUTTER + first + printable(curves.x_label).center(cells - len(first + last)) + last
-    )
+    middle = printable(curves.x_label).center(cells - len(first + last))
+    yield Text(" " * _GUTTER + first + middle + last)
 
 
-def _flat(curves: Curves, panel: Panel, width: int, braille: bool) -> Iterator[Text]:
+def _flat(panel: Panel, width: int, braille: bool) -> Iterator[Text]:
     """Three small charts, side by side."""
     cells = (width - 5) // 3
-    charts = [_chart(panel, angle, None, cells, 2, braille) for angle in range(3)]
-    yield plain(panel.title, "bold")
-    yield from (Text("  ").join(chart[0][line] for chart in charts) for line in range(2))
+    charts = [_chart(panel, index, None, cells, 2, braille) for index in range(3)]
+    yield from (Text("  ").join(rows[line] for rows, _, _ in charts) for line in range(2))
     yield Text("  ").join([_marks(panel, cells)] * 3)
-    spans = (
-        f"{name} {low:.4g} to {high:.4g}"
-        for name, (_, low, high) in zip(curves.labels, charts, strict=True)
+    ranges = (
+        f"{label} {least:.4g} to {greatest:.4g}"
+        for label, (_, least, greatest) in zip(panel.signed_labels, charts, strict=True)
     )
-    yield Text("  ".join(span.ljust(cells) for span in spans).rstrip())
+    yield Text("  ".join(text.ljust(cells) for text in ranges).rstrip())
 
 
 def _chart(
-    panel: Panel, angle: int, raw: Floats | None, cells: int, height: int, braille: bool
+    panel: Panel, index: int, raw: Floats | None, cells: int, height: int, braille: bool
 ) -> tuple[list[Text], float, float]:
+    """Its lines, and the least and the greatest value in it."""
     layers = [
-        _columns(panel, bounds[:, angle], 2 * cells)
-        for bounds in (panel.angles, raw)
+        _columns(panel, bounds[:, index], 2 * cells)
+        for bounds in (panel.values, raw)
         if bounds is not None
     ]
     values = np.concatenate(layers, axis=None)
-    values = values[np.isfinite(values)].round(6) + 0.0
-    low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
-    curve, faint = (_dots(layer, low, high, height) for layer in (layers[0], layers[-1]))
+    values = values[np.isfinite(values)].round(panel.decimals) + 0.0
+    least, greatest = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
+    low, high = panel.scale(least, greatest)
+    curve, faint = (
+        _dots(layer.round(panel.decimals), low, high, height) for layer in (layers[0], layers[-1])
+    )
+    style = _STYLES[panel.hues[index]]
     rows = [Text() for _ in range(height)]
     for row, codes, behind in zip(rows, curve.tolist(), faint.tolist(), strict=True):
         for code, other in zip(codes, behind, strict=True):
-            shape = (
-                " " if not (code or other) else chr(0x2800 + (code or other)) if braille else "*"
-            )
-            row.append(shape, _STYLES[angle] if code else "dim")
-    return rows, low, high
+            row.append(_character(code or other, braille), style if code else "dim")
+    return rows, least, greatest
+
+
+def _character(code: int, braille: bool) -> str:
+    if not code:
+        return " "
+    return chr(0x2800 + code) if braille else "*"
 
 
 def _columns(panel: Panel, bounds: Floats, count: int) -> Floats:
@@ -121,7 +133,7 @@ def _places(panel: Panel, count: int) -> Ints:
 
 def _dots(columns: Floats, low: float, high: float, height: int) -> Ints:
     """The braille code of each cell."""
-    fractions = (high - columns) / (high - low) if high > low else columns * 0 + 0.5
+    fractions = (high - columns) / (high - low)
     bottom, top = np.rint(fractions.clip(0, 1) * (4 * height - 1))
     levels = np.arange(4 * height)[:, None]
     lit = ((levels >= top) & (levels <= bottom)).reshape(height, 4, -1, 2)
@@ -135,5 +147,10 @@ def _marks(panel: Panel, cells: int) -> Text:
 
     line = Text()
     for lock, gap in zip(touched(panel.near_lock), touched(panel.gaps), strict=True):
-        line.append(*(("x", "bold") if gap else ("!", "yellow") if lock else ("-", "dim")))
+        if gap:
+            line.append("x", "bold")
+        elif lock:
+            line.append("!", "yellow")
+        else:
+            line.append("-", "dim")
     return line
