@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from euler_cli.cli.slips import TYPED, refuse_bare_output
+from euler_cli.cli.slips import TYPED, no_such_option, refuse_bare_output
 
 
 class Option(click.Option):
@@ -27,12 +27,14 @@ class Command(click.Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta[TYPED] = tuple(args)
-        if ctx.resilient_parsing or not any(param.name == "output" for param in self.params):
-            return super().parse_args(ctx, args)
+        flags = {flag for param in self.params for flag in param.opts}
         # A path too many was probably meant for -o, which click would not say.
-        ctx.allow_extra_args = True
-        extra = super().parse_args(ctx, args)
-        if extra:
+        ctx.allow_extra_args = "-o" in flags
+        try:
+            extra = super().parse_args(ctx, args)
+        except click.NoSuchOption as error:
+            raise no_such_option(error.option_name, flags) or error from None
+        if extra and not ctx.resilient_parsing:
             refuse_bare_output([ctx.params.get("file", ""), *extra], ctx.params["output"])
             ctx.fail(f"Got unexpected extra arguments ({' '.join(extra)})")
         return extra

@@ -1,7 +1,7 @@
 """Slips in the shape of a command line, each answered with the line that was probably meant."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import click
 
@@ -19,7 +19,20 @@ _OTHER_WORDS = {
     "diff": "compare",
     "export": "convert",
     "smooth": "convert --smooth",
-    "version": "--version",
+    **dict.fromkeys(("version", "v"), "--version"),
+}
+# What other programs call an option, and how it is given here.
+_OTHER_OPTIONS = {
+    **dict.fromkeys(("--degrees", "--deg"), "--units deg"),
+    **dict.fromkeys(("--radians", "--rad"), "--units rad"),
+    **dict.fromkeys(("--unwrap", "--continuous"), "--smooth"),
+    **dict.fromkeys(("--seq", "--sequence", "--convention"), "--order ORDER"),
+    **dict.fromkeys(("--wxyz", "--scalar-first"), "--quat-order wxyz"),
+    **dict.fromkeys(("--xyzw", "--scalar-last"), "--quat-order xyzw"),
+    "--format": "--output-format FORMAT",
+    "--fps": "--rate HZ",
+    "--sep": "--delimiter CHAR",
+    "--topic": "--section NAME",
 }
 
 
@@ -32,7 +45,7 @@ def no_such_command(typed: Sequence[str], commands: Sequence[str]) -> UsageError
     meanings = {command: command for command in commands} | _OTHER_WORDS
     is_file = os.path.exists(word) or any(mark in word for mark in "./\\*")
     near = None if is_file else nearest(word.lstrip("-").lower(), list(meanings))
-    if word.startswith("-") and near not in commands:
+    if word.startswith("-") and near not in (*commands, "v", "version"):
         return UsageError(f"A command must come before {word}.", _did_you_mean("convert", *typed))
     if near:
         meant = _did_you_mean(*meanings[near].split(), *rest)
@@ -49,6 +62,17 @@ def no_such_command(typed: Sequence[str], commands: Sequence[str]) -> UsageError
         f"To see what it holds, run:\n  {command_line('euler', 'inspect', word)}\n"
         f"To convert it, run:\n  {command_line('euler', 'convert', word, *rest)}",
     )
+
+
+def no_such_option(typed: str, options: Collection[str]) -> UsageError | None:
+    """The error for another program's name for one of `options`; None if click knows as much."""
+    finding = f"There is no option {typed}."
+    if typed in ("-i", "--input", "--file"):
+        return UsageError(finding, "Leave it out: a file's name needs no option before it.")
+    meant = _OTHER_OPTIONS.get(typed, "")
+    if meant.partition(" ")[0] in options:
+        return UsageError(finding, f"Did you mean {meant}?")
+    return None
 
 
 def refuse_bare_output(paths: Sequence[str], output: str | None) -> None:

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from difflib import get_close_matches
 from typing import Any
 
 from euler_cli.errors import UsageError
-from euler_cli.formats.catalog import FORMATS
+from euler_cli.formats.catalog import FORMATS, WRITABLE
+from euler_cli.rotation.orders import parse_order
 
 # Each choice, with words that can mean nothing else. They are written as `_folded` gives them.
 _SAME = {
@@ -46,6 +48,10 @@ _SIMILAR = {
     "body": "local",
     "csv": "text excel xlsx xls",
 }
+_NEIGHBOURS = {
+    "from_": ("input_format", tuple(FORMATS), "from_order"),
+    "to": ("output_format", WRITABLE, "order"),
+}
 
 
 def flag(name: str) -> str:
@@ -65,7 +71,9 @@ def canonical(name: str, value: Any, choices: Sequence[str]) -> str:
         return spellings[typed]
     spellings |= {word: choice for choice in choices for word in _SIMILAR.get(choice, "").split()}
     remedy = f"Give one of {', '.join(choices)}."
-    if near := nearest(typed, list(spellings)):
+    if meant := _for_another_option(name, str(value)):
+        remedy = f"Did you mean {meant}?"
+    elif near := nearest(typed, list(spellings)):
         remedy = f"Did you mean {flag(name)} {spellings[near]}? {remedy}"
     raise UsageError(f"{flag(name)} cannot be {value!r}.", remedy)
 
@@ -76,6 +84,20 @@ def nearest(typed: str, words: Sequence[str]) -> str | None:
     if len(begun) == 1:
         return begun[0]
     return next(iter(get_close_matches(typed, begun or words, 1, 0.7)), None)
+
+
+def _for_another_option(name: str, value: str) -> str | None:
+    """--from and --to are easily taken to ask for a file's format, or for an order."""
+    if name not in _NEIGHBOURS:
+        return None
+    of_format, formats, of_order = _NEIGHBOURS[name]
+    for choice in formats:
+        if _folded(value) in (choice, *_spellings(choice)):
+            return f"{flag(of_format)} {choice}"
+    with suppress(UsageError):
+        parse_order(value)
+        return f"{flag(of_order)} {value}"
+    return None
 
 
 def _spellings(choice: str) -> list[str]:

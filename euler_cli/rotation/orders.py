@@ -155,6 +155,8 @@ def _advice(text: str, option: str) -> str:
             f"Did you mean {option} ZYX? That is yaw, pitch and roll about the body's own z, y "
             "and x, as in aerospace."
         )
+    if option == "--order" and get_close_matches(bare, ["best", "auto"], 1, 0.75):
+        return "Did you mean --order best? That is the order which stays farthest from gimbal lock."
     axes = bare.translate(str.maketrans("123ijk", "xyzxyz"))
     if Order(axes, intrinsic=False) in ORDERS:
         return _either_kind(axes, option)

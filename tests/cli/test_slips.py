@@ -35,6 +35,7 @@ def offered(run):
         ("diff take.csv take.csv", "compare take.csv take.csv"),
         ("orders", "list orders"),
         ("version", "--version"),
+        ("-V", "--version"),
         ("help convrt", "convert --help"),
         ("plot take.csv out.svg --smooth", "plot take.csv -o out.svg --smooth"),
         ("convert take.csv out.csv --units rad", "convert take.csv -o out.csv --units rad"),

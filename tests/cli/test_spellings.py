@@ -53,6 +53,10 @@ def test_another_spelling_gives_the_same_output(convert, typed, meant):
         ("--to axis-angle", ["--to rotvec"]),
         ("--on-invalid skip", ["--on-invalid gap"]),
         ("--output-format parqet", ["--output-format parquet"]),
+        ("--order bset", ["--order best"]),
+        ("--to parquet", ["--output-format parquet"]),
+        ("--from ZYX", ["--from-order ZYX"]),
+        ("--radians", ["--units rad"]),
         ("--method shoemaker", ["--method shoemake"]),
     ],
 )
