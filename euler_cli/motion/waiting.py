@@ -65,6 +65,15 @@ class Waiting:
         while self._entries and self.rows_out + self._entries[0].rows <= row:
             yield self.rows_out, self.pop()
 
+    def place(self, row: int) -> str:
+        """Where a waiting row is in the file. One that waits on disk has only its number."""
+        first_row = self.rows_out
+        for entry in self._entries:
+            if entry.batch is not None and first_row <= row < first_row + entry.rows:
+                return entry.batch.cells.place(row - first_row)
+            first_row += entry.rows
+        return f"data row {row + 1:,}"
+
     def _stored(self, batch: Batch) -> int:
         if self._file is None:
             import tempfile

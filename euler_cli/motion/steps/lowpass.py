@@ -1,24 +1,38 @@
-"""--lowpass: the one step that holds the whole take, as a filter without lag runs both ways."""
+"""--lowpass: filter the motion, without lag.
+
+The rate is measured on the whole take, and a filter without lag runs both ways, so no row leaves
+before the input has ended. Meanwhile the rows wait on disk. Each group is then filtered there in
+windows, which overlap by so much that their edges leave no trace.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from euler_cli.errors import EulerError, require
-from euler_cli.motion.batch import Batch, rows_by_group
+from euler_cli.motion.batch import Batch
+from euler_cli.motion.beat import Ticks, Unevenness, measured_rate
 from euler_cli.motion.context import Context
+from euler_cli.motion.spool import Spool, SpooledGroup
 from euler_cli.motion.steps.base import HistoryStep
-from euler_cli.notes import Note
+from euler_cli.motion.waiting import Waiting
+from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted
-from euler_cli.rotation.lowpass import SHORTEST, Lowpass, stretches
+from euler_cli.rotation.glitches import USUAL_LONGEST
+from euler_cli.rotation.lowpass import SHORTEST, Lowpass
 from euler_cli.rotation.rotations import Rotations
-from euler_cli.rotation.types import Bools, Floats, Ints
+from euler_cli.rotation.spans import spans
+from euler_cli.rotation.types import Bools, Floats
 
-# Rounded timestamps and the odd dropped frame pass; jitter and holes do not.
-_OFF_BEAT = 0.35
-_MOST_OFF_BEAT = 0.02
-_LONGEST_STEP = 2.5
+WINDOW_ROWS = 1 << 16
+_WINDOW_CELLS = 1 << 18
+# A filtered quaternion is shorter the more the poses that it averages differ: 0.71 at a cut of
+# 180°. Under the first length the pose is doubtful, and under the second it means nothing.
+_DOUBTFUL_LENGTH = 0.6
+_LEAST_LENGTH = 0.25
+_CURE = f"Use a higher cutoff, or --despike {USUAL_LONGEST} if the tracking is wrong there."
 
 
 class Filter(HistoryStep):
@@ -27,11 +41,13 @@ class Filter(HistoryStep):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         require("scipy.signal", "filter", "--lowpass")
-        self._cutoff = context.options.lowpass or 0.0
+        self._cutoff_hz = context.options.lowpass or 0.0
         self._clock = context.required_clock("--lowpass")
-        self._file = context.file
-        self._filters: dict[float, Lowpass] = {}
-        self._batches: list[Batch] = []
+        self._waiting = Waiting()
+        self._tracks = 1
+        self._lowpass: tuple[float, Lowpass] | None = None
+        self._rates: set[str] = set()
+        self._unfiltered = self._doubtful = 0
         if self._clock.counts_rows and self._clock.rate:
             self._filter_for(self._clock.rate)
 
@@ -40,76 +56,141 @@ class Filter(HistoryStep):
         return context.options.lowpass is not None
 
     def run(self, batches: Iterator[Batch]) -> Iterator[Batch]:
-        held = self._batches = list(batches)
-        if not held:
+        with self._waiting as waiting, Spool() as spool:
+            for batch in batches:
+                self._tracks = len(batch.rotations.gaps())
+                spool.add(_packed(batch, waiting.rows_in), batch.group_numbers())
+                waiting.add(batch)
+            for group in spool.groups():
+                self._filter(group)
+            self.context.notes += self._notes()
+            while waiting:
+                batch = waiting.pop()
+                quat, positions = self._motion_in(spool.take(batch.group_numbers()))
+                has_positions = batch.positions is not None
+                yield replace(
+                    batch, rotations=Rotations(quat), positions=positions if has_positions else None
+                )
+
+    @property
+    def _window_rows(self) -> int:
+        return min(WINDOW_ROWS, max(_WINDOW_CELLS // self._tracks, 256))
+
+    def _motion_in(self, values: Floats) -> tuple[Floats, Floats]:
+        """Views of the quaternions and the positions, if any, as (k, tracks, rows)."""
+        motion = values[2:].reshape(-1, self._tracks, values.shape[1])
+        return motion[:4], motion[4:]
+
+    def _filter(self, group: SpooledGroup) -> None:
+        if not any(self._has_long_stretch(group, start) for start in self._starts(group)):
+            for start in self._starts(group):
+                quat, _ = self._motion_in(group.read(start, start + self._window_rows))
+                self._unfiltered += int(np.count_nonzero(~np.isnan(quat[0])))
             return
-        quat = np.concatenate([batch.rotations.quat() for batch in held], axis=-1)
-        groups = np.concatenate([batch.group_numbers() for batch in held])
-        times = np.concatenate([np.empty(0), *(b.times for b in held if b.times is not None)])
-        short = sum(
-            self._filter(quat, rows, times) for _, rows in rows_by_group(groups, quat.shape[-1])
-        )
-        notes = self.context.notes
-        if rates := sorted({f"{rate:.5g}" for rate in self._filters}, key=float):
-            span = rates[0] if len(rates) == 1 else f"{rates[0]} to {rates[-1]}"
-            notes.append(
-                Note(f"Filtered at {self._cutoff:g} Hz, with the rate taken as {span} Hz.")
+        lowpass = self._filter_for(self._rate(group))
+        rows = max(self._window_rows, 2 * lowpass.reach)
+        # The rows before a window have been overwritten by then, so they are kept from the last.
+        before = group.read(0, 1)[:, :0]
+        for start in range(0, group.rows, rows):
+            window = np.hstack([before, group.read(start, start + rows + lowpass.reach)])
+            core = slice(before.shape[1], before.shape[1] + rows)
+            before = window[:, core][:, -lowpass.reach :].copy()
+            self._filter_window(window, core, lowpass)
+            group.write(start, window[:, core])
+
+    def _filter_window(self, window: Floats, core: slice, lowpass: Lowpass) -> None:
+        """In place. Only the rows of its `core` come out right."""
+        quat, positions = self._motion_in(window)
+        lengths = np.full(quat.shape[1:], np.nan)
+        for track, rows in _long_stretches(quat):
+            quat[:, track, rows], lengths[track, rows] = lowpass.rotations(quat[:, track, rows])
+        for track, rows in _long_stretches(positions):
+            positions[:, track, rows] = lowpass.positions(positions[:, track, rows])
+
+        lengths = lengths[:, core]
+        self._unfiltered += int(np.count_nonzero(np.isnan(lengths) & ~np.isnan(quat[0][:, core])))
+        self._doubtful += int(np.count_nonzero(lengths < _DOUBTFUL_LENGTH))
+        if len(lost := window[0, core][(lengths < _LEAST_LENGTH).any(axis=0)]):
+            raise EulerError(
+                f"{self._place(int(lost[0]))}: the rotation changes too wildly here to be "
+                f"filtered at {self._cutoff_hz:g} Hz.",
+                _CURE,
             )
-        if short:
-            notes.append(Note(f"{counted(short, 'row')} lay in stretches too short to filter."))
-        start = 0
-        for batch in held:
-            yield replace(batch, rotations=Rotations(quat[..., start : start + batch.rows]))
-            start += batch.rows
 
-    def _filter(self, quat: Floats, rows: Ints, times: Floats) -> int:
-        """Filter one group in place; gives how many of its cells had to be left."""
-        gaps = np.isnan(quat[0][:, rows])
-        runs = [(track, rows[run]) for track, lost in enumerate(gaps) for run in stretches(lost)]
-        long = [(track, run) for track, run in runs if len(run) >= SHORTEST]
-        if long:
-            # A step in time matters only where some track is filtered across it.
-            bridged = (~gaps[:, 1:] & ~gaps[:, :-1]).any(axis=0)
-            lowpass = self._filter_for(self._rate(rows, bridged, times))
-            for track, run in long:
-                quat[:, track, run] = lowpass(quat[:, track, run])
-        return sum(len(run) for _, run in runs if len(run) < SHORTEST)
+    def _starts(self, group: SpooledGroup) -> range:
+        return range(0, group.rows, self._window_rows)
 
-    def _rate(self, rows: Ints, bridged: Bools, times: Floats) -> float:
+    def _has_long_stretch(self, group: SpooledGroup, start: int) -> bool:
+        quat, positions = self._motion_in(group.read(start, start + self._window_rows + SHORTEST))
+        return bool(_long_stretches(quat) or _long_stretches(positions))
+
+    def _rate(self, group: SpooledGroup) -> float:
         stated = self._clock.rate
         if stated and self._clock.counts_rows:
             return stated
-        steps = np.nan_to_num(np.diff(times[rows])[bridged])
-        beat = float(np.median(steps))
-        off_beat = ~(np.abs(steps - beat) < _OFF_BEAT * beat)
-        broken = (steps <= 0) | (steps > _LONGEST_STEP * beat)
-        if broken.any() or np.count_nonzero(off_beat) > max(_MOST_OFF_BEAT * len(steps), 1):
-            first = int(np.argmax(broken if broken.any() else off_beat))
+        measured = measured_rate(lambda: map(partial(self._ticks, group), self._starts(group)))
+        if isinstance(measured, Unevenness):
             raise EulerError(
-                f"{self._file} {self._place(int(rows[1:][bridged][first]))}: the timestamps in "
-                f"{self._clock.name} are too uneven to filter. This step is {steps[first]:.4g} s, "
-                f"the usual one {beat:.4g} s, and {np.count_nonzero(off_beat):,} are irregular.",
-                "Resample the take, use --group-by if it holds several, "
+                f"{self._place(measured.row)}: the timestamps in {self._clock.name} are too "
+                f"uneven to filter. This step is {measured.step_s:.4g} s, the usual one "
+                f"{measured.usual_s:.4g} s, and {measured.irregular:,} are irregular.",
+                "Add --resample HZ, use --group-by if the file holds several takes, "
                 "or give --rate HZ to treat the rows as evenly spaced.",
             )
-        measured = 1 / float(steps[~off_beat].mean())
         return stated if stated and abs(measured / stated - 1) < 0.02 else measured
 
+    def _ticks(self, group: SpooledGroup, start: int) -> Ticks:
+        """A step in time matters only where some track is filtered across it."""
+        values = group.read(start, start + self._window_rows + 1)
+        is_tracked: Bools = ~np.isnan(values[2:])
+        is_bridged = (is_tracked[:, 1:] & is_tracked[:, :-1]).any(axis=0)
+        steps = np.nan_to_num(np.diff(values[1]))
+        return Ticks(values[0, 1:][is_bridged].astype(np.int64), steps[is_bridged])
+
     def _filter_for(self, rate: float) -> Lowpass:
-        if self._cutoff >= rate / 2 * (1 - 1e-4):
+        if self._cutoff_hz >= rate / 2 * (1 - 1e-4):
             source = "" if self._clock.counts_rows else f" by its column {self._clock.name}"
             raise EulerError(
-                f"{self._file}: --lowpass {self._cutoff:g} must be below half the rate, "
+                f"{self.context.file}: --lowpass {self._cutoff_hz:g} must be below half the rate, "
                 f"which is {rate:.5g} Hz{source}.",
                 f"Use a cutoff under {rate / 2:.5g} Hz, or correct the rate with --rate.",
             )
-        if rate not in self._filters:
-            self._filters[rate] = Lowpass(self._cutoff, rate)
-        return self._filters[rate]
+        if self._lowpass is None or self._lowpass[0] != rate:
+            self._lowpass = rate, Lowpass(self._cutoff_hz, rate)
+            self._rates.add(f"{rate:.5g}")
+        return self._lowpass[1]
 
     def _place(self, row: int) -> str:
-        for batch in self._batches:
-            if row < batch.rows:
-                break
-            row -= batch.rows
-        return batch.cells.place(row)
+        return f"{self.context.file} {self._waiting.place(row)}"
+
+    def _notes(self) -> Iterator[Note]:
+        if rates := sorted(self._rates, key=float):
+            span = rates[0] if len(rates) == 1 else f"{rates[0]} to {rates[-1]}"
+            yield Note(f"Filtered at {self._cutoff_hz:g} Hz, with the rate taken as {span} Hz.")
+        if self._unfiltered:
+            yield Note(f"{counted(self._unfiltered, 'row')} lay in stretches too short to filter.")
+        if self._doubtful:
+            yield warning(
+                f"On {counted(self._doubtful, 'row')} the filter averaged poses that lie far "
+                f"apart, so the result there is doubtful. {_CURE}"
+            )
+
+
+def _packed(batch: Batch, first_row: int) -> Floats:
+    """For each row: its number in the stream, its time, its quaternions, and any positions."""
+    numbers = np.arange(first_row, first_row + batch.rows)
+    times = np.full(batch.rows, np.nan) if batch.times is None else batch.times
+    motion = [batch.rotations.quat()]
+    if batch.positions is not None:
+        motion.append(batch.positions)
+    return np.vstack([numbers, times, *(values.reshape(-1, batch.rows) for values in motion)])
+
+
+def _long_stretches(values: Floats) -> list[tuple[int, slice]]:
+    """The track and the rows of each stretch without gaps that is long enough to filter."""
+    return [
+        (track, rows)
+        for track, is_gap in enumerate(np.isnan(values).any(axis=0) if len(values) else ())
+        for rows in spans(~is_gap)
+        if rows.stop - rows.start >= SHORTEST
+    ]
