@@ -26,7 +26,8 @@ class _Entry:
 class Waiting:
     """A queue of batches in bounded memory. Use it as a context, which removes its file."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_in_memory: int | None = None) -> None:
+        self._most_in_memory = most_in_memory or MOST_IN_MEMORY
         self.rows_in = 0
         self.rows_out = 0
         self._entries: deque[_Entry] = deque()
@@ -45,7 +46,7 @@ class Waiting:
 
     def add(self, batch: Batch) -> None:
         size = batch.rotations.gaps().size
-        if self._in_memory < MOST_IN_MEMORY:
+        if self._in_memory < self._most_in_memory:
             self._entries.append(_Entry(batch.rows, size, batch))
             self._in_memory += size
         else:

@@ -8,7 +8,7 @@ import numpy as np
 
 from euler_cli.rotation.chains import Chains
 from euler_cli.rotation.jumps import JUMP_RAD, Course, Step, StepFinder
-from euler_cli.rotation.types import Floats
+from euler_cli.rotation.types import Bools, Floats
 
 USUAL_LONGEST = 15
 """The value of --despike that is offered, and for which glitches are counted."""
@@ -49,10 +49,12 @@ class GlitchFinder:
         # For each chain, its last decided step, and the course that this returned to, if any.
         self._decided: dict[int, tuple[int, Course | None]] = {}
 
-    def watch(self, values: Floats, chains: Chains) -> list[Glitch]:
-        """`values` are (4, cells) quaternions, or (3, cells) canonical angles."""
+    def watch(
+        self, values: Floats, chains: Chains, is_suspect: Bools | None = None
+    ) -> list[Glitch]:
+        """Takes what a `StepFinder` takes. A batch that has only gaps must come too."""
         self._tracks = chains.tracks
-        for step in self._find_steps(values, chains):
+        for step in self._find_steps(values, chains, is_suspect):
             self._undecided.setdefault(step.slot, []).append(step)
         if not self._undecided:
             return []

@@ -74,12 +74,17 @@ class StepFinder:
         self._least_rad = least_rad
         self.past = Past()
 
-    def __call__(self, values: Floats, chains: Chains) -> list[Step]:
-        """`values` are (4, cells) quaternions, or (3, cells) canonical angles."""
+    def __call__(
+        self, values: Floats, chains: Chains, is_suspect: Bools | None = None
+    ) -> list[Step]:
+        """`values` are (4, cells) quaternions, or (3, cells) canonical angles.
+
+        To save time, `is_suspect` may mark the only cells that can have turned far enough.
+        """
         steps = []
         if chains:
             trail = Trail(values, chains, self.past)
-            cells = trail.turning_over(self._least_rad)
+            cells = trail.turning_over(self._least_rad, is_suspect)
             if len(cells):
                 steps = _abrupt(trail, chains, cells, self.past.stream_rows)
             trail.close()

@@ -41,13 +41,15 @@ class Roughness:
         self.swings = 0
 
     def watch(self, angles: Floats, chains: Chains) -> None:
-        self._glitches += len(self._glitch_finder.watch(to_canonical(angles, self._order), chains))
         last = self._carry.recall(chains.slots)
         self._carry.store(chains.slots, angles[:, chains.ends])
         is_rough = np.zeros(angles.shape[1], bool)
         for angle, before in zip(angles, last, strict=True):
             step = chains.steps(angle, before)
             is_rough |= np.abs(step, out=step) > np.radians(SWING_DEG)
+        # A body cannot turn by 30° unless one of its three angles moves by 10°.
+        canonical = to_canonical(angles, self._order)
+        self._glitches += len(self._glitch_finder.watch(canonical, chains, is_rough))
         if not is_rough.any():
             return
         rough = np.flatnonzero(is_rough)

@@ -11,7 +11,7 @@ import numpy as np
 
 from euler_cli.rotation import quaternions
 from euler_cli.rotation.chains import Carry, Chains, Tally
-from euler_cli.rotation.types import Floats, Ints
+from euler_cli.rotation.types import Bools, Floats, Ints
 
 RECENT_STEPS = 32
 _RECENT_POSES = 2
@@ -48,20 +48,13 @@ class Trail:
         self._cells_before = past.cells_by_chain.of(chains.slots)
         self._rows_before = past.rows_by_group.of(chains.slots // chains.tracks)
 
-    def turning_over(self, least_rad: float) -> Ints:
-        """The cells whose pose is more than `least_rad` from the one before."""
-        values = self._values
-        if len(values) == 4:
-            closeness = np.abs(quaternions.dot(values[:, 1:], values[:, :-1]))
-            is_suspect = closeness < np.cos(0.49 * least_rad)
-        else:
-            # No turn is larger than the changes of its three angles together.
-            changes = np.abs(values[0, 1:] - values[0, :-1])
-            for angle in values[1:]:
-                changes += np.abs(angle[1:] - angle[:-1])
-            is_suspect = changes > 0.98 * least_rad
-        is_suspect = np.concatenate([[True], is_suspect])
-        is_suspect[self._chains.starts] = True
+    def turning_over(self, least_rad: float, is_suspect: Bools | None) -> Ints:
+        """The cells whose pose is more than `least_rad` from the one before.
+
+        A caller that knows which cells may be, marks them in `is_suspect`.
+        """
+        if is_suspect is None:
+            is_suspect = self._suspects(least_rad)
         cells = np.flatnonzero(is_suspect)
         return cells[self._turns_here(cells) > least_rad]
 
@@ -91,6 +84,23 @@ class Trail:
         past.rows.store(chains.slots, self.rows(latest[:_RECENT_POSES], every))
         past.turns.store(chains.slots, self.turns(latest, every))
         past.cells_by_chain.add(chains.slots, chains.lengths)
+
+    def _suspects(self, least_rad: float) -> Bools:
+        """A quick test, with a little to spare for rounding."""
+        values = self._values
+        is_suspect = np.empty(values.shape[1], bool)
+        if len(values) == 4:
+            closeness = np.abs(quaternions.dot(values[:, 1:], values[:, :-1]))
+            np.less(closeness, np.cos(0.98 * least_rad / 2), out=is_suspect[1:])
+        else:
+            # No turn is larger than the changes of its three angles together.
+            changes = values[:, 1:] - values[:, :-1]
+            first, middle, third = np.abs(changes, out=changes)
+            first += middle
+            first += third
+            np.greater(first, 0.98 * least_rad, out=is_suspect[1:])
+        is_suspect[self._chains.starts] = True
+        return is_suspect
 
     def _looked_up(
         self, cells: Ints, chain: Ints, past: Floats, here: Callable[[Ints], Floats]

@@ -26,8 +26,9 @@ from euler_cli.rotation.rotations import Rotations
 from euler_cli.rotation.spans import spans
 from euler_cli.rotation.types import Bools, Floats
 
-WINDOW_ROWS = 1 << 16
+WINDOW_ROWS = 1 << 15
 _WINDOW_CELLS = 1 << 18
+_WAITING_CELLS = 50_000
 # A filtered quaternion is shorter the more the poses that it averages differ: 0.71 at a cut of
 # 180°. Under the first length the pose is doubtful, and under the second it means nothing.
 _DOUBTFUL_LENGTH = 0.6
@@ -43,7 +44,7 @@ class Filter(HistoryStep):
         require("scipy.signal", "filter", "--lowpass")
         self._cutoff_hz = context.options.lowpass or 0.0
         self._clock = context.required_clock("--lowpass")
-        self._waiting = Waiting()
+        self._waiting = Waiting(_WAITING_CELLS)
         self._tracks = 1
         self._lowpass: tuple[float, Lowpass] | None = None
         self._rates: set[str] = set()
