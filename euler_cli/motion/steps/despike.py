@@ -17,7 +17,6 @@ from euler_cli.notes import Note
 from euler_cli.phrases import counted
 from euler_cli.rotation.chains import Chains
 from euler_cli.rotation.glitches import Glitch, GlitchFinder
-from euler_cli.rotation.rotations import Rotations
 
 
 class Despike(HistoryStep):
@@ -60,8 +59,7 @@ class Despike(HistoryStep):
             rows = slice(max(glitch.start - first_row, 0), glitch.stop - first_row)
             is_wrong[glitch.track, rows] |= groups[rows] == glitch.group
         positions = None if batch.positions is None else np.where(is_wrong, np.nan, batch.positions)
-        rotations = Rotations(np.where(is_wrong, np.nan, batch.rotations.quat()))
-        return replace(batch, rotations=rotations, positions=positions)
+        return replace(batch, rotations=batch.rotations.blanked(is_wrong), positions=positions)
 
     def _note(self) -> Note:
         if not self._glitches:

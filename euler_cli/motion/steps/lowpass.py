@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pyarrow as pa
 
 from euler_cli.errors import EulerError, require
 from euler_cli.motion.batch import Batch
@@ -26,9 +27,10 @@ from euler_cli.rotation.rotations import Rotations
 from euler_cli.rotation.spans import spans
 from euler_cli.rotation.types import Bools, Floats
 
-WINDOW_ROWS = 1 << 15
+WINDOW_ROWS = 1 << 14
 _WINDOW_CELLS = 1 << 18
-_WAITING_CELLS = 50_000
+WAITING_CELLS = 20_000
+_LEAVING_ROWS = 8_192
 # A filtered quaternion is shorter the more the poses that it averages differ: 0.71 at a cut of
 # 180°. Under the first length the pose is doubtful, and under the second it means nothing.
 _DOUBTFUL_LENGTH = 0.6
@@ -41,16 +43,16 @@ class Filter(HistoryStep):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        require("scipy.signal", "filter", "--lowpass")
+        require("scipy", "filter", "--lowpass")
         self._cutoff_hz = context.options.lowpass or 0.0
         self._clock = context.required_clock("--lowpass")
-        self._waiting = Waiting(_WAITING_CELLS)
+        self._waiting = Waiting(WAITING_CELLS)
         self._tracks = 1
         self._lowpass: tuple[float, Lowpass] | None = None
         self._rates: set[str] = set()
         self._unfiltered = self._doubtful = 0
         if self._clock.counts_rows and self._clock.rate:
-            self._filter_for(self._clock.rate)
+            self._check_cutoff(self._clock.rate)
 
     @staticmethod
     def is_wanted(context: Context) -> bool:
@@ -62,16 +64,20 @@ class Filter(HistoryStep):
                 self._tracks = len(batch.rotations.gaps())
                 spool.add(_packed(batch, waiting.rows_in), batch.group_numbers())
                 waiting.add(batch)
+            # SciPy's filters are loaded only now, into the memory that reading has given back.
+            pa.default_memory_pool().release_unused()
             for group in spool.groups():
                 self._filter(group)
             self.context.notes += self._notes()
             while waiting:
                 batch = waiting.pop()
                 quat, positions = self._motion_in(spool.take(batch.group_numbers()))
-                has_positions = batch.positions is not None
-                yield replace(
-                    batch, rotations=Rotations(quat), positions=positions if has_positions else None
-                )
+                batch = replace(batch, rotations=Rotations(quat))
+                if batch.positions is not None:
+                    batch = replace(batch, positions=positions)
+                # SciPy takes much memory, and smaller batches let the writers make up for it.
+                for rows in np.array_split(np.arange(batch.rows), 1 + batch.rows // _LEAVING_ROWS):
+                    yield batch.take(rows)
 
     @property
     def _window_rows(self) -> int:
@@ -148,7 +154,7 @@ class Filter(HistoryStep):
         steps = np.nan_to_num(np.diff(values[1]))
         return Ticks(values[0, 1:][is_bridged].astype(np.int64), steps[is_bridged])
 
-    def _filter_for(self, rate: float) -> Lowpass:
+    def _check_cutoff(self, rate: float) -> None:
         if self._cutoff_hz >= rate / 2 * (1 - 1e-4):
             source = "" if self._clock.counts_rows else f" by its column {self._clock.name}"
             raise EulerError(
@@ -156,6 +162,9 @@ class Filter(HistoryStep):
                 f"which is {rate:.5g} Hz{source}.",
                 f"Use a cutoff under {rate / 2:.5g} Hz, or correct the rate with --rate.",
             )
+
+    def _filter_for(self, rate: float) -> Lowpass:
+        self._check_cutoff(rate)
         if self._lowpass is None or self._lowpass[0] != rate:
             self._lowpass = rate, Lowpass(self._cutoff_hz, rate)
             self._rates.add(f"{rate:.5g}")
