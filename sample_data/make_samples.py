@@ -41,6 +41,21 @@ def tumble() -> None:
     pyarrow.parquet.write_table(table, FOLDER / "tumble.parquet")
 
 
+def glitch() -> None:
+    """A body that somersaults once, and whose markers are swapped twice for a few rows."""
+    time = np.arange(4 * RATE_HZ) / RATE_HZ
+    # It goes over the pole between two rows, so the noise is not magnified there.
+    pitch = 20 + 140 / (1 + np.exp(-4 * (time - 2.9 - 0.5 / RATE_HZ)))
+    angles = np.c_[25 * np.sin(2 * time - 5.8), pitch, 20 + 30 * np.sin(time)]
+    swaps = np.zeros((len(time), 3))
+    swaps[40:43], swaps[43:46], swaps[105:109] = [110, 0, 60], [-60, 120, 0], [0, 30, 170]
+    motion = Rotation.from_euler("xyz", angles, degrees=True)
+    measured = noisy(motion * Rotation.from_rotvec(swaps, degrees=True), 4, degrees=0.01)
+    quats = measured.as_quat(canonical=True)
+    rows = (cells([t, q[3], *q[:3]]) for t, q in zip(time, quats, strict=True))
+    write_csv("glitch.csv", ["time", "qw", "qx", "qy", "qz"], rows)
+
+
 def gait(time: Floats) -> tuple[Floats, Floats]:
     """Hip and knee flexion: half a second of standing, then strides with a knee up to 60°."""
     phase = 2 * np.pi * np.maximum(time - 0.5, 0)
@@ -117,5 +132,5 @@ Frame Time: {step:.7f}
 """
 
 if __name__ == "__main__":
-    for make in (tumble, leg, near_lock, cartwheel):
+    for make in (tumble, glitch, leg, near_lock, cartwheel):
         make()

@@ -7,10 +7,13 @@ from pathlib import Path
 from mathutils import Quaternion
 
 source, output = map(Path, sys.argv[-2:])
-angles = []
-previous = None
-for x, y, z, w in json.loads(source.read_text()):
-    quat = Quaternion((w, x, y, z))
-    previous = quat.to_euler("XYZ") if previous is None else quat.to_euler("XYZ", previous)
-    angles.append(list(previous))
-output.write_text(json.dumps(angles))
+takes = []
+for take in json.loads(source.read_text()):
+    angles = []
+    previous = None
+    for x, y, z, w in take:
+        quat = Quaternion((w, x, y, z))
+        previous = quat.to_euler("XYZ") if previous is None else quat.to_euler("XYZ", previous)
+        angles.append(list(previous))
+    takes.append(angles)
+output.write_text(json.dumps(takes))
