@@ -21,7 +21,7 @@ from euler_cli.rotation.validation import matrix_drift
 NOISE_TOLERANCE_DEG = 0.25
 _TOLERANCES_DEG = (NOISE_TOLERANCE_DEG, 0.5, 1.0)
 _MISS_DEG = 0.01
-_NO_CURE = "No one order stays clear of it; --to quat has no lock."
+_NO_CURE = "No order of three different axes stays clear of it; --to quat has no lock."
 
 
 class CurveNotes:
@@ -29,7 +29,8 @@ class CurveNotes:
         self._options = options
         self.roughness = {order: Roughness(order) for order in orders}
         self._lock = threading.Lock()
-        self._margins = np.full(len(THREE_AXIS_ORDERS), np.nan)
+        # For the tracks of each order: how near they come to the lock of each three-axis order.
+        self._margins: dict[Order, Floats] = {}
         self._misses = 0
         self._worst_miss = (0.0, "")
 
@@ -37,9 +38,9 @@ class CurveNotes:
         self, matrix: Floats, canonical: Floats, order: Order, place: Callable[[int], str]
     ) -> None:
         """May be called on any thread."""
-        margins = np.fmin.reduce(least_lock_margins(matrix, THREE_AXIS_ORDERS), axis=1)
+        margins = least_lock_margins(matrix, THREE_AXIS_ORDERS)
         with self._lock:
-            self._margins = np.fmin(self._margins, margins)
+            self._margins[order] = np.fmin(self._margins.get(order, margins), margins)
         if self._options.method != "day":
             self._check(matrix, to_written(canonical, order), order, place)
 
@@ -112,13 +113,16 @@ class CurveNotes:
         return Note(f"The angles swing near gimbal lock on {counted(swings, 'row')}. {advice}")
 
     def _clear_order(self) -> str | None:
-        """An order that keeps every track far enough from lock not to swing."""
-        best = int(np.argmax(np.nan_to_num(self._margins)))
-        margin_deg, order = degrees(self._margins[best]), THREE_AXIS_ORDERS[best]
-        if not margin_deg > NEAR_LOCK_DEG:
-            return None
-        order = order.twin if next(iter(self.roughness)).intrinsic else order
-        return f"--order {order}, which stays {margin_deg:.0f}° from lock (--order best finds it)"
+        """One order, or one for each track, that keeps them too far from lock to swing."""
+        margins_deg = np.nan_to_num(np.degrees(np.hstack(list(self._margins.values()))), nan=90)
+        for_all, for_each = margins_deg.min(axis=1), margins_deg.max(axis=0).min()
+        if for_all.max() > NEAR_LOCK_DEG:
+            order = THREE_AXIS_ORDERS[int(for_all.argmax())]
+            order = order.twin if next(iter(self.roughness)).intrinsic else order
+            return f"--order {order} (or --order best), which stays {for_all.max():.0f}° from lock"
+        if for_each > NEAR_LOCK_DEG:
+            return f'--order "*=best", which keeps each track at least {for_each:.0f}° from lock'
+        return None
 
     def _working_tolerance(self) -> str | None:
         options = self._options

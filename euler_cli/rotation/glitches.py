@@ -17,6 +17,8 @@ USUAL_LONGEST = 15
 _EDGE_RAD = radians(10)
 # A body may be hidden for this many rows after a glitch, and its return still be recognised.
 _LONGEST_WAIT = 120
+# After a large step that was no glitch's, the motion must be calm for this many rows.
+_CALM_ROWS = 3
 # How far a row may miss the body's course, and still be taken for its return.
 _ON_COURSE_RAD = radians(5)
 _CLOSE_RAD = radians(20)
@@ -46,7 +48,7 @@ class GlitchFinder:
         self._find_steps = StepFinder(_EDGE_RAD if with_edges else JUMP_RAD)
         self._tracks = 1
         self._undecided: dict[int, list[Step]] = {}
-        # For each chain, its last decided step, and the course that this returned to, if any.
+        # For each chain, its last large step that is decided, and the course that this returned to, if any.
         self._decided: dict[int, tuple[int, Course | None]] = {}
 
     def watch(
@@ -85,7 +87,8 @@ class GlitchFinder:
             course = self._course_left(out)
             last = _way_back(steps, first, course, self._longest) if course else None
             if last is None:
-                self._decided[slot] = out.tracked, None
+                if not _is_edge(out):
+                    self._decided[slot] = out.tracked, None
                 first += 1
                 continue
             back = steps[last]
@@ -95,8 +98,12 @@ class GlitchFinder:
             first = last + 1
 
     def _course_left(self, out: Step) -> Course | None:
-        """The motion that a step leaves; None if the row before it is in doubt itself."""
-        tracked, course = self._decided.get(out.slot, (-1, None))
+        """The motion that a step leaves; None if the rows before it are too rough to show one."""
+        if out.slot not in self._decided:
+            return out.left
+        tracked, course = self._decided[out.slot]
+        if course is None:
+            return out.left if out.tracked - tracked > _CALM_ROWS else None
         # A lone row between two glitches shows no heading, so the course before both stands in.
         return course if tracked == out.tracked - 1 else out.left
 
@@ -126,8 +133,10 @@ def _way_back(steps: list[Step], first: int, course: Course, longest: int) -> in
         if step.left.row - start >= longest or step.row > last_row:
             break
         follows_jump_back = index > out + 1 and steps[index - 1].is_jump and is_followed(index - 1)
-        may_end = follows_jump_back if _is_edge(step) else step.is_jump or not is_followed(index)
-        if not may_end:
+        if _is_edge(step) and not follows_jump_back:
+            continue
+        # A body that swings through its old pose at speed has not come back to it.
+        if is_followed(index) and not (steps[index + 1].is_jump or _is_edge(steps[index + 1])):
             continue
         miss = course.miss(step.pose, step.row)
         if is_followed(index) or _is_edge(step):

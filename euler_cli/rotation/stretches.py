@@ -24,8 +24,9 @@ _FULL_STANDING = 16
 _NEAR_RAD = radians(60)
 # A lone row may be near by chance, so it must be this close.
 _CLOSE_RAD = radians(15)
-# Having no standing counts against an end as much as missing the new pose by this angle.
+# Having no standing, and each row of age, count against an end like misses of these angles.
 _DOUBT_RAD = radians(90)
+_AGE_RAD = radians(0.2)
 _REMEMBERED_ROWS = 500
 
 
@@ -189,11 +190,13 @@ def _choose(ends: list[_End], jump: Step) -> _Choice:
     choices = []
     for end in ends:
         miss = end.course.miss(jump.pose, jump.row)
-        travel = end.speed_rad * (jump.row - end.course.row)
+        elapsed = jump.row - end.course.row
+        travel = max(end.speed_rad, jump.usual_rad) * elapsed
         # Across a gap the body may have changed its course, but hardly its pace.
         is_near = miss < _NEAR_RAD or (end is ends[-1] and jump.turn_rad < 1.5 * travel)
         # The shorter way from an end is the wrong one, if the body has since made half a turn.
         if end is main or (is_near and travel < pi):
-            cost = miss + travel / 4 + _DOUBT_RAD * (1 - end.standing / _FULL_STANDING)
-            choices.append((cost, _Choice(end, miss, is_near)))
+            age = travel / 4 + _AGE_RAD * elapsed
+            doubt = _DOUBT_RAD * (1 - end.standing / _FULL_STANDING)
+            choices.append((miss + age + doubt, _Choice(end, miss, is_near)))
     return min(reversed(choices), key=itemgetter(0))[1]

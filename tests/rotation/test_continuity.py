@@ -118,3 +118,12 @@ def test_smoothed_quaternions_keep_their_sign():
     quats = from_euler(np.c_[turn, 0 * turn, 0 * turn], smooth=True)
     half = np.radians(turn / 2)
     assert close(quats, np.c_[np.cos(half), np.sin(half), 0 * half, 0 * half], 1e-14)
+
+
+@pytest.mark.parametrize("is_smooth", [False, True])
+def test_the_reference_is_in_the_units_of_the_angles(is_smooth):
+    quats, options = wxyz(about("z", [10, 20])), {"quat_order": "wxyz", "smooth": is_smooth}
+    expected = np.array([[0, 0, 370], [0, 0, 380]])
+    assert close(to_euler(quats, reference=(0, 0, 360), **options), expected)
+    in_radians = to_euler(quats, units="rad", reference=(0, 0, 6.3), **options)
+    assert close(in_radians, np.radians(expected))
