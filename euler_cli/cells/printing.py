@@ -15,6 +15,7 @@ from euler_cli.cells.decimals import without_exponents
 from euler_cli.cells.numbers import JSON_NUMBER
 
 _DECIMALS_OF_UNIT = {"s": 0, "ms": 3, "us": 6, "ns": 9}
+_INFINITIES = {2**63 - 1: "infinity", 1 - 2**63: "-infinity"}
 
 
 def as_text(cells: pa.Array, origin: CellKind) -> pa.Array:
@@ -65,11 +66,20 @@ def printed(cells: pa.Array) -> pa.Array:
         values = cells.to_pylist()
         return arrays.from_strings([None if v is None else _dumped(_jsonable(v)) for v in values])
     try:
-        return cells.cast(pa.string())
+        return _dates_and_times(cells) if pa.types.is_timestamp(kind) else cells.cast(pa.string())
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
         return arrays.from_strings(
             [v if v is None else str(_jsonable(v)) for v in cells.to_pylist()]
         )
+
+
+def _dates_and_times(stamps: pa.Array) -> pa.Array:
+    """DuckDB stores infinity as the largest count there is, which Arrow cannot print."""
+    text, ticks = stamps.cast(pa.string()), arrays.values_of(stamps, np.int64)
+    for count, word in _INFINITIES.items():
+        if (found := (ticks == count) & ~arrays.nulls(stamps)).any():
+            text = pc.if_else(arrays.from_numpy(found), arrays.text(word), text)
+    return text
 
 
 def _hours_minutes_seconds(durations: pa.Array) -> pa.Array:

@@ -135,7 +135,8 @@ def test_a_type_that_arrow_lacks_is_not_called_damage(euler):
 
 def test_duckdb_gets_its_values_back(euler):
     same = """uuid() u, '{"a":1}'::json j, 'a\\x00'::blob b, 'text'::blob s, map{'a':1} m,
-        '12:00:01'::time t, '2024-01-01'::timestamptz tz, 0::decimal(18,10) d"""
+        '12:00:01'::time t, '2024-01-01'::timestamptz tz, 0::decimal(18,10) d,
+        '-infinity'::timestamp since"""
     as_text = """interval '1 month 2 days 3.5 seconds' i, [interval 1 day, null] li,
         '10:00:00+00'::timetz ttz"""
     duckdb.sql(f"copy (select 1.0 qw, 0.0 qx, 0.0 qy, 0.0 qz, {same}, {as_text}) to 'in.parquet'")
@@ -145,6 +146,7 @@ def test_duckdb_gets_its_values_back(euler):
     result = duckdb.sql(f"select * exclude ({', '.join(NEW)}) replace ({cast}) from 'out.parquet'")
     assert result.types == given.types and given.except_(result).count("*").fetchall() == [(0,)]
     run = euler("convert", "in.parquet")
+    assert run.column("since") == ["-infinity"]
     assert [run.column(name)[0] for name in ("b", "s", "i", "ttz")] == [
         "6100",
         "text",

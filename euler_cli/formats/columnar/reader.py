@@ -143,7 +143,8 @@ def _in_our_words(source: Source, format_name: str) -> Iterator[None]:
     except pa.ArrowNotImplementedError as error:
         raise EulerError(
             f"{source.name} uses something that the Arrow library cannot read: {reason(error)}.",
-            "Write it again with plainer types; in Polars, cast Int128 columns to Int64 or String.",
+            "Upgrade pyarrow, or write the file again with plainer types; in Polars, cast Int128 "
+            "columns to Int64 or String.",
         ) from error
     except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
         raise EulerError(
