@@ -95,8 +95,9 @@ class Chains(Runs):
         if self._ranks is None:
             return self.rows_of(cells)
         ranks = self._ranks[cells]
-        firsts: Ints = self._group_starts[np.searchsorted(self._group_starts, ranks, "right") - 1]
-        return ranks - firsts
+        groups = np.searchsorted(self._group_starts, ranks, side="right") - 1
+        rows: Ints = ranks - self._group_starts[groups]
+        return rows
 
     def gather(self, values: Floats) -> Floats:
         """(k, tracks, rows) to (k, cells)."""

@@ -198,9 +198,11 @@ def _packed(batch: Batch, first_row: int) -> Floats:
 
 def _long_stretches(values: Floats) -> list[tuple[int, slice]]:
     """The track and the rows of each stretch without gaps that is long enough to filter."""
+    if not len(values):
+        return []
     return [
         (track, rows)
-        for track, is_gap in enumerate(np.isnan(values).any(axis=0) if len(values) else ())
+        for track, is_gap in enumerate(np.isnan(values.sum(axis=0)))
         for rows in spans(~is_gap)
         if rows.stop - rows.start >= SHORTEST
     ]
