@@ -10,11 +10,9 @@ from euler_cli.errors import EulerError
 class Level(IntEnum):
     REMARK = 0
     """Says what was done, or what the file states. The result is not in doubt."""
-    ASSUMPTION = 1
-    """Says what was taken for granted, as is usual. Python has no summary, and warns of it."""
-    WARNING = 2
+    WARNING = 1
     """Says what was assumed, and which option settles it. --strict makes it an error."""
-    PROBLEM = 3
+    PROBLEM = 2
     """Says why `euler convert` would refuse the file. Only `euler inspect` goes on after one."""
 
 
@@ -31,10 +29,6 @@ class Note:
     def about(self, subject: str) -> "Note":
         """The same note, opening with the file or track that it is about."""
         return Note(f"{subject}: {self.text}", self.level)
-
-
-def assumption(text: str) -> Note:
-    return Note(text, Level.ASSUMPTION)
 
 
 def warning(text: str) -> Note:

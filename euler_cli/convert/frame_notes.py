@@ -19,16 +19,16 @@ def frame_notes(recording: Recording, arrangement: Arrangement) -> list[Note]:
     notes = []
     if changes := _changing_rotations(options):
         written = set(recording.selection.names)
-        left = [
+        tracks = [
             track.name or NO_NAME
             for track in recording.tracks
             if track.name not in written and passing >= set(track.columns)
         ]
-        if left:
+        if tracks:
             notes.append(
                 warning(
-                    f"{changes[0]} did not change {listed(left, 4)}, whose columns pass through in "
-                    "the old frame. Leave out --track to change them too, or use --keep time."
+                    f"{changes[0]} did not change {listed(tracks, 4)}, whose columns pass through "
+                    "in the old frame. Leave out --track to change them too, or use --keep time."
                 )
             )
     if changes := _changing_positions(options):
