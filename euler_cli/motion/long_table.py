@@ -31,6 +31,7 @@ _MOST_KEY_COLUMNS = 3
 _ROWS_FOR_FRACTIONS = 64
 # Bodies are told apart if each alone moves this many times less than the rows as they stand.
 _CALMER_BY = 3
+_ROWS_PER_BODY = 3
 
 
 class LongTable:
@@ -64,7 +65,7 @@ class LongTable:
             return
         if (unsearched := _ROWS_FOR_FRACTIONS - self._rows) > 0:
             firsts = {index: self._text(as_read, index, unsearched) for index in self._labels}
-            self._labels = [index for index, text in firsts.items() if not _has_fractions(text)]
+            self._labels = [index for index, text in firsts.items() if not _is_measured(text)]
         for index in {*self._labels, *self._keys}:
             self._texts[index].append(self._text(as_read, index, count))
         first_track = as_read.decoded.rotations.tracks([0]).take(np.arange(count))
@@ -108,9 +109,10 @@ class LongTable:
         return pa.concat_arrays([as_text(cells, self._table.columns[index].kind)])
 
 
-def _has_fractions(text: pa.Array) -> bool:
+def _is_measured(text: pa.Array) -> bool:
+    """Whether any cell is a fraction or a list, which no name of a body is."""
     return bool(
-        arrays.matches(text, r"^[\[(]?[-+]?[0-9]*\.[0-9]*[1-9][0-9]*(?:$|[eE,; ])").true_count
+        arrays.matches(text, r"^[\[({]|^[-+]?[0-9]*\.[0-9]*[1-9][0-9]*(?:$|[eE,; ])").true_count
     )
 
 
@@ -133,6 +135,7 @@ def _is_calmer_apart(bodies: Ints, quat: Floats) -> bool:
     mixed = quaternions.distance(quat[:, 1:], quat[:, :-1])[changes]
     apart = quaternions.distance(quat[:, by_body[1:]], quat[:, by_body[:-1]])[is_same_body]
     mixed, apart = mixed[~np.isnan(mixed)], apart[~np.isnan(apart)]
-    if changes.mean() < 1 / 4 or min(len(mixed), len(apart)) < 4:
+    has_histories = len(bodies) >= _ROWS_PER_BODY * (bodies.max() + 1)
+    if changes.mean() < 1 / 4 or not has_histories or min(len(mixed), len(apart)) < 4:
         return False
     return bool(np.median(mixed) > _CALMER_BY * np.median(apart) + np.radians(1))

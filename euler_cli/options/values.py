@@ -11,8 +11,7 @@ from typing import Any
 from euler_cli.errors import UsageError
 from euler_cli.formats.catalog import FORMATS, WRITABLE
 from euler_cli.options.per_track import ForTracks, per_track
-from euler_cli.options.spellings import canonical
-from euler_cli.options.spellings import flag as flag
+from euler_cli.options.spellings import canonical, flag
 from euler_cli.options.still import parse_still
 from euler_cli.rotation.axes import parse_axes, parse_axis
 from euler_cli.rotation.orders import QUAT_ORDERS, Order, parse_order

@@ -61,6 +61,7 @@ def test_a_gap_is_filled_from_its_own_body(convert):
         ("status", ["ok", "weak"] * 20, FRAMES / 100),
         ("phase", ["stance"] * 20 + ["swing"] * 20, FRAMES / 100),
         ("sub", FRAMES % 2, FRAMES // 2 / 100),
+        ("box", [f"[{n % 2} 1 2 3]" for n in FRAMES], FRAMES // 2 / 100),
         ("sensor_id", [3] * ROWS, FRAMES // 2 / 100),
     ],
 )
