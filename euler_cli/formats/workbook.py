@@ -2,40 +2,57 @@
 
 import csv
 import io
-import re
+import shutil
+import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, BinaryIO
+from datetime import date, datetime, time
+from typing import Any
 
-from euler_cli import limits
 from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.errors import EulerError, reason, require
 from euler_cli.formats.sections import choose_section
 from euler_cli.formats.text.reader import open_delimited
+from euler_cli.formats.workbook_xml import BlankedCells, blanked_cells, check_size
+from euler_cli.notes import Note, warning
+from euler_cli.phrases import counted, listed
 from euler_cli.streams.source import Source
 
 _PREFERRED = "Segment Orientation - Quat"
-_CELL_ADDRESS = re.compile(rb"""\br=["']([A-Z]{1,3})([0-9]{1,8})["']""")
 
 
 def open_workbook(source: Source, options: ReadOptions) -> Table:
     calamine = require("python_calamine", "excel", "Reading a workbook")
     file = source.spool()
     with _in_our_words(source.name):
-        _check_size(file, source.name)
+        # The older .xls is no zip archive.
+        archive = source.keep(zipfile.ZipFile(file)) if zipfile.is_zipfile(file) else None
+        if archive:
+            check_size(archive, source.name)
         file.seek(0)
-        workbook = calamine.CalamineWorkbook.from_filelike(file)
-    sheets = sorted(workbook.sheet_names, key=lambda name: name != _PREFERRED)
+        try:
+            workbook = calamine.CalamineWorkbook.from_filelike(file)
+        except calamine.CalamineError:
+            if not archive:
+                raise
+            workbook = _open_repacked(calamine, archive)
+    visible = calamine.SheetVisibleEnum.Visible
+    hidden = {sheet.name for sheet in workbook.sheets_metadata if sheet.visible != visible}
+    sheets = sorted(workbook.sheet_names, key=lambda name: (name in hidden, name != _PREFERRED))
     as_text = replace(options, delimiter=",", encoding=None, section=None)
 
     def open_sheet(sheet: str) -> Table:
         with _in_our_words(source.name):
-            text = _as_csv(workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False))
+            rows = workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+            blanked = blanked_cells(archive, sheet) if archive else BlankedCells({}, [])
+            text = _as_csv(_with_errors(rows, blanked.errors))
         table = open_delimited(Source.of_bytes(source.name, text), as_text)
         table.format, table.dialect = "xlsx", ""
         table.section, table.sections, table.open_section = sheet, sheets, open_sheet
+        if blanked.unsaved_formulas:
+            table.notes.append(_unsaved(blanked.unsaved_formulas))
         return table
 
     return open_sheet(choose_section(options.section, sheets or [""], source.name))
@@ -45,7 +62,7 @@ def open_workbook(source: Source, options: ReadOptions) -> Table:
 def _in_our_words(name: str) -> Iterator[None]:
     try:
         yield
-    except EulerError:
+    except (EulerError, MemoryError):
         raise
     except Exception as error:  # zipfile, zlib and calamine each raise kinds of their own.
         raise EulerError(
@@ -54,49 +71,43 @@ def _in_our_words(name: str) -> Iterator[None]:
         ) from error
 
 
-def _check_size(file: BinaryIO, name: str) -> None:
-    """A sheet is held whole, as a grid: a small file can unpack, or reach, very far."""
-    if not zipfile.is_zipfile(file):
-        return
-    with zipfile.ZipFile(file) as archive:
-        members = archive.infolist()
-        if sum(member.file_size for member in members) > limits.WORKBOOK_BYTES:
-            raise _too_large(name, f"{limits.WORKBOOK_BYTES // limits.MIB:,} MiB unpacked")
-        sheets = (member for member in members if "worksheets/" in member.filename)
-        if any(_grid_size(archive, sheet) > limits.SHEET_CELLS for sheet in sheets):
-            raise _too_large(name, f"{limits.SHEET_CELLS:,} cells to a sheet")
+def _open_repacked(calamine: Any, archive: zipfile.ZipFile) -> Any:
+    """calamine refuses a zip archive whose two copies of a date differ, as Xsens MVN's may."""
+    with tempfile.TemporaryFile() as copy:
+        with zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as repacked:
+            for name in dict.fromkeys(archive.namelist()):
+                with archive.open(name) as old, repacked.open(name, "w") as new:
+                    shutil.copyfileobj(old, new)
+        copy.seek(0)
+        return calamine.CalamineWorkbook.from_filelike(copy)
 
 
-def _grid_size(archive: zipfile.ZipFile, sheet: zipfile.ZipInfo) -> int:
-    rows, columns, tail = 0, 0, b""
-    with archive.open(sheet) as xml:
-        while piece := xml.read(limits.MIB):
-            addresses = _CELL_ADDRESS.findall(tail + piece)
-            rows = max(rows, 0, *map(int, {row for _, row in addresses}))
-            columns = max(columns, 0, *map(_column_number, {column for column, _ in addresses}))
-            tail = piece[-20:]
-    return rows * columns
-
-
-def _column_number(letters: bytes) -> int:
-    return sum(
-        (letter - ord("A") + 1) * int(26**place) for place, letter in enumerate(letters[::-1])
+def _unsaved(addresses: Sequence[str]) -> Note:
+    return warning(
+        f"Read {counted(len(addresses), 'formula')} with no saved result as empty "
+        f"({listed(addresses, 3)}). Open the workbook in a spreadsheet, and save it again."
     )
 
 
-def _too_large(name: str, limit: str) -> EulerError:
-    return EulerError(
-        f"{name}: the workbook is larger than the limit of {limit}.",
-        "Export the sheet as CSV, which may have any size.",
-    )
+def _with_errors(rows: list[list[Any]], errors: dict[tuple[int, int], str]) -> list[list[Any]]:
+    for (row, column), error in errors.items():
+        if row < len(rows) and column < len(rows[row]):
+            rows[row][column] = error
+    return rows
 
 
 def _as_csv(rows: list[list[Any]]) -> bytes:
+    columns = list(zip(*rows, strict=True))
+    margin = next((n for n, column in enumerate(columns) if any(cell != "" for cell in column)), 0)
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
-    columns = enumerate(zip(*rows, strict=True))
-    margin = next((n for n, column in columns if any(cell != "" for cell in column)), 0)
-    for row in rows:
-        # A workbook has only floats, and frame 7 is not frame 7.0.
-        writer.writerow(int(c) if type(c) is float and c.is_integer() else c for c in row[margin:])
+    writer.writerows(zip(*map(_as_typed_in, columns[margin:]), strict=True))
     return out.getvalue().encode()
+
+
+def _as_typed_in(column: Sequence[Any]) -> Sequence[Any]:
+    if datetime in map(type, column):
+        # calamine takes any moment at midnight for a bare date.
+        column = [datetime.combine(cell, time()) if type(cell) is date else cell for cell in column]
+    # A workbook has only floats, and frame 7 is not frame 7.0.
+    return [int(cell) if type(cell) is float and cell.is_integer() else cell for cell in column]
