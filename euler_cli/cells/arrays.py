@@ -47,6 +47,7 @@ def from_bounds(data: Any, bounds: NDArray[Any], valid: Bools | None = None) -> 
 
 def from_spans(data: Any, starts: NDArray[Any], stops: NDArray[Any]) -> pa.Array:
     """The strings data[start:stop], for spans that are in order and do not overlap."""
+    # The buffer is cut at every start and stop, and every second piece is taken.
     bounds = np.empty(2 * len(starts) + 1, np.int32)
     bounds[0], bounds[1::2], bounds[2::2] = 0, starts, stops
     wanted = from_numpy(np.arange(1, len(bounds) - 1, 2, dtype=np.int32))
@@ -66,7 +67,7 @@ def values_of(array: pa.Array, dtype: type[np.generic]) -> NDArray[Any]:
 
 
 def to_floats(array: pa.Array) -> NDArray[np.float64]:
-    """A numeric array with NaN for its nulls."""
+    """The values of a numeric array, with NaN for its nulls."""
     if array.type != pa.float64():
         array = array.cast(pa.float64(), safe=False)
     values = values_of(array, np.float64)
@@ -74,7 +75,7 @@ def to_floats(array: pa.Array) -> NDArray[np.float64]:
 
 
 def to_bools(array: pa.Array) -> Bools:
-    """A boolean array with False for its nulls."""
+    """The values of a boolean array, with False for its nulls."""
     return _bits(array, 1) & ~nulls(array)
 
 
@@ -99,7 +100,7 @@ def characters(strings: pa.Array) -> bytes:
 
 
 def translated(strings: pa.Array, old: bytes, new: bytes) -> pa.Array:
-    """Byte for byte replacement, far quicker than a regular expression. Nulls become empty."""
+    """Replace byte for byte, far quicker than a regular expression does. Nulls become empty."""
     strings = filled(strings, "")
     bounds = bounds_of(strings)
     return from_bounds(characters(strings).translate(bytes.maketrans(old, new)), bounds - bounds[0])
@@ -119,7 +120,7 @@ def matches(strings: pa.Array, pattern: str) -> pa.Array:
 
 
 def joined(*parts: pa.Array | str) -> pa.Array:
-    """Row by row; null where any part is."""
+    """The parts joined row by row. A row is null if any of its parts is."""
     pieces = [text(part) if isinstance(part, str) else part for part in parts]
     return pc.binary_join_element_wise(*pieces, text(""))
 

@@ -16,7 +16,7 @@ from euler_cli.streams.paths import split_name
 
 _MOST_REMARKS = 10
 _MOST_FILES_OF_A_REMARK = 3
-# Where more files than this are all there were, saying so names them as well as a list would.
+# A message about all the files lists them only if they are this few.
 _FEW_FILES = 10
 _MOST_EXTENSIONS = 8
 
@@ -38,7 +38,7 @@ def errors(results: Sequence[Result]) -> list[str]:
 
 
 def warnings(results: Sequence[Result]) -> list[str]:
-    """All of them, however many there are, each with all its files."""
+    """Every warning, however many there are, each with all its files."""
     converted = sum(result.summary is not None for result in results)
     return [
         str(note.about(_every(names, converted, "converted file")))

@@ -75,5 +75,5 @@ def _one_for_each_output(jobs: Sequence[Job]) -> list[Job]:
 
 
 def _as_disks_compare(path: str) -> str:
-    """The disks of Windows and macOS ignore letter case; the latter, how accents are encoded."""
+    """Windows and macOS ignore letter case, and macOS also how an accent is encoded."""
     return (unicodedata.normalize("NFD", path) if sys.platform == "darwin" else path).casefold()

@@ -16,11 +16,11 @@ from euler_cli.jobs.job import Job, Result, run_job
 from euler_cli.process_settings import tune_process
 
 _CLEAN_UP_S = 5
-# A worker is handed jobs ahead only while this many times as many wait for each worker.
+# A worker is handed a share of several jobs only while this many shares wait for each worker.
 # Otherwise one could be left with a queue at the end, while the others idle.
 _PLENTY = 16
 _LARGEST_SHARE = 8
-# Less than a share of even the smallest takes lasts, so that no worker waits for us.
+# A full share of even the smallest takes lasts longer than this, so no worker waits for us.
 _NAP_S = 0.008
 # Windows delivers Ctrl-C only between waits, so none may be endless.
 _PATIENCE_S = 0.2

@@ -143,7 +143,7 @@ def _entries(folder: str) -> tuple[list[str], list[str]]:
 
 
 def _is_shown(name: str) -> bool:
-    """Hidden files and the lock files of open workbooks are not."""
+    """Whether a search sees the name. It skips hidden files and the locks of open workbooks."""
     return not name.startswith((".", "~$")) and name not in _BOOKKEEPING
 
 

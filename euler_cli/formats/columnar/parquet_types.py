@@ -30,7 +30,7 @@ def has_int96(about: Any) -> bool:
 
 
 def choose_int96_unit(fine: Contents, coarse: Contents, about: Any) -> tuple[Contents, pa.Schema]:
-    """Of a file read in nanoseconds and in microseconds, the one to use; and the schema to store.
+    """Choose between the file in nanoseconds and in microseconds, and give the schema to store.
 
     Nanoseconds reach only from 1677 to 2262, and Arrow lets other years wrap round. Spark refuses
     nanoseconds, so the stamps are stored as what they mean to it: microseconds in UTC.

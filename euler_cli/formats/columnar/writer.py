@@ -95,7 +95,7 @@ class TypedWriter(Writer):
 
     @abstractmethod
     def _open(self, schema: pa.Schema) -> Any:
-        """An object with `write_table` and `close`."""
+        """Begin the file, and return an object that has `write_table` and `close`."""
 
     def _as_stored(self, column: Column, cells: pa.Array) -> pa.Array:
         is_kept = column.kind is CellKind.TYPED and not column.hidden
@@ -104,6 +104,7 @@ class TypedWriter(Writer):
         return cells if stored is None else cells.cast(stored, safe=False)
 
     def _add(self, batch: pa.RecordBatch) -> None:
+        """Hold the rows until they fill a group, and write every group that is full."""
         self._waiting.append(batch)
         table = pa.Table.from_batches(self._waiting)
         while table.num_rows >= self._group_rows or table.nbytes > _GROUP_BYTES:
@@ -137,6 +138,7 @@ class TypedWriter(Writer):
         return {key: value for key, value in updated.items() if value is not None}
 
     def _typed(self, cells: Sequence[pa.Array]) -> pa.RecordBatch:
+        """Encode the cells with each column of text in the type that was found for it."""
         finders = self._finders
         return self.encode(
             [finders[n].convert(a) if n in finders else a for n, a in enumerate(cells)], ()
@@ -212,6 +214,7 @@ def _parquet_leaves(path: str, kind: pa.DataType) -> Iterator[tuple[str, pa.Data
 
 
 def _abandon(file: Any) -> None:
+    """Close a file whose writing may have failed, without hiding that failure by another."""
     with suppress(Exception):
         file.close()
 
@@ -223,6 +226,7 @@ def _type_of(column: Column) -> pa.DataType:
 
 
 def _children(node: Node) -> tuple[list[pa.Field], list[pa.Array]]:
+    """The fields and cells of a node's children, with flattened structs put together again."""
     fields, cells = [], []
     for key, child in node.children.items():
         array = child.cells
