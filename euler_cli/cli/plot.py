@@ -53,8 +53,8 @@ def plot(file: str, output: str | None, quiet: bool, **given: Any) -> int:
     euler plot take.csv --smooth -o take.png
     euler plot walk.bvh --track '*Leg' --order ZXY -o legs.svg
 
-    Gaps stay gaps, and stretches near gimbal lock are marked. With --smooth, the raw curves
-    stand faintly behind. With --velocity, the angular velocity stands beside them.
+    Gaps stay gaps, and stretches near gimbal lock are marked. With --smooth or --despike, the raw
+    curves stand faintly behind. With --velocity, the angular velocity stands beside them.
     """
     options = Options.of(**given)
     if options.solution == "both":

@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import pytest
@@ -12,5 +13,21 @@ def compare(euler, block_bytes):
         Path("a.csv").write_text(left)
         Path("b.csv").write_text(right)
         return euler("compare", "a.csv", "b.csv", *options)
+
+    return run
+
+
+@pytest.fixture
+def inspect(euler):
+    """`euler inspect` on a file with this content: its figures, and what it shows."""
+
+    def run(text, *options, name="take.csv"):
+        Path(name).write_text(text)
+        shown = euler("inspect", name, *options)
+        assert shown.code == 0, shown.err
+        assert all(
+            len(row) <= 80 or row.startswith("euler convert ") for row in shown.out.splitlines()
+        )
+        return json.loads(euler("inspect", name, "--json", *options).out), shown.out
 
     return run

@@ -1,6 +1,5 @@
 import json
 import shlex
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,20 +17,6 @@ from tests.support import (
     wander,
     wxyz,
 )
-
-
-@pytest.fixture
-def inspect(euler):
-    def run(text, *options, name="take.csv"):
-        Path(name).write_text(text)
-        shown = euler("inspect", name, *options)
-        assert shown.code == 0, shown.err
-        assert all(
-            len(row) <= 80 or row.startswith("euler convert ") for row in shown.out.splitlines()
-        )
-        return json.loads(euler("inspect", name, "--json", *options).out), shown.out
-
-    return run
 
 
 def test_the_figures_of_a_track(inspect, block_bytes):
@@ -133,6 +118,25 @@ def test_too_little_motion_or_unrelated_angles(inspect):
         lines(header, np.c_[wxyz(wander(200, 0)), wander(200, 1).as_euler("xyz", degrees=True)])
     )
     assert report["own_angles"][0]["verdict"] == "none"
+
+
+def test_long_names_are_never_split(inspect):
+    names = ["right_shoulder:right_shoulder", "hip:hip", "subject_with_a_long_name:LeftForeArmRoll"]
+    header = ",".join(f"{name}_q{axis}" for name in names for axis in "wxyz")
+    _, shown = inspect(lines(header, np.tile(wxyz(POSES), 3)))
+    assert [shown.split().count(name) for name in names] == [3, 3, 3]
+
+
+def test_many_sections_are_listed_by_their_kinds(euler):
+    arrays = {f"take{n}_{part}": POSES.as_matrix() for n in range(150) for part in ("head", "hand")}
+    np.savez("takes.npz", **arrays)
+    report = json.loads(euler("inspect", "takes.npz", "--json").out)
+    shown = euler("inspect", "takes.npz").out
+    assert sorted(report["sections"]) == sorted(arrays) and len(shown.splitlines()) < 40
+    assert "300 sections" in shown and shown.count("(and 149 like it)") == 2
+    words = shlex.split(report["command"])
+    assert words[3:5] == ["--section", report["section"]] and words[-1] == "takes_angles.csv"
+    assert euler(*words[1:]).code == 0
 
 
 def test_standard_input_and_a_missing_file(euler):

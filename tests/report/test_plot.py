@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -7,7 +8,7 @@ import pytest
 
 from euler_cli.options.options import Options
 from euler_cli.report.plot.gathering import gather_curves
-from tests.support import POSES, SAMPLES, about, close, lines, quat_csv, wxyz
+from tests.support import POSES, SAMPLES, about, close, from_angles, lines, quat_csv, wxyz
 
 HOSTILE = ["q[0]", "[red]x[/red]", "$x^$", "\x1b[31mred", ":smile:"]
 
@@ -63,6 +64,14 @@ def test_raw_curves_stand_behind_smoothed_ones():
     assert close(panel.values[0, 2], [170, 190]) and close(panel.raw[0, 2], [170, -170])
 
 
+def test_a_glitch_stands_behind_the_mended_curve():
+    yaw = np.arange(60.0)
+    recorded = yaw + 100 * (yaw == 30)
+    Path("take.csv").write_text(quat_csv(about("z", recorded)))
+    (panel,) = gather_curves("take.csv", Options.of(despike=5, fill_gaps=5)).panels
+    assert close(panel.values[0, 2], yaw) and close(panel.raw[0, 2], recorded)
+
+
 def test_fifty_tracks_and_groups_each_get_a_panel(euler):
     header = "who," + ",".join(f"b{n}_q{axis}" for n in range(25) for axis in "wxyz")
     Path("take.csv").write_text(
@@ -82,6 +91,70 @@ def test_in_the_terminal(euler):
     assert max(map(len, rows)) <= 80 and rows[1].startswith("         99|")
     assert chart[-1][0] != " " and chart[0][-1] != " " and chart[0][0] == " "
     assert all(row[30:37].isspace() for row in chart) and "xxxxxxxxxx" in rows[7]
+
+
+def test_rounding_is_not_magnified(euler):
+    wobble = np.random.default_rng(0).normal(0, 1e-5, (100, 3))
+    Path("take.csv").write_text(quat_csv(from_angles("xyz", wobble + np.array([0, 20, 180]))))
+    rows = euler("plot", "take.csv").out.splitlines()
+    assert [rows[n].split("|")[0].strip() for n in (1, 6, 15, 20)] == [
+        "0.05",
+        "-0.05",
+        "180.05",
+        "179.95",
+    ]
+    assert sum(bool(row[12:].strip()) for row in rows[1:7]) == 1
+    euler("plot", "take.csv", "-o", "out.svg")
+    assert {"0.04", "20.04", "180.04"} <= set(labels("out.svg"))
+
+
+def test_each_track_has_its_own_order_signs_and_velocity(euler):
+    spin = from_angles("ZXY", np.outer(np.arange(50), [0, 0, 1]) + np.array([30, 10, 0]))
+    header = "time," + ",".join(f"{name}_q{axis}" for name in "ab" for axis in "wxyz")
+    Path("take.csv").write_text(lines(header, np.c_[np.arange(50) / 10, wxyz(spin), wxyz(spin)]))
+    options = Options.of(order=["best", "b=ZXY"], signs="b=-++", velocity="body")
+    _, _, angles, velocity = gather_curves("take.csv", options).panels
+    assert angles.signed_labels == ["-rz", "rx", "ry"] and angles.heading == "b, ZXY, signs -++"
+    assert close(angles.values[0].T, spin.as_euler("ZXY", degrees=True) * [-1, 1, 1])
+    assert close(velocity.values[0].T, np.tile([0, 10, 0], (50, 1))) and velocity.units == "deg/s"
+    euler("plot", "take.csv", "--order", "b=ZXZ", "--velocity", "world", "-o", "out.svg")
+    assert {"a, xyz", "b, ZXZ", "b, world velocity", "rz2"} <= set(labels("out.svg"))
+
+
+def test_the_legend_has_the_colours_of_the_lines(euler):
+    euler("plot", SAMPLES / "leg.csv", "--smooth", "--order", "ZXZ", "-o", "out.svg")
+    charts, legend = Path("out.svg").read_text().split('id="legend_1"')
+    line = r"fill: none; stroke: (#\w+); (stroke-opacity[^;]*; )?stroke-width: (1.3|0.8); stroke-l"
+    drawn = {style for style in re.findall(line, charts) if style[0] != "#000000" and not style[1]}
+    assert len(drawn) == 4 and set(re.findall(line, legend)) == drawn
+
+
+def test_a_resampled_take_without_a_time_column_keeps_its_length():
+    Path("take.csv").write_text(lines("qw,qx,qy,qz", wxyz(about("x", np.arange(21)))))
+    (panel,) = gather_curves("take.csv", Options.of(rate=10, resample=25)).panels
+    assert close(panel.x[-1], 2) and close(panel.values[0, 0], 10 * panel.x)
+
+
+def test_letters_come_from_a_font_that_has_them_or_are_warned_of(euler, monkeypatch):
+    import matplotlib
+    from matplotlib import font_manager
+
+    # Of the fonts that come with matplotlib, only this one has the hiragana letter.
+    font = str(Path(matplotlib.get_data_path(), "fonts", "ttf", "STIXGeneral.ttf"))
+    Path("take.csv").write_text(lines(",".join(f"の_q{axis}" for axis in "wxyz"), wxyz(POSES)))
+    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: [font])
+    assert euler("plot", "take.csv", "-q", "-o", "out.pdf").err == ""
+    assert b"STIXGeneral" in Path("out.pdf").read_bytes()
+    monkeypatch.setattr(font_manager, "findSystemFonts", list)
+    assert "Warning: No installed font has" in euler("plot", "take.csv", "-q", "-o", "out.pdf").err
+
+
+def test_strict_draws_nothing_after_a_warning(euler):
+    Path("take.csv").write_text(quat_csv(POSES))
+    doubtful = ["plot", "take.csv", "--up", "y", "-q", "-o", "out.svg"]
+    assert euler(*doubtful, "--strict").refused("--up did nothing") and not Path("out.svg").exists()
+    assert euler(*doubtful).err.startswith("Warning: --up") and Path("out.svg").exists()
+    assert euler("plot", "take.csv", "--strict").code == 0
 
 
 def test_refusals(euler):

@@ -49,14 +49,7 @@ def advise(survey: Survey, opener: Opener) -> Advice | None:
         )
         return advice
     if health.glitches.any() and not options.despike:
-        advice.add(
-            f"--despike {USUAL_LONGEST} blanks the glitches. To bridge them, and any other gap "
-            f"as short, add --fill-gaps {USUAL_LONGEST}.",
-            despike=USUAL_LONGEST,
-        )
-        # A glitch may be all that brings an order near lock.
-        despiked = opener.recording(replace(options, despike=USUAL_LONGEST))
-        survey = Survey(despiked, opener.progress)
+        survey = _advise_on_glitches(advice, survey, opener)
     order = _advise_order(advice, survey, familiar)
     advice.options["smooth"] = True
     if survey.margin_deg(order) < NEAR_LOCK_DEG:
@@ -86,12 +79,29 @@ def _familiar_order(survey: Survey) -> Order:
     return orders.pop() if len(orders) == 1 else DEFAULT_ORDER
 
 
+def _advise_on_glitches(advice: Advice, survey: Survey, opener: Opener) -> Survey:
+    """Gives the survey of what is left, as a glitch may be all that brings an order near lock."""
+    despike = f"--despike {USUAL_LONGEST}"
+    if not survey.health.are_glitches_sure:
+        advice.add(f"The rows are far apart, so the glitches may be real. If not, add {despike}.")
+        return survey
+    advice.add(
+        f"{despike} blanks the glitches. To bridge them, and any other gap as short, add "
+        f"--fill-gaps {USUAL_LONGEST}.",
+        despike=USUAL_LONGEST,
+    )
+    options = replace(survey.recording.options, despike=USUAL_LONGEST)
+    return Survey(opener.recording(options), opener.progress)
+
+
 def _advise_order(advice: Advice, survey: Survey, familiar: Order) -> Order:
     margin = survey.margin_deg(familiar)
     best, best_margin = next(iter(survey.ranking()), (familiar, margin))
     gain = best_margin - margin
     is_plainly_better = gain >= _PLAIN_GAIN_DEG or gain >= max(_PLAIN_GAIN_DEG / 2, margin)
     which = "The default order" if familiar == DEFAULT_ORDER else "The file's own order"
+    if "despike" in advice.options:
+        which = f"Without them, {which.lower()}"
     if margin >= _CLEAR_OF_LOCK_DEG:
         advice.add(f"{which}, {familiar}, stays {margin:.0f}° from lock.", order=str(familiar))
         return familiar

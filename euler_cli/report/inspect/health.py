@@ -15,6 +15,8 @@ from euler_cli.rotation.validation import MAX_DRIFT
 REAL_JUMP_DEG = 30
 # Four in five steps between unrelated poses are larger than this, and few of any motion.
 _LEAP_DEG = 90
+# A tracker samples so often that three in four of its steps are smaller than this.
+_SMALL_STEP_DEG = 5
 
 
 class Health:
@@ -27,14 +29,20 @@ class Health:
         self.flips, self.jumps, self.glitches = np.zeros((3, tracks), np.int64)
         self.drift, self.largest_step = np.zeros((2, tracks))
         self.largest_step_row = np.zeros(tracks, np.int64)
-        self._steps = self._leaps = 0
+        self._steps, self._small_steps, self._leaps = np.zeros((3, tracks), np.int64)
         self._last_pose_and_row = Carry(5)
         self._glitch_finder = GlitchFinder()
 
     @property
     def is_a_motion(self) -> bool:
         """Whether its rows follow from each other, unlike a list of cameras or of crystals."""
-        return self._leaps <= self._steps / 2
+        return bool(self._leaps.sum() <= self._steps.sum() / 2)
+
+    @property
+    def are_glitches_sure(self) -> bool:
+        """Between rows that are far apart, a body may really turn away and back."""
+        is_dense = self._small_steps >= 3 / 4 * self._steps
+        return bool(is_dense[self.glitches > 0].all())
 
     def see(self, as_read: AsRead) -> None:
         decoded = as_read.decoded
@@ -67,11 +75,13 @@ class Health:
         rows_elapsed = 1 if is_grouped else now[4] - before[4]
         turns = np.degrees(quaternions.distance(now[:4], before[:4]))
         found = np.array([quaternions.dot(now[:4], before[:4]), turns / rows_elapsed])
-        agreement, steps = np.nan_to_num(chains.scatter(found))
+        agreement, steps = chains.scatter(found)
+        self._steps += (~np.isnan(steps)).sum(axis=1)
+        self._small_steps += (steps < _SMALL_STEP_DEG).sum(axis=1)
+        self._leaps += (steps > _LEAP_DEG).sum(axis=1)
+        steps = np.nan_to_num(steps)
         self.flips += ((agreement < 0) & (steps <= REAL_JUMP_DEG)).sum(axis=1)
         self.jumps += (steps > REAL_JUMP_DEG).sum(axis=1)
-        self._steps += int(np.count_nonzero(~np.isnan(turns)))
-        self._leaps += int(np.count_nonzero(steps > _LEAP_DEG))
         largest = steps.max(axis=1)
         is_larger = largest > self.largest_step
         self.largest_step[is_larger] = largest[is_larger]

@@ -1,5 +1,6 @@
 """Open an input as often as need be, and as `euler convert` could read it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
@@ -18,6 +19,11 @@ from euler_cli.tracks.evidence import Evidence
 
 def problem(error: EulerError) -> Note:
     return Note(str(error), Level.PROBLEM)
+
+
+def named_sections(sections: Sequence[str]) -> list[str]:
+    """Without those in brackets, which are other ways to cut the same data."""
+    return [name for name in sections if not name.startswith("(")]
 
 
 @dataclass
@@ -58,7 +64,7 @@ class Opener:
         """With the section that holds rotations, and with --normalize if it needs that."""
         opened = self._normalized_if_scaled(options)
         table = opened.recording.table
-        if len(table.sections) > 1 and options.section is None:
+        if len(named_sections(table.sections)) > 1 and options.section is None:
             opened.added["section"] = table.section
             named = replace(opened.recording.options, section=table.section)
             opened.recording = Recording(table, named, lenient=True)

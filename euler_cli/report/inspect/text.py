@@ -8,12 +8,14 @@ from rich.console import RenderableType
 from euler_cli.phrases import NO_NAME, counted, listed
 from euler_cli.report.inspect.figures import Report
 from euler_cli.report.inspect.health import REAL_JUMP_DEG
+from euler_cli.report.inspect.opening import named_sections
 from euler_cli.report.inspect.own_angles_text import own_angles
 from euler_cli.report.tables import console, paragraph, plain, table
 from euler_cli.rotation.glitches import USUAL_LONGEST
 
 _SECTIONS_IN_FULL = 24
 _MOST_SECTIONS = 100
+_LONG_COLUMN_NAME = 16
 
 
 def print_inspection(report: Report) -> None:
@@ -36,8 +38,8 @@ def print_inspection(report: Report) -> None:
 
 def _parts(report: Report) -> Iterator[RenderableType]:
     yield _file(report)
-    if len(report["sections"]) > 1:
-        yield _sections(report["sections"])
+    if len(sections := named_sections(report["sections"])) > 1:
+        yield _sections(sections)
     if tracks := report["tracks"]:
         rows = [[_name(track), track["representation"], _columns(track)] for track in tracks]
         yield table(counted(len(tracks), "track"), ["track", "read as", "columns"], rows)
@@ -53,8 +55,10 @@ def _parts(report: Report) -> Iterator[RenderableType]:
         yield _alternatives(alternatives)
         for each in alternatives:
             yield from (own_angles(own, f"With {each['option']}: ") for own in each["own_angles"])
-    if report["advice"]:
-        yield paragraph("\n".join(report["advice"]))
+    # Of several commands, only the reasons that hold for all are given.
+    first, *others = (each["advice"] for each in alternatives or [report])
+    if reasons := [reason for reason in first if all(reason in other for other in others)]:
+        yield paragraph("\n".join(reasons))
 
 
 def _file(report: Report) -> RenderableType:
@@ -92,8 +96,14 @@ def _name(track: Report) -> str:
 
 def _columns(track: Report) -> str:
     names = track["columns"]
-    is_short = len(names) <= 1 or len("".join(names)) < 30
-    return ", ".join(names) if is_short else f"{names[0]} .. {names[-1]}"
+    if len(names) <= 1 or len("".join(names)) < 30:
+        return ", ".join(names)
+    first, last = names[0], names[-1]
+    if len(first) > _LONG_COLUMN_NAME:
+        # The words with which both start are said once.
+        starts = (first[: found.end()] for found in re.finditer(r"[^\w\[\]()]|_", first))
+        last = last.removeprefix(max(filter(last.startswith, starts), key=len, default=""))
+    return f"{first} .. {last}"
 
 
 def _health(tracks: list[Report], group_by: str | None) -> Iterator[RenderableType]:

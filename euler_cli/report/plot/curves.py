@@ -25,7 +25,8 @@ class Panel:
     values: Floats
     """(least and greatest, 3, buckets)."""
     raw: Floats | None
-    """The same without --smooth."""
+    """The same before it was made steady or mended, to stand faintly behind."""
+    raw_gaps: Bools
     near_lock: Bools
     gaps: Bools
 
@@ -62,6 +63,7 @@ class Curves:
     title: str
     convention: str
     x_label: str
+    raw_label: str
     tracks: int
     """Each has one panel, or with --velocity two."""
     panels: list[Panel]

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from euler_cli.cells.table import Table
 from euler_cli.convert.angle_orders import AngleOrder, angle_orders
 from euler_cli.convert.euler_angles import EulerAngles
 from euler_cli.errors import EulerError
 from euler_cli.motion.batch import Batch
-from euler_cli.motion.opening import open_recording
+from euler_cli.motion.opening import recording_from, recording_of, table_of
 from euler_cli.motion.recording import Recording
 from euler_cli.notes import Note
 from euler_cli.options.idle import idle_options
@@ -21,6 +22,7 @@ from euler_cli.report.plot.envelope import Envelope
 from euler_cli.rotation.canonical import lock_margin
 from euler_cli.rotation.roughness import NEAR_LOCK_DEG
 from euler_cli.rotation.types import Floats
+from euler_cli.streams.source import Source
 from euler_cli.threads import Stages, unchanged
 
 MOST_PANELS = 120
@@ -32,34 +34,61 @@ _DECIMALS = {"deg": 3, "rad": 4}
 
 
 def gather_curves(path: str, options: Options, progress: Progress | None = None) -> Curves:
-    with open_recording(path, options, progress) as recording:
-        gatherer = _Gatherer(recording)
-        stages = Stages(gatherer.prepare, unchanged, unchanged)
-        with recording.workers() as workers:
-            for prepared in recording.stream(
-                workers, stages, timed=True, finds_bodies=True, progress=progress
-            ):
-                gatherer.add(*prepared)
-        return gatherer.curves()
+    with Source.open(path) as source:
+        if progress:
+            progress.poll(source.fraction_done)
+        is_read_twice = bool(options.despike) or options.wants_best_order
+        if is_read_twice and source.live:
+            source.spool()
+
+        def open_table() -> Table:
+            if is_read_twice:
+                source.restart()
+            return table_of(source, options)
+
+        recording = recording_from(open_table, options, progress)
+        orders, notes = angle_orders(recording)
+        curves = _Gatherer(recording, orders, notes).run(progress)
+        if not options.despike:
+            return curves
+        # What --despike took out can be seen only in a pass without it.
+        unmended = replace(_unsmoothed(options), despike=0, fill_gaps=0, lowpass=None)
+        recorded = _Gatherer(recording_of(open_table(), unmended), orders, []).run(progress)
+    for panel, behind in zip(curves.panels, recorded.panels, strict=True):
+        if panel.units == options.units:
+            panel.raw, panel.raw_gaps = behind.values, behind.gaps
+    return replace(curves, raw_label="as recorded")
+
+
+def _unsmoothed(options: Options) -> Options:
+    return replace(options, smooth=False, lock_tolerance=None, reference=None)
 
 
 class _Gatherer:
-    def __init__(self, recording: Recording) -> None:
+    def __init__(self, recording: Recording, orders: list[AngleOrder], notes: list[Note]) -> None:
         self._recording = recording
         options = self._options = recording.options
-        self._orders, notes = angle_orders(recording)
+        self._orders = orders
         self._angles = EulerAngles(options, self._orders, notes)
-        unsmoothed = replace(options, smooth=False, lock_tolerance=None, reference=None)
-        self._raw = EulerAngles(unsmoothed, self._orders) if options.smooth else None
+        self._raw = EulerAngles(_unsmoothed(options), orders) if options.smooth else None
         self._most_tracks = MOST_PANELS // 2 if options.velocity else MOST_PANELS
         self._names = recording.selection.names[: self._most_tracks]
         self._envelopes: dict[int, Envelope] = {}
 
-    def prepare(self, batch: Batch) -> tuple[Batch, Floats]:
+    def run(self, progress: Progress | None) -> Curves:
+        stages = Stages(self._prepare, unchanged, unchanged)
+        with self._recording.workers() as workers:
+            for prepared in self._recording.stream(
+                workers, stages, timed=True, finds_bodies=True, progress=progress
+            ):
+                self._add(*prepared)
+        return self._curves()
+
+    def _prepare(self, batch: Batch) -> tuple[Batch, Floats]:
         # The raw curves come from the same extraction; only what is made of it differs.
         return batch, self._angles.prepare(batch)
 
-    def add(self, batch: Batch, extracted: Floats) -> None:
+    def _add(self, batch: Batch, extracted: Floats) -> None:
         values = self._channels(batch, extracted)
         # Groups are drawn in the order in which they first appear.
         for group, rows in sorted(batch.rows_by_group(), key=lambda pair: pair[1][0]):
@@ -68,7 +97,7 @@ class _Gatherer:
                 its_values = values if len(rows) == batch.rows else values[..., rows]
                 self._envelopes.setdefault(group, Envelope()).add(its_values)
 
-    def curves(self) -> Curves:
+    def _curves(self) -> Curves:
         recording = self._recording
         if not self._envelopes:
             raise EulerError(f"{recording.name} has no rows, so there is nothing to draw.")
@@ -90,7 +119,15 @@ class _Gatherer:
             tracks = counted(total, "track")
             notes.append(Note(f"Drew the first {len(drawn)} of {tracks}; --track chooses."))
         notes = list(dict.fromkeys(notes))
-        return Curves(recording.name, str(self._angles), x_label, len(drawn), panels, notes)
+        return Curves(
+            recording.name,
+            str(self._angles),
+            x_label,
+            "without --smooth",
+            len(drawn),
+            panels,
+            notes,
+        )
 
     def _channels(self, batch: Batch, extracted: Floats) -> Floats:
         """(channels, the tracks that are drawn, rows)."""
@@ -123,6 +160,7 @@ class _Gatherer:
             x,
             bounds[:, _ANGLES],
             bounds[:, _RAW] if options.smooth else None,
+            is_marked[_GAP],
             is_marked[_NEAR_LOCK],
             is_marked[_GAP],
         )

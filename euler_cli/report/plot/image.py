@@ -82,7 +82,7 @@ def _many_tracks(figure: Any, curves: Curves) -> None:
     for index, (axes, panel) in enumerate(zip(grid, curves.panels, strict=False)):
         draw_panel(axes, panel, [0, 1, 2])
         _entitle(axes, panel, figure.get_size_inches()[0] * axes.get_position().width)
-        axes.locator_params(nbins=4 if columns > 1 else 8)
+        axes.locator_params(nbins=4 if columns > 2 else 7)
         axes.tick_params(labelsize=7)
         axes.set_ylabel(panel.units if index % columns == 0 or not has_one_unit else "")
         axes.set_xlabel(printable(curves.x_label) if index >= count - columns else "")
@@ -114,7 +114,7 @@ def _caption(figure: Any, curves: Curves, is_one_track: bool) -> None:
     title = fitted(": ".join(filter(None, [curves.title, track])), "", width - 0.4, _TITLE_POINTS)
     figure.suptitle(title, y=1 - 0.1 / height, fontsize=_TITLE_POINTS)
     figure.text(0.5, 1 - 0.32 / height, printable(curves.convention), ha="center", va="top")
-    keys = legend_keys(curves.panels)
+    keys = legend_keys(curves.panels, curves.raw_label)
     figure.legend(
         handles=keys,
         ncols=len(keys),

@@ -24,8 +24,10 @@ def draw_panel(axes: Any, panel: Panel, curves: list[int]) -> None:
     for index in curves:
         colour, bounds = _COLOURS[panel.hues[index]], panel.values[:, index]
         if panel.raw is not None:
-            axes.plot(*_strokes(panel, panel.raw[:, index]), **_RAW)
-        axes.plot(*_strokes(panel, bounds), color=colour, linewidth=_LINE_WIDTH, zorder=3)
+            axes.plot(*_strokes(panel.x, panel.raw[:, index], panel.raw_gaps), **_RAW)
+        axes.plot(
+            *_strokes(panel.x, bounds, panel.gaps), color=colour, linewidth=_LINE_WIDTH, zorder=3
+        )
         # A line needs two points, so a lone row between gaps gets a dot.
         lone = _is_lone(panel.gaps) & np.isfinite(bounds[0])
         axes.plot(panel.x[lone], bounds[0, lone], ".", color=colour, markersize=2)
@@ -41,7 +43,7 @@ def draw_panel(axes: Any, panel: Panel, curves: list[int]) -> None:
     axes.set_ylim(low - 0.05 * (high - low), high + 0.05 * (high - low))
 
 
-def legend_keys(panels: Sequence[Panel]) -> list[Any]:
+def legend_keys(panels: Sequence[Panel], raw_label: str) -> list[Any]:
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
@@ -56,7 +58,7 @@ def legend_keys(panels: Sequence[Panel]) -> list[Any]:
         for hue, names in labels.items()
     ]
     if panels[0].raw is not None:
-        keys.append(Line2D([], [], label="without --smooth", **_RAW))
+        keys.append(Line2D([], [], label=raw_label, **_RAW))
     if any(panel.near_lock.any() for panel in panels):
         keys.append(Patch(label=f"within {NEAR_LOCK_DEG}° of gimbal lock", **_LOCK))
     if any(panel.gaps.any() for panel in panels):
@@ -64,13 +66,13 @@ def legend_keys(panels: Sequence[Panel]) -> list[Any]:
     return keys
 
 
-def _strokes(panel: Panel, bounds: Floats) -> tuple[Floats, Floats]:
+def _strokes(x: Floats, bounds: Floats, gaps: Bools) -> tuple[Floats, Floats]:
     """Through each bucket's two extremes, so no spike is lost, and broken where it has a gap."""
     least, greatest = bounds
     falling = np.diff(least + greatest, append=np.nan) < 0
     first, last = np.where(falling, [greatest, least], [least, greatest])
-    points = np.stack([first, last, np.where(panel.gaps, np.nan, last)], axis=1)
-    return np.repeat(panel.x, 3), points.ravel()
+    points = np.stack([first, last, np.where(gaps, np.nan, last)], axis=1)
+    return np.repeat(x, 3), points.ravel()
 
 
 def _is_lone(gaps: Bools) -> Bools:

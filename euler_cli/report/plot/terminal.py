@@ -45,7 +45,7 @@ def _key(curves: Curves, is_in_full: bool, shows_raw: bool) -> Iterator[str]:
     if any(panel.gaps.any() for panel in curves.panels):
         yield "x gap."
     if shows_raw:
-        yield "Dim: without --smooth."
+        yield f"Dim: {curves.raw_label}."
 
 
 def _tall(
