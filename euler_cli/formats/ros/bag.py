@@ -15,6 +15,7 @@ from euler_cli.formats.ros.storage import (
     in_time_order,
     unpacked,
 )
+from euler_cli.notes import warning
 from euler_cli.streams.source import Source
 
 REMEDY = "Copy it again, or repair a copy with `rosbag reindex`."
@@ -60,8 +61,15 @@ class Bag:
             totals.update(counts)
             position = record.stop
         self.channels = [self._channel(record, totals) for record in connections]
-        if position != self._file.seek(0, 2) or totals.keys() - {c.id for c in self.channels}:
-            raise DamageError("its index does not agree with its header")
+        if totals.keys() - {channel.id for channel in self.channels}:
+            raise DamageError("its index counts messages of no topic")
+        if spare_bytes := self._file.seek(0, 2) - position:
+            source.notes.append(
+                warning(
+                    f"{spare_bytes:,} bytes follow the bag's index, and were not read. "
+                    "If messages are missing, run `rosbag reindex` on a copy."
+                )
+            )
 
     def messages(self, ids: set[int]) -> Iterator[Message]:
         return in_time_order(self._chunks, ids, self._messages_in)

@@ -44,9 +44,10 @@ class Mcap:
             raise DamageError("it does not start and end with the mark of MCAP")
         self._walk(end)
         totals: Counter[int] = Counter()
+        # Without an index or a summary, only the chunks themselves say what they hold.
+        has_summary = all(self._is_known(key) for chunk in self._chunks for key in chunk.counts)
         for chunk in self._chunks:
-            # Without an index or a summary, only the chunk itself says what it holds.
-            if not (chunk.counts and all(map(self._is_known, chunk.counts))):
+            if not (has_summary and chunk.counts):
                 self._survey(chunk)
             totals.update(chunk.counts)
         if self._stated_total not in (None, totals.total()) or not all(map(self._is_known, totals)):

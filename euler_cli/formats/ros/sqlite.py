@@ -1,13 +1,14 @@
-"""The SQLite container of ROS 2, through rosbags."""
+"""The SQLite container of ROS 2: tables of topics, of messages, and lately of definitions."""
 
 import os
-import re
+import sqlite3
 import struct
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
+from urllib.parse import quote
 
-from rosbags.rosbag2 import Reader
-
+from euler_cli import limits
 from euler_cli.formats.damage import DamageError
 from euler_cli.formats.ros.storage import Channel, Message
 from euler_cli.notes import warning
@@ -20,11 +21,8 @@ _HEADER = struct.Struct(">16xH6xII60xI")
 
 class Database:
     def __init__(self, source: Source) -> None:
-        header = source.head
-        # rosbags puts the path in a URI as it is, so a path with these signs needs a link.
-        is_awkward = re.search("[?#%]", source.path or "")
-        path = source.real_path("-link.db3" if is_awkward else ".db3")
-        _check_size(header, os.path.getsize(path))
+        header, path = source.head, Path(source.real_path())
+        _check_size(header, path.stat().st_size)
         if source.path and _has_bytes(f"{source.path}-wal"):
             source.notes.append(
                 warning(
@@ -32,24 +30,56 @@ class Database:
                     "not read. Run `PRAGMA wal_checkpoint` on a copy, in sqlite3, to join them."
                 )
             )
-        self._reader = source.keep(Reader(Path(path)))
-        self.channels = [
-            Channel(
-                each.id,
-                each.topic,
-                each.msgtype,
-                each.ext.serialization_format,
-                each.msgdef.data,
-                each.msgcount,
-            )
-            for each in self._reader.connections
-        ]
-        if sum(channel.messages for channel in self.channels) != self._reader.message_count:
-            raise DamageError("some of its messages belong to no topic")
+        # Opened as immutable, it takes no lock and leaves no files beside the bag.
+        # The host is left empty, so that a Windows share is part of the path.
+        address = f"file://{quote(os.fsencode(_rooted(path)), safe='/:')}?mode=ro&immutable=1"
+        database = sqlite3.connect(address, uri=True, check_same_thread=False)
+        database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, limits.CHUNK_BYTES)
+        self._query = source.keep(closing(database)).execute
+        self.channels = self._channels()
 
     def messages(self, ids: set[int]) -> Iterator[Message]:
-        connections = [each for each in self._reader.connections if each.id in ids]
-        return ((time, data) for _, time, data in self._reader.messages(connections))
+        marks = ",".join("?" for _ in ids)
+        return self._query(
+            "SELECT CAST(timestamp AS INTEGER), data FROM messages "
+            f"WHERE topic_id IN ({marks}) ORDER BY timestamp, id",
+            list(ids),
+        )
+
+    def _channels(self) -> list[Channel]:
+        query = self._query
+        tables = {name for (name,) in query("SELECT name FROM sqlite_master WHERE type = 'table'")}
+        if not tables >= {"topics", "messages"}:
+            raise DamageError("it has no tables of topics and messages")
+        definitions = {}
+        if "message_definitions" in tables:
+            wanted = "topic_type, encoded_message_definition"
+            definitions = dict(query(f"SELECT {wanted} FROM message_definitions"))
+        counts = dict(query("SELECT topic_id, count(*) FROM messages GROUP BY topic_id"))
+        topics = query("SELECT id, name, type, serialization_format FROM topics")
+        channels = [
+            Channel(
+                key,
+                str(name),
+                str(kind),
+                str(encoding),
+                str(definitions.get(kind) or ""),
+                counts[key],
+            )
+            for key, name, kind, encoding in topics
+            if key in counts
+        ]
+        # This count comes from the index, and the others from the table itself.
+        (total,) = query("SELECT count(*) FROM messages").fetchone()
+        if sum(channel.messages for channel in channels) != total:
+            raise DamageError("its messages do not agree with its topics and its index")
+        return channels
+
+
+def _rooted(path: Path) -> str:
+    """With forward slashes, and one before a drive's letter."""
+    text = path.absolute().as_posix()
+    return text if text.startswith("/") else f"/{text}"
 
 
 def _check_size(header: bytes, size: int) -> None:

@@ -2,7 +2,6 @@ import io
 import shutil
 import sqlite3
 from contextlib import closing
-from pathlib import Path
 
 import mcap.writer
 import numpy as np
@@ -87,6 +86,7 @@ BARE = {"use_statistics": False, "repeat_channels": False, "repeat_schemas": Fal
         {},
         {"compression": mcap.writer.CompressionType.LZ4},
         {"use_chunking": False},
+        BARE,
         {"index_types": mcap.writer.IndexType.NONE, **BARE},
     ],
 )
@@ -209,13 +209,20 @@ def test_an_imu_that_disowns_its_orientation(euler):
     assert "Warning: This IMU says" in run.err
 
 
-def test_a_lone_db3_without_definitions(euler):
+@pytest.mark.parametrize(
+    "forgetting",
+    [
+        "DROP TABLE message_definitions",
+        "UPDATE message_definitions SET encoding = '', encoded_message_definition = ''",
+    ],
+)
+def test_a_lone_db3_without_definitions(euler, forgetting):
     ros = Ros(2, {"lab/msg/Secret": "geometry_msgs/Quaternion q"}, Stores.ROS2_FOXY)
     markers = [{"pose": pose(turn)} for turn in OTHER_TURNS]
     topics = {"/secret": ("lab/msg/Secret", [{}]), "/m": ("visualization_msgs/msg/Marker", markers)}
     path = shutil.copy(next(ros.write("take", {**IMU, **topics}).glob("*.db3")), "run #1.db3")
     with closing(sqlite3.connect(path)) as database, database:
-        database.execute("DELETE FROM message_definitions")
+        database.execute(forgetting)
     assert close(euler("convert", path, "--section", "/imu", "--strict").angles, ONE)
     assert close(euler("convert", path, "--section", "/m").angles, OTHER)
     assert euler("convert", path, "--section", "/secret").refused("does not define")
@@ -251,4 +258,4 @@ def test_an_unclosed_ros1_bag_says_how_to_repair_it(convert):
 def test_other_databases_are_named(euler):
     with closing(sqlite3.connect("notes.db")) as database, database:
         database.execute("CREATE TABLE notes (text)")
-    assert Path("notes.db").exists() and euler("convert", "notes.db").refused("only ROS 2 bags")
+    assert euler("convert", "notes.db").refused("only ROS 2 bags")
