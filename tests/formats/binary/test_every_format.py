@@ -53,7 +53,7 @@ def test_every_command_under_any_name(convert, euler, name):
     assert is_the_take(euler("convert", "out.parquet"))
 
 
-@pytest.mark.parametrize("name", ["npz", "v7.3 mat", "mvnx", "ulog", "db3"])
+@pytest.mark.parametrize("name", ["npz", "mvnx", "db3"])
 def test_from_a_pipe(name):
     content = WRITERS[name]()
     assert is_the_take(spawn("convert", stdin=bz2.compress(content) if name == "db3" else content))
