@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from euler_cli.notes import Level, Note
 from euler_cli.phrases import listed
+from euler_cli.rotation.orders import ORDERS
 from euler_cli.tracks import names, runs
 from euler_cli.tracks.by_name import incomplete_quaternions, rotation_candidates
 from euler_cli.tracks.names import words
@@ -15,7 +16,10 @@ from euler_cli.tracks.track_names import track_names
 from euler_cli.tracks.wording import column_list
 
 _ROTATION_WORDS = names.QUATERNION | names.ROTATION | names.ROTATION_MATRIX
-_UNSPECIFIC = frozenset({"body", "global", "local", "world", "imu", "sensor", "field"})
+# Words that tell how a rotation is given, and not whose it is.
+_UNSPECIFIC = _ROTATION_WORDS | names.EULER | names.ROTVEC | {order.axes for order in ORDERS}
+_UNSPECIFIC |= {"deg", "degrees", "rad", "radians", "matrix", "transform", "pose", "field"}
+_UNSPECIFIC |= {"body", "global", "local", "world", "imu", "sensor"}
 _TRIPLE_OPTIONS = {"euler": "--from-order", "rotvec": "--from rotvec"}
 
 Leftover = tuple[str, Level, Iterable[int]]

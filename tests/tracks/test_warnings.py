@@ -165,6 +165,7 @@ def test_from_order_on_quaternions_is_answered_with_order(convert):
         ("e0,e1,e2,e3", W, True),
         ("hip_roll,hip_pitch,hip_yaw", ANGLES, False),
         ("roll,pitch,yaw", ANGLES, False),
+        ("euler_deg_x,euler_deg_y,euler_deg_z", ANGLES, False),
         ("dq_w,dq_x,dq_y,dq_z", W, False),
         ("x,y,z,w", [[1, 2, 3, 4], [50, 2, 3, 4], [900, 2, 3, 4]], False),
     ],
