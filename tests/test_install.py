@@ -20,9 +20,10 @@ def wheel_of(source):
 
 
 @pytest.mark.parametrize("source", [str(ROOT), f"git+{ROOT.as_uri()}"], ids=["folder", "git"])
-def test_installed(source, tmp_path):
+def test_installed(source, tmp_path, monkeypatch):
     if source.startswith("git") and not (ROOT / ".git").exists():
         pytest.skip("not a clone")
+    monkeypatch.delenv("PYTHONPATH", raising=False)
     home = tmp_path / "home"
     venv.create(home)
     places = sysconfig.get_paths("venv", {"base": home, "platbase": home})
