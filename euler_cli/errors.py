@@ -44,10 +44,6 @@ class NoTrackError(EulerError):
     """A table was read, but no rotations were found in it."""
 
 
-class MissingExtraError(EulerError):
-    """An optional library is needed, and cannot be imported."""
-
-
 class EulerWarning(UserWarning):
     """The conversion went on with a doubt. It says what was assumed, and what settles it.
 
@@ -66,10 +62,10 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
         library = _LIBRARY_OF.get(package, package.replace("_", "-"))
         needs = f"{purpose} needs {library} (the extra `{extra}`)"
         if isinstance(error, ModuleNotFoundError):
-            raise MissingExtraError(
+            raise EulerError(
                 f"{needs}, which is not installed.", f"Run: {install_command(extra, library)}"
             ) from error
-        raise MissingExtraError(
+        raise EulerError(
             f"{needs}, which is installed but does not load: {reason(error)}.",
             "Uninstall it, and install it again.",
         ) from error
