@@ -10,9 +10,6 @@ from euler_cli.tracks import components, names
 from euler_cli.tracks.components import Group, occurrences, refs_of
 from euler_cli.tracks.names import TOKEN, last_word, words
 from euler_cli.tracks.track import MATRIX_SIZES, Candidate, Naming
-from euler_cli.tracks.triples import triple_candidates
-
-__all__ = ["rotation_candidates", "triple_candidates"]
 
 _SYNONYMS = {"s": "w", "i": "x", "j": "y", "k": "z"}
 _INERTIAL = frozenset({"gyro", "gyroscope", "accel", "accelerometer", "magnetometer"})
@@ -64,7 +61,7 @@ def matrix_naming(stem: str, labelled: bool) -> Naming | None:
     if said & (names.ROTATION | names.ROTATION_MATRIX) and not said & names.DERIVED:
         return Naming.PLAIN
     # An inertial sensor's matrix of gains is close to the identity, and passes for a rotation.
-    if said & _INERTIAL and not said & (names.MATRIX - {"mat", "matrix"}) and "matrix" in said:
+    if said & _INERTIAL and said & names.MATRIX == {"matrix"}:
         return Naming.ANONYMOUS
     if labelled and (last_word(stem) in ("m", "r", "mat") or said == {"matrix"}):
         return Naming.PLAIN

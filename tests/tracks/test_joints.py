@@ -136,3 +136,9 @@ def test_a_list_of_frames_with_many_joints_each(convert):
 def test_a_list_of_triples_is_named_in_the_advice(convert, key, options):
     text = json.dumps({key: POSES.as_rotvec()[:2].ravel().tolist()})
     assert convert(text, *options).refused(f"--columns {key} with --from rotvec")
+
+
+def test_a_gyroscopes_matrix_of_gains_is_no_rotation(convert):
+    gains = (np.eye(3) * 1.01).tolist()
+    record = {"quat_wxyz": wxyz(POSES)[0].tolist(), "gyroscope": {"gain_matrix": gains}}
+    assert close(convert(json.dumps(record), *CSV).angles, ANGLES[:1])
