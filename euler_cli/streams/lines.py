@@ -75,7 +75,7 @@ def line_blocks(source: Source, encoding: str | None) -> Iterator[Block]:
     for piece in utf8_pieces(source, encoding or detect_encoding(source.head)):
         if line == 1:
             piece, rest = (rest + piece).removeprefix(codecs.BOM_UTF8), b""
-        if b"\r" in piece or b"\r" in rest:
+        if b"\r" in rest or _has_lone_return(piece):
             piece, rest = _without_lone_returns(rest + piece), b""
         end = piece.rfind(b"\n") + 1
         if end:
@@ -135,10 +135,17 @@ def _undecodable(source: Source, line: int, encoding: str | None) -> EulerError:
     )
 
 
+def _has_lone_return(data: bytes) -> bool:
+    """Whether any CR but the last byte is followed by something other than LF."""
+    if b"\r" not in data:
+        return False
+    codes = np.frombuffer(data, np.uint8)
+    return bool(((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))).any())
+
+
 def _without_lone_returns(data: bytes) -> bytes:
     """CR alone ends a line, except inside quotes among lines that end otherwise."""
-    codes = np.frombuffer(data, np.uint8)
-    if not ((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))).any():
+    if not _has_lone_return(data):
         return data
     # The last bytes may be the start of a CRLF, so they wait for the next piece.
     body = data.rstrip(b"\r")

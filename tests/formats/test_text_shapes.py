@@ -43,6 +43,9 @@ MATRICES = {
     "blank lines between": stacked(R, below="\n"),
     "blank lines inside": stacked(T).replace("\n", "\r\n\r\n"),
     "indices": stacked(T, above="{n} {n} 3\n", separator="\t"),
+    "indices as long as rows": stacked(T, above="{n} 0 0 1\n"),
+    "pandas": "0,1,2\n" + stacked(R, separator=","),
+    "matlab with a factor": stacked(T / 100, above="T =\n\n   1.0e+02 *\n\n"),
     "times": stacked(R, above="{n}.5\n"),
     "comments": stacked(T, above="# pose {n}\n"),
     "intrinsics between": stacked(
@@ -82,6 +85,7 @@ SHAPES = {name: (text, ()) for name, text in MATRICES.items()} | {
     "colmap without points": (COLMAP_COMMENT + each("{n}" + " {}" * 7 + " 1 {n}", W, P), ()),
     "labels": (each("qW: {} qX: {} qY: {} qZ: {}", W), ()),
     "labels for a plotter": (each("qW:{},qX:{},qY:{},qZ:{}", W), ()),
+    "python dictionaries": (each("{{'w': {}, 'x': {}, 'y': {}, 'z': {}}}", W), ()),
     "one label": (each("Quaternion: {}, {}, {}, {}", W), WXYZ),
     "one label with spaces": (each("Quaternion: {} {} {} {}", W), WXYZ),
     "a label that lists names": (each("Quat (x, y, z, w) = ({}, {}, {}, {})", X), ()),
@@ -96,6 +100,7 @@ SHAPES = {name: (text, ()) for name, text in MATRICES.items()} | {
     "tuples without a header": (each("{n},({}, {}, {}),({}, {}, {}, {})", P, X), XYZW),
     "tuples among spaces": ("time rot\n" + each("{n} [{} {} {} {}]", X), XYZW),
     "a tuple with four names": ("time,qx,qy,qz,qw\n" + each("{n},({}, {}, {}, {})", X), ()),
+    "dates among spaces": ("time qw qx qy qz\n" + each("2024-01-05 10:00:0{n}" + " {}" * 4, W), ()),
     "aligned": (
         "       Clock   n   qw   qx   qy   qz\n" + each("09:00:01 25{n}   {n}" + "  {}" * 4, W),
         (),
@@ -174,6 +179,7 @@ def test_the_identity_is_quaternions_only_if_that_is_said(convert):
     [
         "500 0 320\n0 500 240\n0 0 1\n",
         "500 0 320 0\n0 500 240 0\n0 0 1 0\n0 0 0 1\n",
+        "500 0 320\n0 500 240\n0 0 1\n\n" + stacked(R[:1]),
         "1.1 0.1 -40\n-0.1 0.9 25\n0.001 0 1\n",
     ],
 )
@@ -241,6 +247,9 @@ def test_columns_beyond_the_header_are_kept_with_a_warning(convert):
     run = convert("t,qw,qx,qy,qz\n" + each("0.{n},{},{},{},{},7,8", W))
     assert close(run.angles, ANGLES) and run.column("col7") == ["8"] * 3
     assert "Warning: The rows are wider" in run.err
+    assert close(
+        convert("t,roll,pitch,yaw\n" + each("0.{n},{},{},{},7,8", ANGLES), *ANY).angles, ANGLES
+    )
     assert convert("rx,ry,rz\n10,5,20,5,30,5\n11,5,20,5,30,5\n", *ANY).refused("6 fields")
 
 

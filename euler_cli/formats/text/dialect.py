@@ -24,6 +24,11 @@ class Dialect:
     def character(self) -> str:
         return " " if self.delimiter == RUNS else self.delimiter
 
+    @property
+    def spaces(self) -> bytes:
+        """The white space that can stand inside a cell."""
+        return b" \t".replace(self.character.encode(), b"")
+
     def __str__(self) -> str:
         name = f"separated by {_NAMES.get(self.delimiter, repr(self.delimiter))}"
         return f"{name}, decimal commas" if self.decimal == "," else name

@@ -1,6 +1,5 @@
 """Find the layout of a text: by a producer's rules, by the shape of its lines, or as a table."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from euler_cli import limits
@@ -8,9 +7,7 @@ from euler_cli.cells.table import ReadOptions
 from euler_cli.formats.text import header as headers
 from euler_cli.formats.text.head import Head, NeedMore, peek_lines
 from euler_cli.formats.text.layout import Layout
-from euler_cli.formats.text.shapes import SHAPES
-from euler_cli.formats.text.sniff import best_split, sniff
-from euler_cli.formats.vendors import VENDORS, colmap
+from euler_cli.formats.text.sniff import Split, best_split, layout_of_split, sniff
 from euler_cli.notes import Note
 from euler_cli.streams.source import Source
 
@@ -43,14 +40,30 @@ def check_widths(head: Head) -> None:
 
 
 def _layout_of(head: Head) -> Layout:
+    if (split := _plain_table(head)) is not None:
+        return layout_of_split(head, split)
+    # Most files need none of these, so they are imported only now.
+    from euler_cli.formats.text.shapes import SHAPES
+    from euler_cli.formats.vendors import VENDORS, colmap
+
     # COLMAP's lines of image points may be of any width, as they are never split.
     if not head.options.no_header and (layout := colmap.recognise(head)):
         return layout
     check_widths(head)
-    rules: tuple[Callable[[Head], Layout | None], ...] = SHAPES
-    if not head.options.no_header:
-        rules = (*VENDORS, *SHAPES)
+    rules = SHAPES if head.options.no_header else VENDORS + SHAPES
     return next(filter(None, (rule(head) for rule in rules)), None) or _first_table(head)
+
+
+def _plain_table(head: Head) -> Split | None:
+    """The split of a table that opens with its header, and that no other rule would claim."""
+    # Qualisys may open with its header too, which does not say that its matrices run downwards.
+    if max(map(len, head.lines), default=0) > limits.COLUMNS or "rot[0]" in head.text.lower():
+        return None
+    split = best_split(head)
+    if split is None or split.header != 0 or not split.leaves_no_doubt:
+        return None
+    may_be_matrix = split.width <= 4 and not headers.is_plain(split.rows[0])
+    return None if may_be_matrix else split
 
 
 def _first_table(head: Head) -> Layout:

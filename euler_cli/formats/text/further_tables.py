@@ -88,13 +88,23 @@ class TableFinder:
         first = re.match((b"" if follows_blank else self._blank) + opens, data)
         if first:
             yield first.end()
-        codes = np.frombuffer(data, np.uint8)
-        initials = codes[1:][codes[:-1] == ord("\n")].tobytes()
-        if any(byte in initials for byte in b"\r\n" + self._delimiter):
+        if self._may_have_blank_line(data):
             if follows_blank and (second := re.match(self._blank + opens, data)):
                 yield second.end()
             for found in re.finditer(rb"\n(?=(" + self._blank + rb")" + opens + rb")", data):
                 yield found.end(1)
+
+    def _may_have_blank_line(self, data: bytes) -> bool:
+        """A quick test, as a search for two bytes in a row is many times slower."""
+        codes = np.frombuffer(data, np.uint8)
+        before, after = codes[:-1], codes[1:]
+        # Quickest of all: most text has no two neighbours that both sort before the digits.
+        if np.maximum(before, after).min(initial=255) > max(b"\r" + self._delimiter):
+            return False
+        may_be_blank = after <= ord("\r")
+        for delimiter in self._delimiter:
+            may_be_blank |= after == delimiter
+        return bool((may_be_blank & (before == ord("\n"))).any())
 
     def _table_at(self, data: bytes, start: int) -> tuple[list[Row], int] | None:
         """The rows above a table's data and where that starts, if a table starts at this byte."""

@@ -74,7 +74,9 @@ class Grid:
         # Arrow passes over null strings, so all are null but the filled cells of these fields.
         in_one_row = np.zeros((self.fields, 2), bool)
         in_one_row[fields, START] = True
-        is_parsed = np.tile(in_one_row.ravel(), self.rows)[:-1] & (offsets[:-1] < offsets[1:])
+        is_wanted = np.frombuffer(in_one_row.tobytes() * self.rows, bool)
+        is_parsed = offsets[:-1] < offsets[1:]
+        is_parsed &= is_wanted[:-1]
         try:
             parsed = parse_floats(arrays.from_bounds(data, offsets, is_parsed))
         except pa.ArrowInvalid:

@@ -8,15 +8,17 @@ from functools import partial
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from euler_cli.cells import arrays
 from euler_cli.cells.cells import Cells, Request
 from euler_cli.cells.compute import take
+from euler_cli.formats.text.codes import Bools, Places
 from euler_cli.formats.text.comments import is_row
 from euler_cli.formats.text.grid import START, STOP, Grid
 from euler_cli.formats.text.layout import Layout
 from euler_cli.formats.text.records import Record, Splitter
-from euler_cli.formats.text.scanning import Bools, Places, Scanner
+from euler_cli.formats.text.scanning import Scanner
 from euler_cli.formats.text.spelling import respell
 from euler_cli.phrases import counted
 from euler_cli.streams.lines import Block
@@ -88,10 +90,8 @@ class Parser:
         cells = Cells(len(lines), {}, partial(_place, lines), broken)
 
         numeric = sorted(request.numeric)
-        commas = self._dialect.decimal != "."
-        numbers = [each.numbers([self._fields[n] for n in numeric], commas) for each in grids]
-        if None not in numbers:
-            for index, *parts in zip(numeric, *filter(None, numbers), strict=True):
+        if numbers := self._numbers(grids, [self._fields[n] for n in numeric]):
+            for index, *parts in zip(numeric, *numbers, strict=True):
                 cells.floats[index] = parts[0] if order is None else np.concatenate(parts)[order]
 
         wanted = range(len(self._fields)) if request.wanted is None else sorted(request.wanted)
@@ -100,6 +100,17 @@ class Parser:
         for index, *pieces in zip(texts, *strings, strict=True):
             cells.arrays[index] = pieces[0] if order is None else _merged(pieces, order)
         return cells
+
+    def _numbers(self, grids: list[Grid], fields: list[int]) -> list[list[NDArray[np.float64]]]:
+        """The numbers of these fields in each grid; nothing if some cell is not plainly one."""
+        numbers = []
+        # The odd rows go first, as they are few and the likelier to fail.
+        for grid in reversed(grids):
+            columns = grid.numbers(fields, commas=self._dialect.decimal != ".")
+            if columns is None:
+                return []
+            numbers.append(columns)
+        return numbers[::-1]
 
     def _fitted(self, record: Record) -> list[str]:
         """Its cells, as many as the table has fields."""

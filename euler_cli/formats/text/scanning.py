@@ -6,23 +6,18 @@ left to be split one by one. Arrow's own CSV reader is slower, most of all for s
 for each column of text it reserves the size of the whole block.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from euler_cli.formats.text.codes import Bools, Bytes, Places, moved_past, one_of
 from euler_cli.formats.text.dialect import RUNS, Dialect
 from euler_cli.formats.text.grid import START, STOP, Grid
+from euler_cli.formats.text.quoting import NO_QUOTES, Quotes, Quoting
 from euler_cli.formats.text.records import Splitter
 
-Bytes = NDArray[np.uint8]
-Bools = NDArray[np.bool_]
-Places = NDArray[np.intp]
-
-_COMMA, _QUOTE, _SLASH, _BACKSLASH, _CR, _LF = b',"/\\\r\n'
-_NOWHERE: Places = np.empty(0, np.intp)
-# A row with more padding round a cell than this takes the slow way.
-_MOST_PADDING = 64
+_COMMA, _QUOTE, _SLASH, _CR, _LF = b',"/\r\n'
 
 
 class Scan(NamedTuple):
@@ -41,18 +36,15 @@ class Scanner:
         self._dialect = dialect
         self._delimiter = ord(dialect.character)
         self._width = max(width, 1)
-        self._splitter = splitter
-        spaces = b" \t".replace(dialect.character.encode(), b"")
-        self._is_space = _one_of(spaces)
-        self._is_padding = _one_of(spaces if dialect.padded else b"")
-        self._is_return = _one_of(b"\r")
-        self._may_start_comment = _one_of(b"#%/" + spaces)
+        self._quoting = Quoting(dialect, splitter)
+        self._is_space = one_of(dialect.spaces)
+        self._may_start_comment = one_of(b"#%/" + dialect.spaces)
 
     def scan(self, data: bytes) -> Scan:
         if self._dialect.delimiter == RUNS:
             data = _single_spaced(data)
         codes = np.frombuffer(data, np.uint8)
-        ends, ends_record, spoiled, enclosed_breaks = self._cell_ends(data, codes)
+        ends, ends_record, quotes = self._cell_ends(data, codes)
 
         # Records are counted by their last cells. Of those wide enough, most have `fields` cells.
         last_cells = np.flatnonzero(ends_record)
@@ -64,8 +56,8 @@ class Scanner:
             tally = np.bincount(counts, minlength=self._width + 1)
             fields = self._width + int(tally[self._width :].argmax())
             is_regular = counts == fields
-        if len(spoiled):
-            is_regular[np.searchsorted(ends[last_cells], spoiled)] = False
+        if len(quotes.spoiled):
+            is_regular[np.searchsorted(ends[last_cells], quotes.spoiled)] = False
 
         bounds = _bounds_between(ends)
         is_odd = ~is_regular
@@ -74,22 +66,19 @@ class Scanner:
             bounds = bounds.compress(np.repeat(is_regular, counts), axis=0)
         bounds = bounds.reshape(-1, fields, 2)
         is_suspect = self._trim(data, codes, bounds) | self._is_unlike_a_row(codes, bounds)
-        grid = Grid(data, bounds, b'"' in data and _unquote(codes, bounds))
+        grid = Grid(data, bounds, quotes.enclosed is not None and _unquote(codes, bounds))
         if is_suspect.any():
             suspects = np.flatnonzero(is_regular)[is_suspect]
             is_regular[suspects], is_odd[suspects] = False, True
             grid = grid.only(~is_suspect)
 
         lines = np.arange(len(counts))
-        if len(enclosed_breaks):
-            lines[1:] += np.searchsorted(enclosed_breaks, ends[last_cells[:-1]])
+        if len(quotes.inner_breaks):
+            lines[1:] += np.searchsorted(quotes.inner_breaks, ends[last_cells[:-1]])
         return Scan(grid, lines if grid.rows == len(lines) else lines[is_regular], lines[is_odd])
 
-    def _cell_ends(self, data: bytes, codes: Bytes) -> tuple[Places, Bools, Places, Places]:
-        """Where each cell ends, and whether its record ends there too.
-
-        Also places that make their records odd, and the line breaks that are inside quotes.
-        """
+    def _cell_ends(self, data: bytes, codes: Bytes) -> tuple[Places, Bools, Quotes]:
+        """Where each cell ends, whether its record ends there too, and what the quotes do."""
         # One pass finds every byte that can matter, as all of them sort before the digits.
         is_punctuation = codes <= _COMMA
         if self._delimiter > _COMMA:
@@ -99,71 +88,22 @@ class Scanner:
         is_break = kinds == _LF
         is_end = is_break | (kinds == self._delimiter)
         if is_end.all():
-            return places, is_break, _NOWHERE, _NOWHERE
-        spoiled = enclosed_breaks = _NOWHERE
-        if b'"' in data:
-            is_enclosed, spoiled = self._enclosed(data, codes, places, kinds)
-            is_end &= ~is_enclosed
-            enclosed_breaks = places[is_break & is_enclosed]
-        return places[is_end], is_break[is_end], spoiled, enclosed_breaks
-
-    def _enclosed(
-        self, data: bytes, codes: Bytes, places: Places, kinds: Bytes
-    ) -> tuple[Bools, Places]:
-        """Which of `places` are inside quotes, and places in the records with odd quotes."""
-        is_quote, is_break = kinds == _QUOTE, kinds == _LF
-        quotes = places[is_quote]
-        if self._dialect.delimiter == RUNS:
-            # The spaces inside these quotes were squeezed with all the others.
-            return np.zeros(len(places), bool), quotes
-        # A place is inside quotes if an odd number of them come before it.
-        is_enclosed = np.logical_xor.accumulate(is_quote)
-        spoiled = self._misplaced(data, codes, quotes, is_enclosed[is_quote])
-        inner_breaks = places[is_break & is_enclosed]
-        if not len(inner_breaks):
-            return is_enclosed, spoiled
-        is_sound = not len(spoiled) and not is_enclosed[-1]
-        if is_sound and not any(self._splitter.is_full_row(data, n + 1) for n in inner_breaks):
-            return is_enclosed, spoiled
-        # One stray quote would turn all later rows inside out, so each line's end closes it.
-        breaks = np.flatnonzero(is_break)
-        left_open = breaks[np.diff(is_enclosed[breaks], prepend=False)]
-        toggles = is_quote.copy()
-        toggles[left_open] = True
-        is_enclosed = np.logical_xor.accumulate(toggles)
-        spoiled = self._misplaced(data, codes, quotes, is_enclosed[is_quote])
-        return is_enclosed, np.concatenate([spoiled, places[left_open]])
-
-    def _misplaced(self, data: bytes, codes: Bytes, quotes: Places, opens: Bools) -> Places:
-        """The quotes that stand neither at the edge of a cell, nor doubled inside one."""
-        opening, closing = quotes[opens], quotes[~opens]
-        before, after = opening - 1, closing + 1
-        # The byte before the first is the last, which is a line feed as well.
-        is_doubled = codes[before] == _QUOTE, codes[after] == _QUOTE
-        if self._dialect.padded:
-            before = _moved_past(self._is_padding, codes, before, -1)
-            after = _moved_past(self._is_padding, codes, after, 1)
-        after = _moved_past(self._is_return, codes, after, 1)
-        misplaced = [
-            at[~((codes[beside] == self._delimiter) | (codes[beside] == _LF) | doubled)]
-            for at, beside, doubled in zip(
-                (opening, closing), (before, after), is_doubled, strict=True
-            )
-        ]
-        if self._dialect.backslashes and b"\\" in data:
-            misplaced.append(np.flatnonzero(codes == _BACKSLASH))
-        return np.concatenate(misplaced)
+            return places, is_break, NO_QUOTES
+        quotes = self._quoting.find(data, places, kinds) if b'"' in data else NO_QUOTES
+        if quotes.enclosed is not None:
+            is_end &= ~quotes.enclosed
+        return places[is_end], is_break[is_end], quotes
 
     def _trim(self, data: bytes, codes: Bytes, bounds: NDArray[np.int32]) -> Bools:
         """Move `bounds` past carriage returns and padding. Returns the rows that have too much."""
         is_untrimmed = np.zeros(len(bounds), bool)
         if b"\r" in data:
             stops = bounds[:, -1, STOP]
-            stops[:] = _moved_past(self._is_return, codes, stops - 1, -1) + 1
+            stops[:] = moved_past(one_of(b"\r"), codes, stops - 1, -1) + 1
         if self._dialect.padded:
-            starts = _moved_past(self._is_padding, codes, bounds[..., START].ravel(), 1)
-            lasts = _moved_past(self._is_padding, codes, bounds[..., STOP].ravel() - 1, -1)
-            is_padded = self._is_padding[codes[starts]] | self._is_padding[codes[lasts]]
+            starts = moved_past(self._is_space, codes, bounds[..., START].ravel(), 1)
+            lasts = moved_past(self._is_space, codes, bounds[..., STOP].ravel() - 1, -1)
+            is_padded = self._is_space[codes[starts]] | self._is_space[codes[lasts]]
             is_untrimmed[np.flatnonzero(is_padded) // bounds.shape[1]] = True
             bounds[..., START] = starts.reshape(bounds.shape[:2])
             # In a cell of spaces alone, the two have passed each other.
@@ -175,7 +115,7 @@ class Scanner:
         firsts = bounds[:, 0, START]
         is_unlike: Bools = self._may_start_comment.take(codes.take(firsts))
         if is_unlike.any():
-            solid = _moved_past(self._is_space, codes, firsts[is_unlike], 1)
+            solid = moved_past(self._is_space, codes, firsts[is_unlike], 1)
             code, following = codes[solid], codes.take(solid + 1, mode="clip")
             is_path = (code == _SLASH) & (following != _SLASH)
             is_empty = solid >= bounds[is_unlike, 0, STOP]
@@ -186,13 +126,6 @@ class Scanner:
         if bounds.shape[1] == 1:
             is_unlike |= firsts == bounds[:, 0, STOP]
         return is_unlike
-
-
-def _one_of(characters: bytes) -> Bools:
-    """A table to look bytes up in."""
-    table = np.zeros(256, bool)
-    table[list(characters)] = True
-    return table
 
 
 def _bounds_between(ends: Places) -> NDArray[np.int32]:
@@ -208,18 +141,6 @@ def _is_blank(codes: Bytes, last_cells: NDArray[np.int32], counts: Places) -> Bo
     starts, stops = last_cells.T
     is_blank: Bools = (counts == 1) & (stops - starts == (codes.take(starts) == _CR))
     return is_blank
-
-
-def _moved_past(is_passed: Bools, codes: Bytes, places: NDArray[Any], step: int) -> Places:
-    """Each place, moved by `step` for as long as its byte is to be passed, within a limit."""
-    places = places.copy()
-    moving = np.flatnonzero(is_passed.take(codes.take(places)))
-    for _ in range(_MOST_PADDING):
-        if not len(moving):
-            break
-        places[moving] = moved = places.take(moving) + step
-        moving = moving[is_passed.take(codes.take(moved))]
-    return places
 
 
 def _unquote(codes: Bytes, bounds: NDArray[np.int32]) -> bool:

@@ -22,7 +22,8 @@ _ENOUGH_ROWS = 8
 class Split:
     """The head as one delimiter splits it."""
 
-    def __init__(self, delimiter: str, rows: list[Row], body: list[Row]) -> None:
+    def __init__(self, delimiter: str, rows: list[Row], body: list[Row], by_position: bool) -> None:
+        """With `by_position`, the user counts the columns, and needs no names for them."""
         self.delimiter = delimiter
         self.rows = rows
         self.body = body
@@ -32,6 +33,12 @@ class Split:
         self.numeric = numeric_fields(body)
         self.start = rows.index(next(filter(self._is_clean, body), body[0]))
         self.header = self._find_header()
+        if self.header is None and self.start and not by_position:
+            # Roll, pitch and yaw are a header too, even over rows that are wider.
+            names = {cell.lower() for cell in rows[self.start - 1].cells}
+            is_narrower = len(names) < self.width and not rows[self.start - 1].comment
+            if is_narrower and names >= {"roll", "pitch", "yaw"}:
+                self.header = self.start - 1
 
     @property
     def fits_header(self) -> bool:
@@ -83,8 +90,10 @@ class Split:
 
 def sniff(head: Head) -> Layout:
     best = best_split(head)
-    if best is None:
-        return _without_numbers(head)
+    return _without_numbers(head) if best is None else layout_of_split(head, best)
+
+
+def layout_of_split(head: Head, best: Split) -> Layout:
     if len(best.body) < _ENOUGH_ROWS and not (head.final or head.hurried):
         raise NeedMore
     if best.header is None or head.options.no_header:
@@ -100,7 +109,7 @@ def best_split(head: Head) -> Split | None:
             break
         rows = head.rows(delimiter)
         if body := _body(rows):
-            split = Split(delimiter, rows, body)
+            split = Split(delimiter, rows, body, head.takes_positions)
             if delimiter != " " or _has_empty_cells(split, splits.get(RUNS)):
                 splits[delimiter] = split
     return max(splits.values(), key=Split.score, default=None)

@@ -21,6 +21,20 @@ _WRAPPING = (
 _FACTOR = r"\s*(1\.0e[+-]\d{2,3}) \*\s*"
 
 
+@dataclass(frozen=True)
+class Form:
+    """How a file writes its matrices."""
+
+    rows: int
+    columns: int
+    decimal_commas: bool
+    has_index_rows: bool
+    """Above each is a line of indices that is as long as its rows."""
+    has_labels: bool = False
+    """Above each is a line of its own, which is kept, and which ends the matrix before it."""
+    ends_at_blanks: bool = False
+
+
 @dataclass
 class Matrix:
     line: int
@@ -56,31 +70,30 @@ def unwrapped(lines: list[tuple[int, str]]) -> tuple[list[tuple[int, str]], list
 
 
 class Folder:
-    """Takes lines one by one, and gathers those of `columns` numbers into matrices of `rows`."""
+    """Takes lines one by one, and gathers them into matrices of the given form."""
 
-    def __init__(self, rows: int, columns: int, decimal_commas: bool) -> None:
-        self.rows, self.columns = rows, columns
-        self.has_labels = False
-        """Each matrix follows a line of its own, which is kept, and which ends the one before."""
-        self.ends_at_blanks = False
+    def __init__(self, form: Form) -> None:
+        self.form = form
         self.matrices: list[Matrix] = []
         """Those that are finished, whole or not."""
         self.passed_over: list[int] = []
         self.has_inner_blanks = False
-        self._decimal_commas = decimal_commas
         self._open: Matrix | None = None
         self._label: tuple[int, str] | None = None
         self._factor = 1.0
 
     def take(self, line: int, text: str) -> None:
-        cells, numbers = cells_of(text, self._decimal_commas)
+        cells, numbers = cells_of(text, self.form.decimal_commas)
         if text.lstrip().startswith(COMMENT_MARKS) and not text.lstrip().startswith("#N/A"):
             self.passed_over.append(line)
-        elif numbers == len(cells) == self.columns:
+        elif self._is_index(cells):
+            self._drop_label()
+            self._label = line, " ".join(text.split())
+        elif numbers == len(cells) == self.form.columns:
             self._add_row(line, cells)
         elif not cells and not re.search(r"\w", text):
             self.has_inner_blanks |= self._open is not None
-            if self.ends_at_blanks:
+            if self.form.ends_at_blanks:
                 self._close()
         elif factor := re.fullmatch(_FACTOR, text):
             self._close()
@@ -109,17 +122,24 @@ class Folder:
         self.finish()
         yield from self._finished_rows()
 
+    def _is_index(self, cells: list[str]) -> bool:
+        """Whether a line that is as long as a matrix's rows stands above one instead."""
+        if self._open is not None or len(cells) != self.form.columns:
+            return False
+        is_pandas_header = cells == [str(column) for column in range(len(cells))]
+        return is_pandas_header or (self.form.has_index_rows and self._label is None)
+
     def _is_spoiled_row(self, cells: list[str], numbers: int) -> bool:
         """A bad line keeps its place in its matrix, or all later ones would be out of step."""
         if self._open is not None:
-            is_label = self.has_labels and len(cells) == len(cells_of(self._open.label)[0])
-            return len(cells) == self.columns or (numbers > 0 and not is_label)
-        return len(cells) == self.columns and (numbers > 1 or cells[0].startswith("#"))
+            is_label = self.form.has_labels and len(cells) == len(cells_of(self._open.label)[0])
+            return len(cells) == self.form.columns or (numbers > 0 and not is_label)
+        return len(cells) == self.form.columns and (numbers > 1 or cells[0].startswith("#"))
 
     def _add_row(self, line: int, cells: list[str]) -> None:
         if self._open is None:
             self._open = Matrix(line, self._label[1] if self._label else "")
-            if self.has_labels:
+            if self.form.has_labels:
                 self._label = None
             self._drop_label()
         if self._factor != 1:
@@ -127,7 +147,7 @@ class Folder:
                 f"{float(c) * self._factor:.15g}" if re.fullmatch(DECIMAL, c) else c for c in cells
             ]
         self._open.rows.append(cells)
-        if len(self._open.rows) == self.rows:
+        if len(self._open.rows) == self.form.rows:
             self._close()
 
     def _close(self) -> None:
@@ -148,8 +168,8 @@ class Folder:
             yield block_of(rows)
 
     def _as_row(self, matrix: Matrix) -> str:
-        cells = [quoted(matrix.label)] if self.has_labels else []
-        if list(map(len, matrix.rows)) != [self.columns] * self.rows:
+        cells = [quoted(matrix.label)] if self.form.has_labels else []
+        if list(map(len, matrix.rows)) != [self.form.columns] * self.form.rows:
             # A row of the wrong length, which the parser reports or blanks.
             return ",".join([*cells, "nan"])
         return ",".join([*cells, *(cell for row in matrix.rows for cell in row)])

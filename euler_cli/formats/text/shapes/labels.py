@@ -14,7 +14,7 @@ _NUMBER = rf"{NAN}(?!\w)|[+-]?(?i:inf|ovf)\b|{DECIMAL}"
 _WORD = r"(?<==)[A-Za-z]\w*+(?!\s*[=:(])"
 # A digit that is part of a name or a unit, as in q0, q[0] or m/s^2, is no value.
 _VALUE = rf"({_CLOCK}|(?<![\w.^/])(?<!\w\[)(?:{_NUMBER})|{_WORD})"
-_LABEL_END = r"[\w)\]][ \t]*[:=][\s(\[{<]*$"
+_LABEL_END = r"[\w)\]]'?[ \t]*[:=][\s(\[{<]*$"
 _LONGEST_LINE = 10_000
 _ROTATION_SIZES = (3, 4, 7, 9, 12, 16)
 
@@ -75,7 +75,7 @@ def count_values(line: str) -> int:
 
 def kind_of(line: str) -> Kind | None:
     """The kind of a line that has at least three values, of which the first few have a label."""
-    if len(line) > _LONGEST_LINE or not re.search(r"(?<!\w)[^\W\d][\w)\]]*+[ \t]*+[:=]", line):
+    if len(line) > _LONGEST_LINE or not re.search(r"(?<!\w)[^\W\d][\w)\]']*+[ \t]*+[:=]", line):
         return None
     parts = re.split(_VALUE, line)
     between, values = parts[::2], parts[1::2]

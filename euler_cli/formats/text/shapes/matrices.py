@@ -6,8 +6,7 @@ taken together, they make a rotation, or where every fourth one is the 0 0 0 1 o
 
 import re
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,14 +18,11 @@ from euler_cli.formats.text import header as headers
 from euler_cli.formats.text.dialect import Dialect
 from euler_cli.formats.text.head import Head, NeedMore
 from euler_cli.formats.text.layout import Layout
-from euler_cli.formats.text.shapes.folding import LONGEST_LINE, Folder, cells_of, unwrapped
-from euler_cli.notes import Note, warning
-from euler_cli.phrases import counted
-from euler_cli.streams.lines import Block
+from euler_cli.formats.text.shapes.folding import LONGEST_LINE, Folder, Form, cells_of, unwrapped
 
 Floats = NDArray[np.float64]
 
-_SHAPES = {3: [(3, 3)], 4: [(4, 4), (3, 4)]}
+_ROWS_BY_COLUMNS = {3: [3], 4: [4, 3]}
 # A few matrices above a table are its settings, so this many lines are looked at.
 _ENOUGH_LINES = 200
 # Printed with two decimals, a rotation still stretches no axis by more than this.
@@ -56,7 +52,9 @@ class _Stack:
     def is_transposed(self) -> bool:
         """Whether it is of 4x4s with their translation in the last row."""
         values = self.values
-        return self.folder.rows == 4 and bool(values[:, 3, :3].any() and not values[:, :3, 3].any())
+        return self.folder.form.rows == 4 and bool(
+            values[:, 3, :3].any() and not values[:, :3, 3].any()
+        )
 
     def has_border(self) -> bool:
         edge = self.values[:, :, 3] if self.is_transposed() else self.values[:, 3]
@@ -66,7 +64,7 @@ class _Stack:
         """Whether its lines would pass for quaternions."""
         lengths = np.hypot.reduce(self.values, axis=2)
         is_unit = (np.abs(lengths - 1) < _ROUNDING) | (lengths == 0)
-        return self.folder.columns == 4 and _mostly(is_unit.all(axis=1))
+        return self.folder.form.columns == 4 and _mostly(is_unit.all(axis=1))
 
 
 def recognise(head: Head) -> Layout | None:
@@ -80,14 +78,19 @@ def recognise(head: Head) -> Layout | None:
     columns = _columns(head, commas)
     if columns is None or (columns == 3 and options.from_ in ("euler", "rotvec")):
         return None
-    stack = next(filter(None, (_stack(head, *shape, commas) for shape in _SHAPES[columns])), None)
+    forms = (
+        Form(rows, columns, commas, has_index_rows)
+        for rows in _ROWS_BY_COLUMNS[columns]
+        for has_index_rows in (False, True)
+    )
+    stack = next(filter(None, (_stack(head, form) for form in forms)), None)
     if stack is None:
         return None
     if _may_be_quaternions(stack) and (options.quat_order or options.from_ == "quat"):
         return None
     head.wait_for_lines(_ENOUGH_LINES)
     _check(head, stack)
-    return _layout(head, stack, commas)
+    return _layout(head, stack)
 
 
 def _columns(head: Head, commas: bool) -> int | None:
@@ -99,7 +102,7 @@ def _columns(head: Head, commas: bool) -> int | None:
         is_header = not numbers and head.options.from_ != "matrix" and _is_header(cells)
         if numbers > 4 or is_header or len(text) > LONGEST_LINE:
             return None
-        if numbers == len(cells) and numbers in _SHAPES:
+        if numbers == len(cells) and numbers in _ROWS_BY_COLUMNS:
             counts[numbers] += 1
     if not counts:
         return None
@@ -117,13 +120,13 @@ def _columns(head: Head, commas: bool) -> int | None:
 
 def _is_header(cells: list[str]) -> bool:
     names = {cell.lower() for cell in cells}
-    is_short = len(cells) in _SHAPES
+    is_short = len(cells) in _ROWS_BY_COLUMNS
     return is_short and (headers.names_components(cells) or names >= {"roll", "pitch", "yaw"})
 
 
-def _stack(head: Head, rows: int, columns: int, commas: bool) -> _Stack | None:
-    """The head as matrices of this shape, if it reads as such."""
-    folder = Folder(rows, columns, commas)
+def _stack(head: Head, form: Form) -> _Stack | None:
+    """The head as matrices of this form, if it reads as such."""
+    folder, rows, columns = Folder(form), form.rows, form.columns
     joined, waiting = unwrapped(list(enumerate(head.lines, 1)))
     for line, text in joined + waiting:
         folder.take(line, text)
@@ -133,18 +136,18 @@ def _stack(head: Head, rows: int, columns: int, commas: bool) -> _Stack | None:
     stack = _Stack(
         folder, values[(np.abs(values) < 1e30).all(axis=(1, 2)) & values.any(axis=(1, 2))]
     )
+    if whole and not len(stack.values):
+        # Matrices that are all gaps so far, such as nan for a lost pose, tell nothing yet.
+        head.wait_for_lines(_ENOUGH_LINES)
     if not len(stack.values) or 2 * len(whole) < len(folder.matrices):
-        # Matrices that are all gaps so far, such as -inf for a lost pose, tell nothing yet.
-        is_all_gaps = len(whole) and not len(stack.values)
-        if is_all_gaps and not (head.final or head.hurried):
-            head.wait_for_lines(_ENOUGH_LINES)
         return None
+    is_told = head.options.from_ == "matrix"
     if rows == 4:
         is_matrix = stack.has_border() and (
             _mostly(stack.rotations()) or not stack.has_unit_lines()
         )
     else:
-        is_matrix = _mostly(stack.rotations()) or head.options.from_ == "matrix"
+        is_matrix = _mostly(stack.rotations()) or (is_told and not form.has_index_rows)
     return stack if is_matrix else None
 
 
@@ -159,12 +162,14 @@ def _check(head: Head, stack: _Stack) -> None:
     """Refuse a matrix that is no rotation, and options that take its lines for rows."""
     first, options = stack.folder.matrices[0].line, head.options
     place = f"{head.source.name} line {first}"
-    matrix = f"a {stack.folder.rows}x{stack.folder.columns} matrix"
+    matrix = f"a {stack.folder.form.rows}x{stack.folder.form.columns} matrix"
     stretches = stack.stretches()
-    if not (stretches[:, 0] < _MOST_STRETCH * stretches[:, 2]).any():
+    is_stretched = stretches[:, 0] >= _MOST_STRETCH * stretches[:, 2]
+    is_triangular = ~np.tril(stack.values[:, :3, :3], -1).any(axis=(1, 2))
+    if is_stretched.all() or (is_stretched & is_triangular & (stretches[:, 2] > 0)).any():
         raise EulerError(
-            f"{place}: this is {matrix}, but no rotation. It may hold a camera's intrinsics, "
-            "a projection or a homography.",
+            f"{place}: here or below is {matrix} that is no rotation. It may hold a "
+            "camera's intrinsics, a projection or a homography.",
             "Give the file that has the poses, which may be called the extrinsics.",
         )
     if options.columns or options.from_ not in (None, "matrix"):
@@ -174,16 +179,11 @@ def _check(head: Head, stack: _Stack) -> None:
         )
 
 
-def _layout(head: Head, stack: _Stack, commas: bool) -> Layout:
+def _layout(head: Head, stack: _Stack) -> Layout:
     seen = stack.folder
-    rows, columns = seen.rows, seen.columns
     has_labels = all(re.search(r"\d", matrix.label) for matrix in seen.matrices)
-
-    def rewrite(blocks: Iterator[Block]) -> Iterator[Block]:
-        folder = Folder(rows, columns, commas)
-        folder.has_labels, folder.ends_at_blanks = has_labels, not seen.has_inner_blanks
-        return folder.fold(blocks)
-
+    form = replace(seen.form, has_labels=has_labels, ends_at_blanks=not seen.has_inner_blanks)
+    rows, columns = form.rows, form.columns
     names = [f"r{row + 1}{column + 1}" for row in range(rows) for column in range(columns)]
     if columns == 4:
         names[slice(12, 15) if stack.is_transposed() else slice(3, 12, 4)] = "tx", "ty", "tz"
@@ -191,23 +191,14 @@ def _layout(head: Head, stack: _Stack, commas: bool) -> Layout:
     entries = tuple(range(len(labels) - len(names), len(labels)))
     # Each line is a row of its matrix, unless the user says otherwise.
     may_be_transposed = rows == columns and head.options.matrix_layout is not None
-    start = seen.matrices[0].line
-    above = [line for line, _ in head.content if line < start]
-    first_line = above.pop() if has_labels else start
-    notes = (
-        [Note(f"Skipped {counted(len(above), 'line')} above line {first_line}.")] if above else []
-    )
-    if head.options.quat_order:
-        notes.append(warning("The lines are those of a matrix, so --quat-order was not used."))
     return Layout(
         Dialect(","),
         list(labels),
-        first_line,
-        rewrite=rewrite,
+        head.content[0][0],
+        rewrite=lambda blocks: Folder(form).fold(blocks),
         misfit=f"the matrix that starts here does not have {rows} lines of {columns} numbers",
         shape=f"a {rows}x{columns} matrix on every {rows} lines",
         stated=[Stated("", "matrix", entries, is_labelled=not may_be_transposed)],
-        notes=notes,
     )
 
 

@@ -49,10 +49,12 @@ class _Kind:
     def has_numbers(self) -> bool:
         return any(row.numbers >= 3 for row in self.samples)
 
-    def rank(self) -> tuple[bool, bool, bool, int]:
+    def rank(self) -> tuple[bool, ...]:
         """Higher for a kind that is likelier to hold rotations."""
         is_named = headers.names_rotation(self.names or [self.tag])
-        return self.tag in known.ATTITUDES, _has_quaternion(self.body()), is_named, self.count
+        body = self.body()
+        is_uniform = len(body) == len(self.samples)
+        return self.tag in known.ATTITUDES, _has_quaternion(body), is_named, is_uniform
 
 
 def recognise(head: Head) -> Layout | None:
@@ -71,7 +73,8 @@ def recognise(head: Head) -> Layout | None:
             each for block in head.whole_text() for each in enumerate(lines_of(block), block.line)
         )
         kinds = _kinds(lines, delimiter)
-    ranked = sorted(filter(_Kind.has_numbers, kinds.values()), key=_Kind.rank, reverse=True)
+    numeric = [kind for kind in kinds.values() if kind.has_numbers()]
+    ranked = sorted(numeric, key=lambda kind: (kind.rank(), kind.count), reverse=True)
     titles = [kind.tag for kind in ranked]
     is_seen = wanted is None or wanted.casefold() in map(str.casefold, titles)
     if head.source.live and not (is_seen or head.final):

@@ -12,7 +12,8 @@ from euler_cli.formats.text.rewriting import Rewrite, line_by_line
 from euler_cli.formats.text.sniff import best_split, sniff
 from euler_cli.streams.lines import Block
 
-_OPENS_TUPLE = re.compile(r"[(\[] *[-+.\d][^\n()\[\]]*?[, ]")
+_OPENS_TUPLE = r"[(\[] *[-+.\d][^\n()\[\]]*?[, ]"
+_DATE_AND_TIME = r"\d\d?\d?\d?[-./]\d\d?[-./]\d{1,4} \d\d?:\d\d[\d:.+-]*+"
 _INSIDE = r'[^()\[\]"\n]'
 _FLAT = rf"[(\[]{_INSIDE}*+[)\]]"
 # Brackets may be nested twice, as in array([[1, 0, 0], ...]).
@@ -21,8 +22,11 @@ _WIDE_GAP = r" *\t *| {2,}"
 
 
 def recognise_tuples(head: Head) -> Layout | None:
-    """Rows such as 0.5,(0.6, 0, 0, 0.8), whose header has one name for each tuple."""
-    if not ("(" in head.text or "[" in head.text) or not _OPENS_TUPLE.search(head.text):
+    """Rows such as 0.5,(0.6, 0, 0, 0.8), whose header has one name for each tuple.
+
+    Among cells that spaces separate, a date with its time of day is kept together likewise.
+    """
+    if not re.search(f"{_OPENS_TUPLE}|{_DATE_AND_TIME}", head.text):
         return None
     plain = best_split(head)
     if plain is None or plain.fits_header:
@@ -36,7 +40,7 @@ def recognise_tuples(head: Head) -> Layout | None:
         if split.header is not None and split.width >= split.rows[split.header].width:
             return _layout(grouped, rewrite)
         # With no header, the pieces of one tuple are as good as the whole, and can be counted.
-        tuples = max(len(row.quoted) for row in split.body)
+        tuples = max(sum(kind > 1 for kind in row.kinds) for row in split.body)
         if tuples > 1 and split.fields < plain.fields and not head.takes_positions:
             return _layout(grouped, rewrite)
     return None
@@ -69,8 +73,9 @@ def _layout(head: Head, rewrite: Rewrite) -> Layout:
 
 def _with_quoted_tuples(delimiter: str, blocks: Iterator[Block]) -> Iterator[Block]:
     marks = r" \t" if delimiter == RUNS else re.escape(delimiter)
+    whole = f"{_TUPLE}|{_DATE_AND_TIME}" if delimiter == RUNS else _TUPLE
     # Cells that are quoted already are matched too, so that nothing inside them is.
-    cell = re.compile(rf'(?<![^{marks}\n]) *+(?:"[^"\n]*"|({_TUPLE})(?= *[{marks}\r\n]))')
+    cell = re.compile(rf'(?<![^{marks}\n]) *+(?:"[^"\n]*"|({whole})(?= *[{marks}\r\n]))')
     for block in blocks:
         text = cell.sub(_in_quotes, block.data.decode())
         yield Block(block.line, text.encode())
