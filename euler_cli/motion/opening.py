@@ -7,10 +7,10 @@ from dataclasses import fields, replace
 import numpy as np
 
 from euler_cli.cells.table import ReadOptions, Table
-from euler_cli.errors import EulerError, NoTrackError
+from euler_cli.errors import EulerError, NoTrackError, UsageError
 from euler_cli.formats.opening import open_table
 from euler_cli.motion.batch import Batch
-from euler_cli.motion.recording import Recording
+from euler_cli.motion.recording import Recording, section_note
 from euler_cli.options.options import Options
 from euler_cli.progress import Progress
 from euler_cli.rotation.canonical import least_lock_margins
@@ -82,10 +82,17 @@ def recording_of(table: Table, options: Options, lenient: bool = False) -> Recor
     """Of a file with several tables, and no --section, take the first that has rotations."""
     try:
         return Recording(table, options, lenient)
-    except NoTrackError:
-        for section in table.sections[1:_MOST_SECTIONS_TRIED] if options.section is None else ():
+    except EulerError as error:
+        if options.section is not None or len(table.sections) < 2:
+            raise
+        for section in (
+            table.sections[1:_MOST_SECTIONS_TRIED] if isinstance(error, NoTrackError) else ()
+        ):
             with suppress(NoTrackError):
                 return Recording(table.open_section(section), options, lenient)
+        if (note := section_note(table)) and not isinstance(error, UsageError):
+            remedy = f"{error.remedy}\n{note}".lstrip()
+            raise type(error)(error.finding, remedy, error.settled_by) from error
         raise
 
 

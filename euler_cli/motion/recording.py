@@ -144,7 +144,7 @@ class Recording:
             batches = workers.run(pieces, Stages(changed, watched, unchanged))
             for step in later:
                 batches = step.run(batches)
-            return workers.run(batches, stages)
+            return workers.run(self._shown_leaving(batches, progress), stages)
 
         # With no step that holds rows back, one thread can take a batch from bytes to bytes.
         def prepare(piece: _Piece) -> tuple[AsRead, Prepared | None] | None:
@@ -166,10 +166,8 @@ class Recording:
         """What is known before any row is converted."""
         table = self.table
         notes = [*table.source.notes, *table.notes]
-        others = [name for name in table.sections if name != table.section and name[:1] != "("]
-        if others and self.options.section is None:
-            choices = listed(others, 6)
-            notes.insert(0, Note(f"Read section {table.section}; --section picks from {choices}."))
+        if self.options.section is None and (note := section_note(table)):
+            notes.insert(0, note)
         options = self.options
         speaks_of_world = options.joint or options.calibrates or len(set(options.frames)) > 1
         if table.has_local_rotations and not table.links and speaks_of_world:
@@ -194,6 +192,17 @@ class Recording:
         return explain(
             as_read.cells, self.table, track, row, self.options.normalize, is_first=is_first
         )
+
+    def _shown_leaving(
+        self, batches: Iterator[Batch], progress: Progress | None
+    ) -> Iterator[Batch]:
+        """A step may hold rows until all are read. The progress is then of those that leave."""
+        rows = 0
+        for batch in batches:
+            rows += batch.rows
+            if progress and self.table.fraction_done(self.rows_read) == 1:
+                progress(rows, min(rows / self.rows_read, 1))
+            yield batch
 
     def _request(self, kept: Iterable[int], clock: Clock | None) -> Request:
         as_they_are = {*kept, *(clock.indices if clock else ())}
@@ -241,6 +250,14 @@ class Recording:
             )
         batch = Batch(decoded.rotations, cells.only(kept), positions, times=times, groups=groups)
         return as_read, batch
+
+
+def section_note(table: Table) -> Note | None:
+    """Names the section that was read, if the file has others to choose from."""
+    others = [name for name in table.sections if name != table.section and name[:1] != "("]
+    if not others:
+        return None
+    return Note(f"Read section {table.section}; --section picks from {listed(others, 6)}.")
 
 
 def _split_at_first_history(steps: list[Step]) -> tuple[list[RowStep], list[Step]]:

@@ -158,3 +158,8 @@ def test_new_files_get_the_usual_permissions_and_old_ones_keep_theirs():
         0o640,
         0o600,
     ]
+
+
+def test_an_error_in_one_section_names_the_others(convert):
+    text = "VERTEX 0 0.6 0 0 0.8\nEDGE 0 1 2 3 4 5 6\n" * 3
+    assert convert(text).refused("--quat-order", "--section picks from")
