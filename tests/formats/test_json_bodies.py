@@ -58,6 +58,7 @@ def test_a_body_keeps_its_track_wherever_it_stands(convert, key):
     expected = [[10, 90, nan], [nan, 90, nan], [10, 90, nan], [nan] * 3, [10, nan, -40]]
     assert close(headings(run), expected)
     assert run.column(f"b.1.{key}") == ["b", "b", "b", "", ""]
+    assert "b.0 is a, b.1 is b, b.2 is c" in run.err
     assert "b" not in run.header
 
 
@@ -71,6 +72,20 @@ def test_each_record_keeps_its_own_list(convert, step):
             each and {**each, "rot": {"rx_deg": 0, "ry_deg": 0, "rz_deg": angles[each["id"]]}}
             for each in bodies
         ]
+
+
+def test_positions_stay_lists_in_their_own_bodies(convert):
+    a, b = A | {"position": [1, 2, 3]}, B | {"position": [4, 5, 6]}
+    records = written(convert(frames([a, b], [b]), "--positions", "--axes", "x,-z,y"))
+    positions = [[each["position"] for each in record["b"]] for record in records]
+    assert positions == [[[1, -3, 2], [4, -6, 5]], [[4, -6, 5]]]
+
+
+def test_resampled_frames_become_a_list_in_their_wrapper(convert):
+    keyed = {n: {"time": n / 10, "b": [B, A] if n else [A, B]} for n in range(3)}
+    out = json.loads(convert(json.dumps({"fps": 10, "take": keyed}), "--resample", 20).out)
+    assert out["fps"] == 20 and [record["frame"] for record in out["take"]] == [0, 0, 1, 1, 2]
+    assert [record["b"][0]["id"] for record in out["take"]] == list("aabbb")
 
 
 def test_a_record_without_the_list_gains_none(convert):

@@ -73,7 +73,7 @@ def test_each_frame_of_tf_has_its_own_rows(convert):
             "transforms": [{"child_frame_id": k, "rotation": turn(v)} for k, v in turns.items()]
         }
 
-    run = convert(echo([tf(a=170, b=0), tf(c=5), tf(b=-10, a=190)]), "--smooth")
+    run = convert(echo([tf(a=170, b=0), tf(c=5), tf(), tf(b=-10, a=190)]), "--smooth")
     assert run.column("child_frame_id") == list("abcba")
     assert close(run.angles[:, 2], [170, 0, 5, -10, 190])
 
@@ -119,7 +119,7 @@ def test_limits(convert, monkeypatch):
     assert convert(doubling).refused("2,000,000")
     deepening = "a0: &a0 [1]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}]\n" for n in range(99))
     assert convert(deepening).refused("limit of 64")
-    assert convert("n: 1\na: " + "[" * 100_000, "--input-format", "yaml").refused("limit of 64")
+    assert convert("n: 1\na: " + "[" * 100 + "]" * 100 + "\n").refused("limit of 64")
     assert convert("n: 1\na: &a [*a]\n").refused("alias")
     monkeypatch.setattr(limits, "YAML_DOCUMENT_BYTES", 100)
     assert convert(echo(IMU)).refused("larger than the limit")

@@ -1,5 +1,6 @@
 """The text that stands around the records when a document is written again."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import chain, repeat, takewhile
 from typing import Any
@@ -9,9 +10,11 @@ from euler_cli.formats.json.columnwise import beside_split_frame, is_objects
 from euler_cli.formats.json.long_list import LongList
 from euler_cli.formats.json.shapes import Keys, Records, has_table_schema, value_at
 from euler_cli.formats.json.values import Raw, dumps
+from euler_cli.formats.writer import OutputPlan
 
 # No JSON text holds a bare NUL, so it can mark where the records stood.
 _SLOT = Raw("\0")
+_RATE_KEY = re.compile(r"(?i)fps|(?:frame|sample|sampling)[ _-]?rate(?:_hz)?|rate_hz")
 
 
 class Envelope:
@@ -21,8 +24,9 @@ class Envelope:
     its key or as the whole document. Otherwise there may be any number, so they make a list.
     """
 
-    def __init__(self, found: Records | None, columns: Sequence[Column], same_rows: bool) -> None:
-        self._parts = _parts(_emptied(found, columns) if found else _SLOT)
+    def __init__(self, found: Records | None, plan: OutputPlan) -> None:
+        same_rows = plan.same_rows
+        self._parts = _parts(_emptied(found, plan) if found else _SLOT)
         self.holds_keys = bool(found and found.keys and same_rows)
         self.separators: Iterator[str] | None = None
         """The text before each record. None in a list, where commas part them."""
@@ -45,12 +49,12 @@ class Envelope:
         return chain([self._end if self.separators else end_of_list], self._parts, ["\n"])
 
 
-def _emptied(found: Records, columns: Sequence[Column]) -> Any:
+def _emptied(found: Records, plan: OutputPlan) -> Any:
     """The document with a slot in the place of its records."""
 
     def replaced(value: Any, path: Keys) -> Any:
         if path:
-            return {**value, path[0]: replaced(value[path[0]], path[1:])}
+            return {**value, **_new_rates(value, plan), path[0]: replaced(value[path[0]], path[1:])}
         extras = beside_split_frame(value) if isinstance(value, dict) else {}
         return {**extras, "data": _SLOT} if extras else _SLOT
 
@@ -58,8 +62,16 @@ def _emptied(found: Records, columns: Sequence[Column]) -> Any:
         return _SLOT
     document = replaced(found.document, found.path)
     if has_table_schema(found.document):
-        document["schema"] = _schema_of(columns, document["schema"])
+        document["schema"] = _schema_of(plan.columns, document["schema"])
     return document
+
+
+def _new_rates(wrapper: dict[str, Any], plan: OutputPlan) -> dict[str, Raw]:
+    """A wrapper that gives the frame rate must not give the old one for resampled records."""
+    if plan.same_rows or plan.rate is None:
+        return {}
+    keys = [key for key, item in wrapper.items() if type(item) is Raw and _RATE_KEY.fullmatch(key)]
+    return dict.fromkeys(keys, Raw(f"{plan.rate:.15g}"))
 
 
 def _schema_of(columns: Sequence[Column], old: dict[str, Any]) -> dict[str, Any]:

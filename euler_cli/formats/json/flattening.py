@@ -32,6 +32,11 @@ def without_seats(path: Path) -> Path:
     return tuple(0 if isinstance(key, int) else key for key in path)
 
 
+def titled(path: Path) -> Path:
+    """The bodies of a record that is a bare list are named as the cells of a bare array are."""
+    return (f"col{path[0] + 1}", *path[1:]) if isinstance(path[0], int) else path
+
+
 @dataclass(frozen=True)
 class Flattener:
     """A list is one leaf, unless it holds bodies. Then each body has leaves of its own."""

@@ -15,11 +15,11 @@ from euler_cli.cells.column import CellKind, Column, Path, dotted, unique_names
 from euler_cli.cells.nesting import ORDER
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError
-from euler_cli.formats.json.flattening import Flattener
+from euler_cli.formats.json.body_notes import doubt_about, who_is_who
+from euler_cli.formats.json.flattening import Flattener, titled
 from euler_cli.formats.json.leaves import Leaves, Piece
 from euler_cli.formats.json.survey import Survey, survey
-from euler_cli.notes import Note, warning
-from euler_cli.phrases import printable
+from euler_cli.notes import Note
 from euler_cli.streams.source import Source
 from euler_cli.threads import Workers, usable_cores
 
@@ -53,6 +53,7 @@ class RecordTable(Table):
 
         self._adopt(survey(flatten_all, not self.has_header, self.source.name))
         self._warn_of(self._survey.doubts)
+        self._add_note(who_is_who(self._survey.flattener.seatings))
         self._kept = kept
         if self._survey.first_fault and not self.columns:
             remedy = "No other record can be read either. Repair the file, or export it again."
@@ -105,12 +106,12 @@ class RecordTable(Table):
         filled = found.filled | {(*path, ORDER): False for path in found.lists}
         parents = {path[:depth] for path in filled for depth in range(1, len(path))}
         self._paths = list(filled)
-        names = unique_names(dotted(_titled(path)) for path in filled)
+        names = unique_names(dotted(titled(path)) for path in filled)
         self.columns = []
         for name, path in zip(names, filled, strict=True):
             hidden = not filled[path] and (path in parents or path[-1] == ORDER)
-            titled = _titled(path)
-            self.columns.append(Column(name, CellKind.JSON, titled, dotted(titled), hidden=hidden))
+            label = dotted(titled(path))
+            self.columns.append(Column(name, CellKind.JSON, titled(path), label, hidden=hidden))
 
     def _parse(self, piece: Piece, request: Request) -> Cells:
         leaves = piece(self._survey.flattener)
@@ -123,7 +124,7 @@ class RecordTable(Table):
         found = {index: by_path.get(path, absent) for index, path in enumerate(self._paths)}
         known = set(self._paths)
         late = [
-            (Column(dotted(_titled(path)), CellKind.JSON, _titled(path)), array)
+            (Column(dotted(titled(path)), CellKind.JSON, titled(path)), array)
             for path, array in by_path.items()
             if path not in known and path[-1] != ORDER
         ]
@@ -139,31 +140,11 @@ class RecordTable(Table):
         return Cells(leaves.rows, found, leaves.place, broken, late, skipped=leaves.skipped)
 
     def _warn_of(self, doubts: Iterable[Path]) -> None:
-        for note in map(self._doubt_about, dict.fromkeys(doubts)):
-            if note not in self.notes:
-                self.notes.append(note)
-
-    def _doubt_about(self, path: Path) -> Note:
-        name = printable(dotted(_titled(path))) if path else "each record"
-        key = self._survey.flattener.seatings[path].key
-        if key is None:
-            return warning(
-                f"The list of bodies in {name} changes, and no id or name could follow them, so "
-                "they are matched by place and a track may mix bodies. Give each body a lasting "
-                "id, or write a record for each body and use --group-by."
+        for path in dict.fromkeys(doubts):
+            self._add_note(
+                doubt_about(path, self._survey.flattener.seatings[path], self.source.live)
             )
-        key_name = printable(dotted(key))
-        if self.source.live:
-            return warning(
-                f"A body in {name} has no {key_name} that the first records of the pipe had, so it "
-                "may share a track with another body. Name the file instead of piping it."
-            )
-        return warning(
-            f"A body in {name} has no {key_name}, so it may share a track with another body. "
-            f"Give every body its {key_name}."
-        )
 
-
-def _titled(path: Path) -> Path:
-    """The bodies of a record that is a bare list are named as the cells of a bare array are."""
-    return (f"col{path[0] + 1}", *path[1:]) if isinstance(path[0], int) else path
+    def _add_note(self, note: Note | None) -> None:
+        if note and note not in self.notes:
+            self.notes.append(note)

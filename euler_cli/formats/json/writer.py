@@ -37,11 +37,11 @@ class JsonWriter(TextWriter):
         if plan.format == "jsonl":
             return
         if isinstance(table, DocumentTable) and plan.whole:
-            self._envelope = Envelope(table.found, self.columns, plan.same_rows)
+            self._envelope = Envelope(table.found, plan)
             if table.key_column and self._envelope.holds_keys:
                 self._outside = table.key_column.path
         else:
-            self._envelope = Envelope(None, self.columns, plan.same_rows)
+            self._envelope = Envelope(None, plan)
 
     def encode(
         self, cells: Sequence[pa.Array], late: Sequence[tuple[Column, pa.Array]]

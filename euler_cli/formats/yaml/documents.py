@@ -11,6 +11,8 @@ from euler_cli.notes import Note, warning
 from euler_cli.streams.lines import as_utf8, utf8_pieces
 from euler_cli.streams.source import Source
 
+RECORDS_COMPARED = 5
+"""How many earlier records show what the last should look like."""
 # ros2 ends its report of a lost message with a marker, on the same line.
 _MARKER = re.compile(r"\n(?:(?:\ttotal count: \d+)?---|\.\.\.)(?=[ \t\n])")
 _CONTENT = re.compile(r"(?m)^[ \t]*[^\s#%]")
@@ -42,7 +44,7 @@ def document_batches(source: Source, encoding: str | None) -> Iterator[list[Docu
             part, chatter = _CHATTER.subn("\n", part)
             skipped += chatter
             if content := _CONTENT.search(part):
-                # OpenCV writes its directive as %YAML:1.0, which the parser would refuse.
+                # Directives are left out, as the parser would refuse OpenCV's %YAML:1.0.
                 start = content.start()
                 first = line + part.count("\n", 0, start)
                 batch.append(Document(first, part[start:], number < len(closed), skipped))

@@ -14,15 +14,20 @@ from euler_cli.formats.json.flattening import Flattener
 from euler_cli.formats.json.leaves import Leaves, Piece, of_texts
 from euler_cli.formats.json.table import RecordTable
 from euler_cli.formats.json.values import dumps
-from euler_cli.formats.yaml.documents import Document, cut_short_warning, document_batches
+from euler_cli.formats.yaml.documents import (
+    RECORDS_COMPARED,
+    Document,
+    cut_short_warning,
+    document_batches,
+)
 from euler_cli.formats.yaml.values import YamlFault, parse
 from euler_cli.notes import Note, warning
 from euler_cli.streams.source import Source
 
 _NUMBER = re.compile(rf"(?<=[ \[])({JSON_NUMBER})(?=[,\]}}\n]|\Z)")
+# Any digits would do here: a form is used only if exactly its own stand-ins come back.
 _STAND_IN = re.compile(r"7355608(\d+)8065537")
 _MOST_FORMS = 64
-_COMPARED = 5
 _TRUNCATED = warning(
     "ros2 cut a list short, and printed '...' for the rest. Give it --full-length to see it all."
 )
@@ -43,14 +48,14 @@ class MessageTable(RecordTable):
             self._survey_pipe()
         else:
             self._survey_file(keep_cells=source.is_small())
-        if is_tf(first):
+        if is_tf(first) and ("child_frame_id",) in self._paths:
             self.body_column = self._paths.index(("child_frame_id",))
 
     def _pieces(self) -> Iterator[Piece]:
         if not self.source.live:
             self.source.restart()
             self._batches = document_batches(self.source, self._encoding)
-        recent: deque[Document] = deque(maxlen=_COMPARED + 1)
+        recent: deque[Document] = deque(maxlen=RECORDS_COMPARED + 1)
         for batch in self._batches:
             recent.extend(batch)
             if not batch[-1].is_closed:
@@ -69,7 +74,7 @@ class MessageTable(RecordTable):
         broken: dict[int, str] = {}
         for document in batch:
             try:
-                rows, line = self._as_json(document.text).split("\n"), document.line
+                rows, line = self._as_json(document.text).split("\n")[:-1], document.line
             except YamlFault as fault:
                 if fault.is_limit:
                     raise refusal(fault, document, self.source.name) from None
@@ -114,19 +119,16 @@ class MessageTable(RecordTable):
         if type(message) not in (dict, list):
             raise YamlFault("this is text and not a YAML record, or it is cut short", 0)
         self._add_note(truncated_list_warning(message))
-        return "\n".join(map(dumps, message["transforms"] if is_tf(message) else [message]))
-
-    def _add_note(self, note: Note | None) -> None:
-        if note and note not in self.notes:
-            self.notes.append(note)
+        rows = message["transforms"] if is_tf(message) else [message]
+        return "".join(dumps(row) + "\n" for row in rows)
 
 
 def is_tf(message: Any) -> bool:
     """A message of ROS's /tf gives a row for each transform, as any frame may come at any time."""
     transforms = message.get("transforms") if isinstance(message, dict) else None
-    if not (isinstance(transforms, list) and transforms and len(message) == 1):
+    if not (isinstance(transforms, list) and len(message) == 1):
         return False
-    return isinstance(transforms[0], dict) and isinstance(transforms[0].get("child_frame_id"), str)
+    return all(isinstance(each, dict) and "child_frame_id" in each for each in transforms)
 
 
 def truncated_list_warning(message: Any) -> Note | None:

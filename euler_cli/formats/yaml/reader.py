@@ -6,13 +6,16 @@ from typing import Any
 from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.errors import EulerError
 from euler_cli.formats.json.document import DocumentTable
-from euler_cli.formats.yaml.documents import Document, cut_short_warning, document_batches
+from euler_cli.formats.yaml.documents import (
+    RECORDS_COMPARED,
+    Document,
+    cut_short_warning,
+    document_batches,
+)
 from euler_cli.formats.yaml.messages import MessageTable, is_tf, refusal, truncated_list_warning
 from euler_cli.formats.yaml.values import YamlFault, load_library, parse
 from euler_cli.streams.lines import detect_encoding
 from euler_cli.streams.source import Source
-
-_COMPARED = 5
 
 
 def open_yaml(source: Source, options: ReadOptions) -> Table:
@@ -48,7 +51,7 @@ def _open_document(source: Source, document: Document, value: Any, section: str 
     if truncated:
         value = _without_ellipses(value)
     table = DocumentTable(source, "yaml", value, section)
-    *earlier, last = table.found.records[-_COMPARED - 1 :] or [None]
+    *earlier, last = table.found.records[-RECORDS_COMPARED - 1 :] or [None]
     # These are about the file, and so hold for whichever section is read in the end.
     source.notes += filter(None, [truncated, cut_short_warning(document, last, earlier)])
     return table
