@@ -93,6 +93,11 @@ def test_a_record_without_the_list_gains_none(convert):
     assert written(convert(text))[1:] == [{"s": None}, {}, {"s": {"b": None}}, {"s": {"n": 1}}]
 
 
+def test_a_key_that_is_not_always_a_list(convert):
+    others = [{"b": {"n": 1}}, {"b": "lost"}, {"b": [1, 2]}]
+    assert written(convert(jsonl([{"b": [A]}, *others])))[1:] == others
+
+
 @pytest.mark.parametrize("first", [{"id": "a"}, None, {}])
 def test_a_first_item_without_a_rotation(convert, first):
     run = convert(frames([{"id": "a"}], [first, B], [A, B]), *CSV)

@@ -11,7 +11,6 @@ from euler_cli import limits
 from tests.formats.test_json import FLAT, OBJECTS, WXYZ, W
 from tests.formats.test_json_bodies import live, turn
 from tests.support import ANGLES, POSES, close
-from tests.test_fuzz import OPTIONS, mutated, try_it
 
 
 def dump(value, **style):
@@ -135,10 +134,17 @@ def test_without_the_compiled_parser(convert, monkeypatch):
     assert close(convert(SHAPES["rostopic"][0]).angles, ANGLES)
 
 
-@pytest.mark.filterwarnings("ignore::euler_cli.errors.EulerWarning")
-def test_mutated_documents(block_bytes):
+def test_damaged_documents_give_a_result_or_our_own_error(convert, block_bytes):
     rng = random.Random(os.environ.get("FUZZ_SEED", "0"))
-    for _ in range(int(os.environ.get("FUZZ_RUNS", 150))):
+    splinters = [*"\n\t -:,[]{}'\"#&*!|>?%\0\x85", "", "\n---\n", "&a ", "*a", "<<: ", '"\\ud800"']
+    for _ in range(int(os.environ.get("FUZZ_RUNS", 100))):
+        text, options = rng.choice(list(SHAPES.values()))
+        for _ in range(rng.choice([1, 2, 5])):
+            start = rng.randrange(len(text) + 1)
+            text = text[:start] + rng.choice(splinters) + text[start + rng.choice([0, 1, 30]) :]
         block_bytes(rng.choice([40, 1 << 20]))
-        text = mutated(rng, rng.choice(list(SHAPES.values()))[0])
-        try_it(rng, text, rng.choice(OPTIONS) | {"input_format": rng.choice(["yaml", None])})
+        output = "--output-format", rng.choice(["csv", "json"])
+        run = convert(text, "--input-format", "yaml", "--on-invalid", "gap", *output, *options)
+        assert run.code in (0, 1) and "Unexpected" not in run.err, text
+        if run.code == 0 and "json" in output:
+            json.loads(run.out)

@@ -91,7 +91,12 @@ def _value(node: Node, is_item: bool = False) -> Pieces:
     """The text of a node: its own cell in the rows that have one, and else its members."""
     if not node.children:
         return [node.cells]
-    members = _members(node) if node.order is None else _items(node)
+    if node.order is not None:
+        # The same key may hold a list in some records, and a scalar or an object in others.
+        named = Node(children={k: v for k, v in node.children.items() if isinstance(k, str)})
+        others = [node.cells, arrays.joined(*_members(named)) if named.children else None]
+        return [pc.coalesce(_items(node), *(cells for cells in others if cells is not None))]
+    members = _members(node)
     if node.cells is None or node.cells.null_count == len(node.cells):
         return members
     # A null in the place of a rotation gets that rotation's columns, but one in a list stays.
@@ -116,7 +121,7 @@ def _members(node: Node) -> Pieces:
     return [arrays.nulled(text, pc.equal(body, arrays.text("")))]
 
 
-def _items(node: Node) -> Pieces:
+def _items(node: Node) -> pa.Array:
     """Each row's list with the items that it had in the input, in their order, and no others."""
     rows, orders = len(node.order), pc.split_pattern(arrays.filled(node.order, "0"), ",")
     seats = arrays.to_floats(orders.flatten()).astype(np.int64)
@@ -132,4 +137,4 @@ def _items(node: Node) -> Pieces:
     items = take(pa.concat_arrays(by_seat), arrays.from_numpy(picks))
     offsets = arrays.from_numpy(np.concatenate([[0], np.cumsum(lengths)]).astype(np.int32))
     text = pc.binary_join(pa.ListArray.from_arrays(offsets, items), arrays.text(","))
-    return ["[", arrays.nulled(text, pc.is_null(node.order)), "]"]
+    return arrays.joined("[", arrays.nulled(text, pc.is_null(node.order)), "]")
