@@ -17,16 +17,7 @@ def as_labelled(archive: Archive, array: Stored, layout: Layout, options: ReadOp
     # Two axes are rows and columns, unless the user says otherwise. One axis could be either.
     if form.kind == "matrix" and len(form.shape) == 2 and not options.matrix_layout:
         return replace(layout, form=replace(form, is_labelled=True))
-    if form.kind == "quat" and (order := _quaternion_order(archive, array, layout)):
+    if form.kind == "quat" and (order := neighbours.quaternion_order(archive, array)):
         wxyz = tuple(form.rotation[order.index(letter)] for letter in "wxyz")
         return replace(layout, form=replace(form, rotation=wxyz, is_labelled=True))
     return layout
-
-
-def _quaternion_order(archive: Archive, array: Stored, layout: Layout) -> str | None:
-    if headings := neighbours.headings(archive, array, layout.width):
-        places = layout.places[:, layout.form.rotation]
-        orders = {"".join(headings[place][-1] for place in track).lower() for track in places}
-        if len(orders) == 1 and sorted(order := orders.pop()) == sorted("wxyz"):
-            return order
-    return neighbours.quaternion_order(archive, array)

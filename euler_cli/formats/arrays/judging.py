@@ -1,8 +1,8 @@
 """Choose among an array's layouts by a sample of its values."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cache
 from itertools import chain
@@ -13,19 +13,24 @@ from euler_cli import limits
 from euler_cli.cells.table import ReadOptions
 from euler_cli.formats.arrays import shapes
 from euler_cli.formats.arrays.naming import named_kind
-from euler_cli.formats.arrays.shapes import Form, Layout
+from euler_cli.formats.arrays.shapes import Form, Layout, described
 from euler_cli.formats.arrays.stored import Stored
 from euler_cli.notes import Note, warning
 from euler_cli.rotation.types import Floats
-from euler_cli.rotation.validation import MAX_DRIFT, check_matrices, check_quaternions
+from euler_cli.rotation.validation import MAX_DRIFT, Fault, check_matrices, check_quaternions
 
 _WINDOWS = 8
 _WINDOW_ROWS = 16
 _WINDOW_NUMBERS = 50_000
+_JOINTS_OF_A_BODY = 60
 _MOST_JOINTS = 300
 _WIDEST_SEARCHED = 200
 # Numbers that nothing but their length picks out must have it more exactly than named ones.
 _EXACT = 2e-3
+_SIX_NUMBERS = Note(
+    "The six numbers of a row were read as two rotations. "
+    "If three are a position, choose the others with --columns."
+)
 
 
 class Support(IntEnum):
@@ -66,18 +71,19 @@ class _Judging:
 
     def rotations(self, forms: list[Form], expected: str | None) -> Verdict | None:
         shape = self._array.shape
-        # Whole numbers are labels or images, unless they are one small matrix or called rotations.
+        # Integers are labels or images, unless they are one small matrix or called rotations.
         is_small_matrix = len(shapes.long_axes(shape)) > 1 and self._array.size <= 16
         if not (self._array.dtype.kind == "f" or expected or is_small_matrix):
             return None
         whole = [fit for form in forms for fit in shapes.layouts(shape, form, self._is_matlab)]
-        packed = (fit for form in forms for fit in shapes.packed_layouts(shape, form))
-        within = self._within_rows() if shapes.QUATERNION in forms else iter(())
+        packed = (f for form in forms for f in shapes.packed_layouts(shape, form, self._is_matlab))
+        within = self._within_rows() if shapes.QUATERNION in forms else ()
         for layout in self._affordable(chain(whole, packed, within)):
             if (support := self._support(layout)) >= Support.CONSTANT:
                 rivals = [other for other in whole if other.form == layout.form]
                 return self._verdict(layout, support, rivals)
-        for layout in self._affordable(iter(whole)):
+        # The values bear out none, so the first that fits is taken if it was expected.
+        for layout in self._affordable(whole):
             is_blank = self._support(layout) is Support.UNTESTED
             is_plain = layout.form.shape in ((4,), (3, 3), (4, 4))
             if expected in (layout.form.kind, "any") and (is_plain or expected != "any"):
@@ -87,20 +93,27 @@ class _Judging:
     def triples(self, kind: str) -> Verdict | None:
         shape, form = self._array.shape, shapes.triple(kind)
         fits = list(shapes.layouts(shape, form, self._is_matlab))
-        packed = list(shapes.packed_layouts(shape, form))
+        packed = list(shapes.packed_layouts(shape, form, self._is_matlab))
         # Three rows of 3J are a short take of many joints, unless J would be too many.
-        is_short_take = packed and not self._is_matlab and packed[0].width <= 3 * _MOST_JOINTS
+        is_short_take = packed and not self._is_matlab and packed[0].width <= 3 * _JOINTS_OF_A_BODY
         fits = [*packed, *fits] if is_short_take else [*fits, *packed]
-        layout = next(self._affordable(iter(fits)), None)
-        return self._verdict(layout, Support.UNTESTED, fits) if layout else None
+        layout = next(self._affordable(fits), None)
+        if layout is None:
+            return None
+        # Outside MATLAB, N by 3 by 3 is three joints, as N by J by 3 is J.
+        rivals = [fit for fit in fits if self._is_matlab or fit.time_axis != layout.time_axis]
+        verdict = self._verdict(layout, Support.UNTESTED, rivals)
+        if layout.is_packed and layout.width == 6:
+            return replace(verdict, notes=(*verdict.notes, _SIX_NUMBERS))
+        return verdict
 
     def _verdict(self, layout: Layout, support: Support, rivals: list[Layout]) -> Verdict:
         """Settle the time axis, and warn if another layout fits the values as well."""
         is_in_doubt = any(
             rival.axis != layout.axis and self._support(rival) >= support
-            for rival in self._affordable(iter(rivals))
+            for rival in self._affordable(rivals)
         )
-        for other in self._affordable(iter(layout.other_time_axes())):
+        for other in self._affordable(layout.other_time_axes()):
             # Poses change far less from one frame to the next than from one joint to the next.
             if other.rows > layout.rows and 3 * self._roughness(other) < self._roughness(layout):
                 layout = other
@@ -114,7 +127,7 @@ class _Judging:
         )
         return Verdict(layout, support, (note,))
 
-    def _affordable(self, layouts: Iterator[Layout]) -> Iterator[Layout]:
+    def _affordable(self, layouts: Iterable[Layout]) -> Iterator[Layout]:
         """Each layout, with another axis for time if its rows would be too wide."""
         for layout in layouts:
             choices = (layout, *layout.other_time_axes())
@@ -163,16 +176,18 @@ class _Judging:
         else:
             grid = rotation.reshape(-1, 3 if len(rotation) == 9 else 4, *rotation.shape[1:])
             checked = check_matrices(grid[:3, :3], normalize=False)
-        is_faulty = checked.faults.astype(bool)
+        # A mirror image is surely meant as a pose, and the tracks will say what is wrong with it.
+        is_mirror = (checked.faults == Fault.MIRROR) & (checked.drift <= MAX_DRIFT)
+        is_faulty = checked.faults.astype(bool) & ~is_mirror
         is_faulty |= (np.abs(values[list(form.zeros)]) > MAX_DRIFT).any(axis=0)
-        is_valid = np.isfinite(checked.values).reshape(-1, *is_faulty.shape)[0] & ~is_faulty
+        is_rotation = np.isfinite(checked.values).reshape(-1, *is_faulty.shape)[0]
+        is_valid = (is_rotation | is_mirror) & ~is_faulty
         valid, faulty = np.count_nonzero(is_valid), np.count_nonzero(is_faulty)
         if not (valid or faulty):
             return Support.UNTESTED
         # A bare width is weak evidence, so a few stray rows are all that it may have.
-        if valid <= faulty * (
-            9 if layout.is_packed or (form.position and form.kind == "quat") else 1
-        ):
+        is_bare = layout.is_packed or (form.kind == "quat" and form.shape != (4,))
+        if valid <= (9 * faulty if is_bare else faulty):
             return Support.REFUTED
         seen = np.where(is_valid, rotation, np.nan)
         moves = (np.fmax.reduce(seen, axis=2) > np.fmin.reduce(seen, axis=2)).any()
@@ -198,7 +213,3 @@ class _Judging:
         starts = (window * (count - size) // max(windows - 1, 1) for window in range(windows))
         with np.errstate(all="ignore"):
             return np.array([self._array.rows(time_axis, at, at + size) for at in starts], float)
-
-
-def described(shape: tuple[int, ...]) -> str:
-    return "x".join(map(str, shape)) or "1"

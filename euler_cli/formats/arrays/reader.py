@@ -6,11 +6,12 @@ from dataclasses import replace
 from functools import cached_property
 
 from euler_cli.cells.table import ReadOptions, Table
-from euler_cli.errors import EulerError, NoTrackError
-from euler_cli.formats.arrays import naming, qualisys
+from euler_cli.errors import EulerError
+from euler_cli.formats.arrays import naming, neighbours, qualisys
 from euler_cli.formats.arrays.archive import Archive
 from euler_cli.formats.arrays.components import as_labelled
-from euler_cli.formats.arrays.judging import Support, Verdict, described, judge
+from euler_cli.formats.arrays.judging import Support, Verdict, judge
+from euler_cli.formats.arrays.refusals import no_rotations, unread_rotations
 from euler_cli.formats.arrays.shapes import long_axes
 from euler_cli.formats.arrays.stored import Stored
 from euler_cli.formats.arrays.table import group_table, plain_table, rotation_table
@@ -22,9 +23,6 @@ from euler_cli.phrases import listed
 _TOP_GROUP = "(columns)"
 _FEWEST_SERIES = 3
 _MOST_JUDGED_ALIKE = 8
-_ROTATION_VECTORS = (
-    "If they are rotation vectors, as SMPL's poses are, add --from rotvec --from-units rad."
-)
 
 
 def open_arrays(archive: Archive, options: ReadOptions) -> Table:
@@ -52,7 +50,7 @@ class _Sections:
         others = [*tables, *self._groups] or list(self._arrays)
         if self._likely or len(others) == 1:
             return (self._likely or others)[0]
-        raise self._no_rotations(others)
+        raise no_rotations(self._archive, {name: self._arrays.get(name) for name in others})
 
     def open(self, name: str) -> Table:
         archive = self._archive
@@ -64,19 +62,22 @@ class _Sections:
             if name:
                 table.section, table.open_section = name, self.open
                 table.sections = self._likely if name in self._likely else [*self._likely, name]
-        if self._options.section is None and (unread := self._unread_rotations()):
-            table.notes.append(
-                warning(f"Not read: {unread}. Use --section {name} if that is as intended.")
-            )
+        if self._options.section is None:
+            table.notes += unread_rotations(archive)
         return table
 
     def _array_table(self, array: Stored) -> Table:
         archive, verdict = self._archive, self._verdict(array)
         if verdict is None:
+            axes = long_axes(array.shape)
             # Flattened, so many numbers would have unit length here and there by chance.
-            if len(long_axes(array.shape)) > 2 and not self._options.columns:
-                raise self._no_rotations([archive.name(array.path)])
-            return plain_table(archive, array)
+            if len(axes) > 2 and not self._options.columns:
+                raise no_rotations(archive, {archive.name(array.path): array})
+            longest = max(axes, key=array.shape.__getitem__)
+            return plain_table(archive, array, longest if archive.is_matlab else axes[0])
+        headings = neighbours.headings(archive, array, verdict.layout.width) or ()
+        if any(map(naming.names_component, headings)):
+            return plain_table(archive, array, verdict.layout.time_axis)
         layout = as_labelled(archive, array, verdict.layout, self._options)
         table = rotation_table(archive, array, layout)
         table.notes += verdict.notes
@@ -172,34 +173,6 @@ class _Sections:
                 "Leave out --section.",
             )
         return choose_section(wanted, endings or names, self._file)
-
-    def _unread_rotations(self) -> str:
-        """What could not be read, and may be the motion itself to judge by its name."""
-        return listed(
-            f"{self._archive.name(path)} ({what})"
-            for path, (what, _) in self._archive.unread.items()
-            if naming.named_kind(str(path[-1])) or naming.names_triples(str(path[-1]))
-        )
-
-    def _no_rotations(self, names: list[str]) -> NoTrackError:
-        arrays, unread = self._arrays, self._archive.unread
-        seen = [f"{n} ({described(arrays[n].shape)})" if n in arrays else n for n in names]
-        finding = f"{self._file}: no rotations found"
-        remedies = []
-        if names == [""]:
-            finding += f" in its array of shape {described(arrays[''].shape)}"
-            remedies.append("Choose its numbers with --columns, counting along a row from 1.")
-        elif seen:
-            finding += f" among the arrays {listed(seen, 20)}"
-            remedies.append("Choose an array with --section, and its numbers with --columns.")
-        leaves = [arrays[name].leaf for name in names if name in arrays]
-        if any(naming.names_triples(leaf) or not leaf for leaf in leaves):
-            remedies.append(_ROTATION_VECTORS)
-        if unread:
-            things = (f"{self._archive.name(path)} is {what}" for path, (what, _) in unread.items())
-            finding += f"; {listed(things, 4)}"
-            remedies += dict.fromkeys(remedy for _, remedy in unread.values())
-        return NoTrackError(f"{finding}.", " ".join(remedies) or "It holds no numeric arrays.")
 
 
 def _comparable(name: str) -> str:

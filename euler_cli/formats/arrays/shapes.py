@@ -109,13 +109,15 @@ def layouts(shape: tuple[int, ...], form: Form, is_matlab: bool) -> Iterator[Lay
             yield Layout(shape, form, axis, _customary_time_axis(shape, form, axis))
 
 
-def packed_layouts(shape: tuple[int, ...], form: Form) -> Iterator[Layout]:
-    """A table whose rows hold several rotations side by side."""
+def packed_layouts(shape: tuple[int, ...], form: Form, is_matlab: bool) -> Iterator[Layout]:
+    """A table whose rows hold several rotations side by side. In MATLAB, its columns may."""
     axes = long_axes(shape)
-    if len(form.shape) == 1 and len(axes) in (1, 2):
-        width = shape[axes[-1]]
-        if width > form.shape[0] and width % form.shape[0] == 0:
-            yield Layout(shape, form, axes[-1], axes[0] if len(axes) == 2 else None)
+    if len(form.shape) > 1 or len(axes) not in (1, 2):
+        return
+    is_lying = is_matlab and shape[axes[0]] < shape[axes[-1]]
+    for axis in axes if is_lying else axes[-1:]:
+        if shape[axis] > form.shape[0] and shape[axis] % form.shape[0] == 0:
+            yield Layout(shape, form, axis, next((other for other in axes if other != axis), None))
 
 
 def long_axes(shape: tuple[int, ...]) -> list[int]:
@@ -132,3 +134,7 @@ def _customary_time_axis(shape: tuple[int, ...], form: Form, axis: int) -> int |
     if not free:
         return None
     return free[0] if free[-1] < axis else max(reversed(free), key=shape.__getitem__)
+
+
+def described(shape: tuple[int, ...]) -> str:
+    return "x".join(map(str, shape)) or "1"

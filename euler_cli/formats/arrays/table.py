@@ -13,7 +13,7 @@ from euler_cli.cells.column import Path, positional_names
 from euler_cli.cells.table import Stated
 from euler_cli.formats.arrays import naming, neighbours
 from euler_cli.formats.arrays.archive import Archive
-from euler_cli.formats.arrays.shapes import Layout, long_axes
+from euler_cli.formats.arrays.shapes import Layout
 from euler_cli.formats.arrays.stored import Stored
 from euler_cli.formats.binary_table import BinaryTable, Heading, Piece, arrow_type
 from euler_cli.formats.damage import in_our_words
@@ -86,12 +86,8 @@ def group_table(archive: Archive, members: list[Stored]) -> ArrayTable:
     return ArrayTable(archive, members[0].path, list(map(series, members)), members[0].size)
 
 
-def plain_table(archive: Archive, array: Stored) -> ArrayTable:
-    """An array in which no rotations were seen, for --columns to choose from."""
-    axes = long_axes(array.shape)
-    time_axis = axes[0] if axes else None
-    if len(axes) > 1 and archive.is_matlab:
-        time_axis = max(axes, key=array.shape.__getitem__)
+def plain_table(archive: Archive, array: Stored, time_axis: int | None) -> ArrayTable:
+    """An array whose rotations are left for its headings to tell, or for --columns."""
     rows = 1 if time_axis is None else array.shape[time_axis]
     labels = _labels(archive, array, array.size // rows)
     beside = map(series, neighbours.series_beside(archive, array.path, rows))
@@ -106,6 +102,7 @@ def rotation_table(archive: Archive, array: Stored, layout: Layout) -> ArrayTabl
     if sibling := neighbours.positions(archive, array, layout):
         holder, position_places = sibling[0], sibling[1].places
         parts.append(Part(holder, sibling[1].time_axis, [""] * position_places.size))
+    # The file's own headings are kept.
     if holder is not array or not neighbours.headings(archive, array, layout.width):
         for name, places in zip(names, position_places, strict=True):
             for axis, place in zip("xyz", places, strict=False):

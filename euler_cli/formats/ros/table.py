@@ -26,6 +26,7 @@ from euler_cli.streams.source import Source
 
 _SAMPLE_MESSAGES = 300
 _SAMPLE_ROWS = 20_000
+_SAMPLE_BODIES = 100
 # Fields that say which body a message or an element is about, from the surest.
 _IDENTITIES = (r"child_frame_id", r"(?:\w+_)?name", r"(?!frame_id|class_id)(?:\w+_)?id")
 # Rows may be views of their messages, which can hold whole images.
@@ -62,7 +63,8 @@ class TopicTable(BinaryTable):
             bodies = np.zeros(len(quaternions))
             if self.body_column is not None:
                 bodies = np.array(self._texts(self._sample, self.body_column).to_pylist())
-            best = max(best, *(liveliness(quaternions[bodies == body]) for body in set(bodies)))
+            some = np.unique(bodies)[:_SAMPLE_BODIES]
+            best = max(best, *(liveliness(quaternions[bodies == body]) for body in some))
         return best
 
     def fraction_done(self, rows: int) -> float | None:
@@ -70,7 +72,8 @@ class TopicTable(BinaryTable):
 
     def _pieces(self, rows: int) -> Iterator[Piece]:
         empty = 0
-        for slots, self._messages_read, empty in self._slots(rows, None):  # noqa: B007, B020
+        for slots, messages_read, empty_so_far in self._slots(rows, None):
+            self._messages_read, empty = messages_read, empty_so_far
             if slots:
                 place = partial(self._place, slots[MESSAGE_NUMBER])
                 yield Piece(len(slots[0]), partial(self._column, slots), place)
@@ -114,7 +117,7 @@ class TopicTable(BinaryTable):
         return self._maker.column(self._sample, index)
 
     def _identity_columns(self) -> list[int]:
-        """The columns that together tell the bodies apart. None if there is only one body."""
+        """The columns that together tell the bodies apart. Empty if there is only one body."""
         maker, own = self._maker, self._maker.own
         if maker.name_column is not None:
             return [maker.name_column]
@@ -128,7 +131,7 @@ class TopicTable(BinaryTable):
             for name, column in own.items():
                 if re.fullmatch(pattern, name) and self._tells_apart(column, name):
                     return [column]
-        if own.get("header.stamp") in maker.stamps:
+        if {name.partition(".")[0] for name in own} == {"header", "pose"}:
             # Each element of a Path is a moment of one body, and each message is a whole path.
             return [MESSAGE_NUMBER]
         return maker.index_columns

@@ -27,6 +27,7 @@ from tests.support import about, close, wxyz
 
 ONE, OTHER = angles(TURNS), angles(OTHER_TURNS)
 IMU = {"/imu": imu_topic()}
+BARE_TOPIC = "geometry_msgs/msg/Quaternion", [quaternion(turn) for turn in TURNS]
 STAMPS = [str(FIRST_STAMP + row * STEP_NS) for row in range(40)]
 # Two bodies that each turn through 180 degrees, in opposite ways.
 SPINS = np.arange(100, 300, 20.0)
@@ -94,6 +95,18 @@ def test_mcap_of_any_layout_comes_in_the_order_of_time(convert, version, setting
     content = written_by_mcap(Ros(version), **settings)
     assert close(convert(content, "--section", "imu", "--strict").angles, ONE)
     assert convert(content, "--section", "/log").refused("json", "only ROS messages")
+
+
+def test_definitions_in_idl(euler):
+    path = next(Ros(2).write("take", {"/q": BARE_TOPIC}).glob("*.db3"))
+    members = "".join(f"double {letter};\n" for letter in "xyzw")
+    idl = (
+        f"{'=' * 80}\nIDL: geometry_msgs/msg/Quaternion\n"
+        f"module geometry_msgs {{\nmodule msg {{\nstruct Quaternion {{\n{members}}};\n}};\n}};\n"
+    )
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("UPDATE message_definitions SET encoded_message_definition = ?", [idl])
+    assert close(euler("convert", path, "--strict").angles, ONE)
 
 
 def test_a_ros1_bag_written_out_of_order(euler):
@@ -178,7 +191,7 @@ def test_custom_messages(euler):
     topics = {
         "/rig": ("lab/msg/Rig", rigs),
         "/px4": ("lab/msg/Attitude", [{"q": q} for q in wxyz(TURNS)]),
-        "/bare": ("geometry_msgs/msg/Quaternion", [quaternion(turn) for turn in TURNS]),
+        "/bare": BARE_TOPIC,
         "/list": ("std_msgs/msg/Float64MultiArray", [{"data": q} for q in wxyz(TURNS)]),
     }
     bag = Ros(2, definitions).write("take", topics)
@@ -187,7 +200,7 @@ def test_custom_messages(euler):
     for options in (["/rig:more"], ["/px4"], ["/bare"], ["/list", "--columns", "data"]):
         run = euler("convert", bag, "--quat-order", "wxyz", "--section", *options)
         assert close(run.angles, ONE), options
-    assert close(euler("convert", Ros(1).write("bare", {"/q": topics["/bare"]})).angles, ONE)
+    assert close(euler("convert", Ros(1).write("bare", {"/q": BARE_TOPIC})).angles, ONE)
 
 
 def test_the_clock_is_the_stamp_unless_that_is_unset(euler):
