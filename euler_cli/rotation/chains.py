@@ -88,7 +88,8 @@ class Chains(Runs):
 
     def rows_of(self, cells: Ints) -> Ints:
         """The row of each cell in the batch."""
-        return (cells if self._cells is None else self._cells[cells]) % self.rows
+        rows: Ints = (cells if self._cells is None else self._cells[cells]) % self.rows
+        return rows
 
     def rows_in_group(self, cells: Ints) -> Ints:
         """Like `rows_of`, but counting only the rows of the cell's own group."""
