@@ -100,6 +100,15 @@ def test_columns_and_tracks_for_one_file(compare):
     assert compare(a, b, *options, "7-10").refused("b.csv", code=2)
 
 
+def test_a_section_for_each_file(euler):
+    np.savez("takes.npz", hand=TAKE.as_matrix(), head=wander(200, 1).as_matrix())
+    euler("convert", "takes.npz", "--section", "head", "--to", "quat", "-o", "head.csv")
+    assert euler("compare", "takes.npz", "head.csv", "--section", "head").code == 0
+    assert euler("compare", "takes.npz", "head.csv", "--section-b", "head").refused(code=2)
+    both = ["compare", "takes.npz", "takes.npz", "--section", "hand"]
+    assert euler(*both).code == 0 and euler(*both, "--section", "head").code == 1
+
+
 def test_clocks_that_differ_are_warned_of(compare):
     texts = quat_csv(TAKE), quat_csv(TAKE, rate=50)
     run = compare(*texts, "-q")

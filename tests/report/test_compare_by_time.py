@@ -210,6 +210,15 @@ def test_a_lag_that_the_motion_cannot_show_is_warned_of(compare):
     assert run.code == 0 and "The motion repeats" in run.err and "--lag 0\n" in run.out
 
 
+def test_a_lag_between_unrelated_or_noisy_steady_motions_is_not_trusted(compare):
+    unrelated = (timed(TIMES, motion(TIMES, seed)) for seed in (1, 2))
+    assert "--lag SECONDS" in compare(*unrelated, "--align").err
+    still = (timed(TIMES, noisy(about("z", 0 * TIMES), 0.2, seed)) for seed in (1, 2))
+    assert "The lag is a guess" in compare(*still, "--align").err
+    spins = (timed(TIMES, noisy(about("z", 40 * TIMES), 0.2, seed)) for seed in (1, 2))
+    assert "is steady" in compare(*spins, "--align").err
+
+
 def test_an_inverse_is_named_when_aligning(compare):
     b = timed(TIMES + 3.21, (WORLD * motion(TIMES) * BODY).inv())
     run = compare(timed(TIMES, motion(TIMES)), b, "--align")

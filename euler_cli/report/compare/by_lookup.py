@@ -137,16 +137,23 @@ class Lookup:
         if lag is None:
             self._notes.append(
                 warning(
-                    "The lag was taken as 0, as the motion is too short or too steady to show it. "
-                    "--lag SECONDS gives it."
+                    "The lag was taken as 0, as the motion is too short, steady or full of gaps "
+                    "to show it. --lag SECONDS gives it."
                 )
             )
             return Fraction(0)
-        if lag.rival is not None:
+        if not lag.explains_motion:
+            self._notes.append(
+                warning(
+                    "The lag is a guess, as none makes the two motions alike. Check that the "
+                    "tracks are of one body and that it moves, or give --lag SECONDS."
+                )
+            )
+        elif lag.rival is not None:
             rival = float(self._between_clocks(lag.rival))
             self._notes.append(
                 warning(
-                    f"The motion repeats, and a lag of {rival:.3f} s fits about as well. "
+                    f"The motion repeats or is steady, so a lag of {rival:.3f} s fits as well. "
                     "--lag SECONDS gives the true one."
                 )
             )
@@ -173,7 +180,7 @@ class Lookup:
         with_lag = f", with a lag of {float(lag_s):.13g} s" if lag_s else ""
         is_searched = self._method.align and self._method.lag_s is None
         remedy = (
-            "The motion is too short or too steady to show the lag, so give --lag SECONDS"
+            "The motion is too short, steady or full of gaps to show the lag, so give --lag SECONDS"
             if is_searched
             else "--align finds the lag, or give it with --lag SECONDS"
         )

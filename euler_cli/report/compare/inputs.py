@@ -6,7 +6,7 @@ from typing import Any
 
 from euler_cli.errors import EulerError
 from euler_cli.formats.opening import open_table
-from euler_cli.motion.opening import read_options, recording_of
+from euler_cli.motion.opening import read_options, recording_of, table_of
 from euler_cli.motion.recording import Recording
 from euler_cli.notes import Note
 from euler_cli.options.options import Options
@@ -49,7 +49,11 @@ class _File:
 
     def __init__(self, source: Source, given: Input) -> None:
         self.given = given
-        self._table = open_table(source, read_options(given.options))
+        if "section" in given.own:
+            self._table = table_of(source, given.options)
+        else:
+            # A file of one table ignores a --section that is for both.
+            self._table = open_table(source, read_options(given.options))
         self._readers_notes = list(self._table.notes)
         # Columns are looked up later, once it is known which of the files has them.
         self.recording = self._detect(replace(given.options, group_by=None, time=None))

@@ -28,6 +28,8 @@ _MOST_ROWS_HELD = 300_000
 _LEAST_MISFIT = radians(0.001)
 # The turns and the lag are seven unknowns, which a few rows would always fit.
 _FEWEST_POINTS = 4
+# Lags that differ by this part of the overlap are two answers, whatever lies between them.
+_FAR_APART = 0.05
 _GOLDEN = (sqrt(5) - 1) / 2
 
 
@@ -46,7 +48,9 @@ class Curve:
 class Lag:
     seconds: float
     """Between the timelines' own times."""
-    rival: float | None = None
+    explains_motion: bool
+    """Whether the turned A leaves less than half of B's motion over."""
+    rival: float | None
     """Another lag that fits about as well."""
 
 
@@ -68,7 +72,7 @@ class _Trial:
 
 
 def find_lag(pairs: Sequence[tuple[Curve, Curve]]) -> Lag | None:
-    """None if the speed never changes, or the recordings are too short to tell."""
+    """None if the speed never changes, or too few rows are tracked to tell."""
     pairs = sorted(pairs, key=lambda pair: -min(map(_activity, pair)))[:_MOST_CURVES]
     sides = [[pair[side] for pair in pairs] for side in (0, 1)]
     spans = [_span(curves) for curves in sides]
@@ -93,15 +97,8 @@ def find_lag(pairs: Sequence[tuple[Curve, Curve]]) -> Lag | None:
     if not trials:
         return None
     best = trials[0]
-    rivals = (
-        trial.lag
-        for trial in trials
-        if trial.misfit < 1.2 * best.misfit
-        and trial.overlap > best.overlap / 2
-        and abs(trial.lag - best.lag) > 4 * step
-        and _is_worse_between(grids, best, trial)
-    )
-    return Lag(_refined(pairs, best.lag, best.reach), next(rivals, None))
+    rival = next((trial.lag for trial in trials if _is_rival(grids, best, trial)), None)
+    return Lag(_refined(pairs, best.lag, best.reach), best.misfit < best.motion / 2, rival)
 
 
 def _ranked(trials: Iterable[_Trial | None]) -> list[_Trial]:
@@ -157,10 +154,15 @@ def _sample(a: Poses, b: Poses, lag: float) -> Poses:
     return Poses(b.times[rows[::stride]], b.quat[..., rows[::stride]], stride * b.step)
 
 
-def _is_worse_between(grids: list[tuple[Poses, Poses]], one: _Trial, other: _Trial) -> bool:
-    """Whether two good lags are two answers, rather than the sides of one broad answer."""
-    between = _try(grids, one.lag + _GOLDEN * (other.lag - one.lag), 0, 0)
-    return between is None or between.misfit > 1.5 * max(one.misfit, other.misfit)
+def _is_rival(grids: list[tuple[Poses, Poses]], best: _Trial, other: _Trial) -> bool:
+    """Whether it is a second good answer, rather than a poor one or the first found again."""
+    apart, step = abs(other.lag - best.lag), grids[0][0].step
+    if other.misfit > 1.2 * best.misfit or other.overlap < best.overlap / 2 or apart < 4 * step:
+        return False
+    if apart > _FAR_APART * best.overlap / len(grids):
+        return True
+    between = _try(grids, best.lag + _GOLDEN * (other.lag - best.lag), 0, 0)
+    return between is None or between.misfit > 1.5 * other.misfit
 
 
 def _refined(pairs: Sequence[tuple[Curve, Curve]], guess: float, reach: float) -> float:
