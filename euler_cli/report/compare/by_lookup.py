@@ -81,6 +81,9 @@ class Lookup:
         if not self._matches and (self._by_time or method.align):
             empty = self._recordings[1 if a.of_group else 0]
             raise EulerError(f"{empty.name} has no rows to compare.", "Export it again.")
+        if self._progress:
+            # Aligning counts no rows, but the bar should show that work goes on.
+            self._progress.poll(lambda: None)
         lag_s = method.lag_s
         if lag_s is None and method.align and self._by_time:
             lag_s = self._found_lag()
@@ -126,8 +129,6 @@ class Lookup:
         return fits
 
     def _found_lag(self) -> Fraction:
-        if self._progress:
-            self._progress.poll(lambda: None)
         curves = [
             (Curve(match.a, a.track), Curve(match.b, b.track))
             for match in self._matches
