@@ -14,7 +14,7 @@ from euler_cli import EulerError, convert_file
 from euler_cli.cells.cells import Request
 from euler_cli.cells.table import ReadOptions
 from euler_cli.formats.text.reader import open_delimited
-from euler_cli.report.inspect.figures import inspect_file
+from euler_cli.report.inspect.inspection import inspect_file
 from euler_cli.rotation.orders import ORDERS, parse_order
 from euler_cli.streams.source import Source
 from tests.formats.test_json import SHAPES

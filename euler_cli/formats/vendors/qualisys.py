@@ -36,7 +36,8 @@ def recognise(head: Head) -> Layout | None:
         return None
     labels, stated = _columns(bodies, header, max(data, key=lambda row: row.width, default=None))
     # With no frame in sight, whatever follows the settings is read, so that a bad row is reported.
-    last_setting = max((row.line for row in rows if _is_setting(row)), default=after)
+    above = [row for row in rows if not data or row.line < data[0].line]
+    last_setting = max((row.line for row in above if _is_setting(row)), default=after)
     return Layout(
         head.dialect(delimiter, data),
         labels,
