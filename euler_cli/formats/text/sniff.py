@@ -58,11 +58,12 @@ class Split:
         is_full = all(len(row.cells) >= header.width or row.comment for row in below[:-1])
         return is_full and all(len(name.split()) < 2 for name in header.cells)
 
-    def score(self) -> tuple[bool, bool, float, int]:
+    def score(self) -> tuple[bool, bool, bool, float, int]:
         """The right delimiter fits the header, makes rows alike, and leaves least text."""
         share_of_text = sum(row.words for row in self.body) / (len(self.body) * self.fields)
         numbers = len(self.body) * len(self.numeric)
-        return self.fits_header, len(self.body) > 1, -round(share_of_text, 1), numbers
+        is_plain = self.fits_header and headers.is_plain(self.rows[self.header or 0])
+        return self.fits_header, is_plain, len(self.body) > 1, -round(share_of_text, 1), numbers
 
     def _is_clean(self, row: Row) -> bool:
         """Unlike a row of settings or identifiers above the header, which holds numbers too."""
