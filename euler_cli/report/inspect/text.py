@@ -15,7 +15,7 @@ from euler_cli.rotation.glitches import USUAL_LONGEST
 
 _SECTIONS_IN_FULL = 24
 _MOST_SECTIONS = 100
-_LONG_COLUMN_NAME = 16
+_LONG_COLUMN_NAME = 12
 
 
 def print_inspection(report: Report) -> None:
