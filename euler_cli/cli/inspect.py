@@ -29,10 +29,11 @@ def inspect(file: str, json: bool, **given: Any) -> int:
     It reports even on a file that convert would refuse, and says why. It ends with a convert
     command to paste, if there is one that gives a sound result.
     """
-    from euler_cli.report.inspect.figures import inspect_file
+    from euler_cli.report.inspect.figures import figures
+    from euler_cli.report.inspect.inspection import inspect_file
 
     with ProgressBar(os.path.basename(file)) as progress:
-        report = inspect_file(file, given, progress)
+        report = figures(inspect_file(file, given, progress))
     if json:
         from json import dumps
 

@@ -7,9 +7,8 @@ import numpy as np
 
 from euler_cli.extractors import day
 from euler_cli.notes import Level
-from euler_cli.progress import Progress
 from euler_cli.report.inspect.command import option_words
-from euler_cli.report.inspect.inspection import Interpretation, inspect
+from euler_cli.report.inspect.inspection import Inspection, Interpretation
 from euler_cli.report.inspect.producer_angles import OwnAngles
 from euler_cli.report.inspect.survey import Survey
 from euler_cli.rotation import quaternions
@@ -19,9 +18,7 @@ Report = dict[str, Any]
 VERSION = 1
 
 
-def inspect_file(path: str, given: Mapping[str, Any], progress: Progress | None = None) -> Report:
-    """`given` holds options as keywords, in the form that the command line gave them."""
-    inspection = inspect(path, given, progress)
+def figures(inspection: Inspection) -> Report:
     table, found = inspection.table, inspection.as_given
     report: Report = {
         "version": VERSION,

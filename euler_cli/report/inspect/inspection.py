@@ -53,7 +53,9 @@ class Inspection:
     """Each answer to a doubt, and what it makes of the file."""
 
 
-def inspect(path: str, given: Mapping[str, Any], progress: Progress | None = None) -> Inspection:
+def inspect_file(
+    path: str, given: Mapping[str, Any], progress: Progress | None = None
+) -> Inspection:
     options = Options.of(**given)
     with Source.open(path) as source:
         opener = Opener(source, progress)
