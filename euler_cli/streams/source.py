@@ -42,6 +42,8 @@ class Source:
         """Bytes read but not yet handed on."""
         self.ended = False
         self.notes: list[Note] = []
+        self.fraction_parsed: float | None = None
+        """Set by a reader that has taken in all the bytes, while it works through them."""
         if self.live:
             from euler_cli.streams.pipes import open_pipe
 
@@ -157,6 +159,8 @@ class Source:
         return path
 
     def fraction_done(self) -> float | None:
+        if self.fraction_parsed is not None:
+            return self.fraction_parsed
         return self._raw.tell() / self._size if self._size else None
 
     def is_small(self) -> bool:
