@@ -20,6 +20,7 @@ from euler_cli.formats.sections import choose_section
 from euler_cli.streams.source import Source
 
 _BYTES_PER_LEAF = 32
+_is_number = re.compile(JSON_NUMBER).fullmatch
 
 
 class DocumentTable(RecordTable):
@@ -96,9 +97,6 @@ class DocumentTable(RecordTable):
         keys = (self.found.keys or [])[before : before + cells.rows]
         cells.arrays[0] = arrays.from_strings([k if _is_number(k) else dumps(k) for k in keys])
         return cells
-
-
-_is_number = re.compile(JSON_NUMBER).fullmatch
 
 
 def _can_stream(document: Any, path: Keys | None) -> bool:

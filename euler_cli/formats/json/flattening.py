@@ -87,6 +87,7 @@ class Flattener:
         if not is_numbers and self._holds(items, path):
             self._add_bodies(items, path, flat)
         elif all(type(item) is dict for item in items) and any(map(ROTATION_KEY.search, items[0])):
+            # Its keys may yet name a rotation, so it gets columns, but no body is followed in it.
             self._add_items(items, range(len(items)), path, flat)
         else:
             flat.leaves[path] = dumps(items, len(path))

@@ -35,10 +35,10 @@ class Records:
 
 def sections_of(document: Any) -> dict[str, Keys | None]:
     """Where records might be, by name, the likeliest first. None is the document as one record."""
-    found = sorted(_collections(document, ()), key=lambda item: _promise(*item), reverse=True)
-    sections: dict[str, Keys | None] = {dotted(path): path for path, _ in found}
     if has_table_schema(document):
         return {"data": ("data",)}
+    found = sorted(_collections(document, ()), key=lambda item: _promise(*item), reverse=True)
+    sections: dict[str, Keys | None] = {dotted(path): path for path, _ in found}
     return sections if isinstance(document, list) and sections else {**sections, WHOLE: None}
 
 

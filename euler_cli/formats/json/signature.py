@@ -10,13 +10,13 @@ _JSON = re.compile(
 # between them, or a number that ends in its point. NumPy, MATLAB and OpenCV print matrices so.
 _PRINTED_MATRIX = r"\[(?:[\s\d\[\].,eE+-]|nan)*?(?:;|(?:[\d.]|nan)[ \t]+[\d.n+-]|\d\.[\s,\]eE])"
 
-# Only patterns that every text file meets are compiled at start-up.
+_YAML_START = re.compile(r"%YAML|---|- |-\n|[^\n,;\t]*:\s")
+# One line of YAML: the dashes of lists, a key, any anchors and tags, and a value.
 _YAML_LINE = (
     r"(?P<indent> *)(?P<dashes>(?:- +|-$)*)"
     r"""(?:(?P<key>"[^"]*"|'[^']*'|[\w/<][\w ./<-]*):(?: +|$))?"""
     r"(?:[&!]\S* *)*(?P<value>.*)"
 )
-_YAML_START = re.compile(r"%YAML|---|- |-\n|[^\n,;\t]*:\s")
 _ROS_CHATTER = r"(?m)^(?:WARNING: (?:topic \[|no messages)|Is /clock|A message was lost|\ttotal ).*"
 # Serial monitors print several labels on a line, or several numbers after one label.
 _LABELLED_NUMBERS = (

@@ -33,6 +33,7 @@ class RecordTable(Table):
         self._paths: list[Path] = []
         """Where each column comes from. Detection may rename the columns of bare arrays."""
         self._kept: list[tuple[Leaves, dict[Path, pa.Array]]] = []
+        """The pieces that the survey parsed, with their columns, if they fit in memory."""
         self._held: list[Piece] | None = None
         """The first pieces of a pipe, for as long as they may still add columns."""
 
@@ -140,10 +141,9 @@ class RecordTable(Table):
         return Cells(leaves.rows, found, leaves.place, broken, late, skipped=leaves.skipped)
 
     def _warn_of(self, doubts: Iterable[Path]) -> None:
+        seatings = self._survey.flattener.seatings
         for path in dict.fromkeys(doubts):
-            self._add_note(
-                doubt_about(path, self._survey.flattener.seatings[path], self.source.live)
-            )
+            self._add_note(doubt_about(path, seatings[path], self.source.live))
 
     def _add_note(self, note: Note | None) -> None:
         if note and note not in self.notes:

@@ -133,6 +133,7 @@ def _items(node: Node) -> pa.Array:
         else empty
         for seat in range(int(seats.max(initial=0)) + 1)
     ]
+    # The texts of all seats lie end to end, so a row's item is at seat * rows + row.
     picks = seats * rows + np.repeat(np.arange(rows), lengths)
     items = take(pa.concat_arrays(by_seat), arrays.from_numpy(picks))
     offsets = arrays.from_numpy(np.concatenate([[0], np.cumsum(lengths)]).astype(np.int32))
