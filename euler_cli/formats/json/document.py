@@ -81,7 +81,9 @@ class DocumentTable(RecordTable):
             return
         leaves_each = len(self._flattened(0, 1, Flattener()).columns())
         size = max(self.source.block_bytes // (_BYTES_PER_LEAF * max(leaves_each, 8)), 1)
-        for start in range(0, len(self.found.records), size):
+        count = len(self.found.records)
+        for start in range(0, count, size):
+            self.source.fraction_parsed = start / count
             yield partial(self._flattened, start, start + size)
 
     def _flattened(self, start: int, stop: int, flattener: Flattener) -> Leaves:
