@@ -102,10 +102,10 @@ class Search:
             named = by_name.rotation_candidates(self.labels)
             yield (candidate for candidate in named if candidate.naming is Naming.ANONYMOUS)
         yield (
-            candidate
+            replace(candidate, naming=Naming.ANONYMOUS)
             for group in (self.in_cells, self._packed(hinted=False))
             for candidate in group
-            if candidate.naming is Naming.ANONYMOUS and candidate.kind not in TRIPLES
+            if candidate.kind not in TRIPLES
         )
         yield packed.spread_candidates(options, evidence)
         if options.kind == "quat":

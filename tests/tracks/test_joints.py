@@ -142,3 +142,8 @@ def test_a_gyroscopes_matrix_of_gains_is_no_rotation(convert):
     gains = (np.eye(3) * 1.01).tolist()
     record = {"quat_wxyz": wxyz(POSES)[0].tolist(), "gyroscope": {"gain_matrix": gains}}
     assert close(convert(json.dumps(record), *CSV).angles, ANGLES[:1])
+
+
+def test_a_transform_named_by_its_initial_is_taken_on_its_values(convert):
+    record = {"intrinsics": [458, 457, 367, 248], "T_cam_imu": HOMOGENEOUS[0].tolist()}
+    assert close(convert(json.dumps(record), *CSV).angles, ANGLES[:1])
