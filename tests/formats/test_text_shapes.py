@@ -167,6 +167,16 @@ def test_rows_of_quaternions_are_no_matrices(convert, rows):
     assert len(convert("0 0 0 1\n" * rows, *XYZW).angles) == rows
 
 
+def test_a_few_quaternions_that_begin_like_a_matrix_stay_quaternions(convert):
+    assert len(convert(lines("", np.r_[np.eye(4), W, W[:1]]), *WXYZ).angles) == 8
+    assert convert("0 0 0 1\n0 0 0 2\n0 0 0 1\n0 0 0 1\n", *XYZW).refused("line 2", "length")
+
+
+def test_a_message_among_the_rows_starts_no_table(convert):
+    text = "t,qw,qx,qy,qz\n0,1,0,0,0\n\nPaused, then resumed\n1,1,0,0,0\n"
+    assert convert(text).refused("line 4")
+
+
 def test_the_identity_is_quaternions_only_if_that_is_said(convert):
     text = lines("", np.eye(4))
     assert len(convert(text).angles) == 1

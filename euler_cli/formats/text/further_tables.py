@@ -27,6 +27,14 @@ class Opening(NamedTuple):
     may_hold_rotations: bool
 
 
+class _Header(NamedTuple):
+    rows: list[Row]
+    """Its titles, names and units."""
+    first_row: Row
+    stop: int
+    """The byte at which the first row starts."""
+
+
 class _Undecided(Exception):
     """The lines that would tell have not come yet."""
 
@@ -53,34 +61,45 @@ class TableFinder:
         self._blank = rb"[\r" + re.escape(self._delimiter) + rb"]*+\n"
 
     def split(self, blocks: Iterable[Block]) -> Iterator[Block | Opening]:
-        """The same lines, with an `Opening` before the first line of each further table."""
+        """The same lines, with an `Opening` before the first line of each further table.
+
+        Words after a blank line are held back until the lines below them tell what they are.
+        """
         held, follows_blank = Block(0, b""), False
         for block in blocks:
             line, data = (held.line, held.data + block.data) if held.data else block
-            done, stop, searched = 0, len(data), 0
-            for start in self._starts(data, follows_blank):
-                if start < searched:
-                    continue
-                try:
-                    found = self._table_at(data, start)
-                except _Undecided:
-                    stop = start
-                    break
-                if found:
-                    rows, searched = found
-                    if start > done:
-                        yield Block(line, data[done:start])
-                    line, done = line + count_lines(data[done:start]), start
-                    yield self._opening(line, rows)
-            if stop > done:
-                yield Block(line, data[done:stop])
-            held = Block(
-                line + count_lines(data[done:stop]) if stop < len(data) else 0, data[stop:]
-            )
-            last_line = data[data.rfind(b"\n", 0, -1) + 1 :]
-            follows_blank = bool(held.data or re.fullmatch(self._blank, last_line))
+            headers_by_start, decided = self._headers_in(data, follows_blank)
+            done = 0
+            for start, header in headers_by_start.items():
+                if start > done:
+                    yield Block(line, data[done:start])
+                line, done = line + count_lines(data[done:start]), start
+                yield self._opening(line, header)
+            if decided > done:
+                yield Block(line, data[done:decided])
+            if decided < len(data):
+                held, follows_blank = (
+                    Block(line + count_lines(data[done:decided]), data[decided:]),
+                    True,
+                )
+            else:
+                last_line = data[data.rfind(b"\n", 0, -1) + 1 :]
+                held, follows_blank = Block(0, b""), bool(re.fullmatch(self._blank, last_line))
         if held.data:
             yield held
+
+    def _headers_in(self, data: bytes, follows_blank: bool) -> tuple[dict[int, _Header], int]:
+        """The headers by the bytes at which they start, and how much of `data` is decided."""
+        found: dict[int, _Header] = {}
+        searched = 0
+        for start in self._starts(data, follows_blank):
+            try:
+                header = self._header_at(data, start) if start >= searched else None
+            except _Undecided:
+                return found, start
+            if header:
+                found[start], searched = header, header.stop
+        return found, len(data)
 
     def _starts(self, data: bytes, follows_blank: bool) -> Iterator[int]:
         """The starts of the lines that follow a blank one, and do not open with a number."""
@@ -106,8 +125,7 @@ class TableFinder:
             may_be_blank |= after == delimiter
         return bool((may_be_blank & (before == ord("\n"))).any())
 
-    def _table_at(self, data: bytes, start: int) -> tuple[list[Row], int] | None:
-        """The rows above a table's data and where that starts, if a table starts at this byte."""
+    def _header_at(self, data: bytes, start: int) -> _Header | None:
         above: list[Row] = []
         position = start
         for _ in range(_MOST_HEADER_LINES):
@@ -120,8 +138,9 @@ class TableFinder:
             if row.width and not row.comment:
                 is_data = row.numbers > 1 and not headers.is_units(row)
                 if is_data or (not above and self._is_gap(row)):
-                    is_table = self._is_header(above) and self._starts_record(data, start)
-                    return (above, position) if is_table else None
+                    header = _Header(above, row, position)
+                    is_table = self._is_sound(header) and self._starts_record(data, start)
+                    return header if is_table else None
                 above.append(row)
             position = following
         return None
@@ -136,19 +155,27 @@ class TableFinder:
             return False
         return all(row.kinds[n] != TEXT for n in self._layout.numeric or () if n < row.width)
 
-    def _is_header(self, above: list[Row]) -> bool:
-        """Whether these rows are a header, rather than one row of this table that went bad."""
-        named = [row for row in above if row.words > 1 and not self._is_gap(row)]
+    def _is_sound(self, header: _Header) -> bool:
+        """Whether it is a header indeed, rather than a message or a row that went bad."""
+        named = [row for row in header.rows if row.words > 1 and not self._is_gap(row)]
+        if not self._is_alike(header.first_row):
+            return bool(named)
+        # Rows like those before need a name for each column, and more evidence than that.
+        named = [row for row in named if row.width >= header.first_row.width]
         return any(
-            len(above) > 1
-            or row.width != len(self._layout.labels)
+            len(header.rows) > 1
             or headers.names_components(row.cells)
             or headers.names_rotation(row.cells)
             for row in named
         )
 
-    def _opening(self, line: int, above: list[Row]) -> Opening:
-        first = above[0].cells[0]
+    def _is_alike(self, row: Row) -> bool:
+        """Whether a row would fit into this table."""
+        return row.width <= len(self._layout.labels) <= len(row.cells)
+
+    def _opening(self, line: int, header: _Header) -> Opening:
+        first = header.rows[0].cells[0]
         is_column = first in self._layout.labels or re.match(r"(?i)time|frame|t$|q_?\w$", first)
-        names = [cell for row in above for cell in row.cells]
-        return Opening(line, "" if is_column else first, headers.names_rotation(names))
+        names = [cell for row in header.rows for cell in row.cells]
+        may_hold_rotations = headers.names_rotation(names) or self._is_alike(header.first_row)
+        return Opening(line, "" if is_column else first, may_hold_rotations)

@@ -33,12 +33,8 @@ class Split:
         self.numeric = numeric_fields(body)
         self.start = rows.index(next(filter(self._is_clean, body), body[0]))
         self.header = self._find_header()
-        if self.header is None and self.start and not by_position:
-            # Roll, pitch and yaw are a header too, even over rows that are wider.
-            names = {cell.lower() for cell in rows[self.start - 1].cells}
-            is_narrower = len(names) < self.width and not rows[self.start - 1].comment
-            if is_narrower and names >= {"roll", "pitch", "yaw"}:
-                self.header = self.start - 1
+        if self.header is None and not by_position and self._has_narrow_angle_names():
+            self.header = self.start - 1
 
     @property
     def fits_header(self) -> bool:
@@ -50,7 +46,7 @@ class Split:
 
     @property
     def leaves_no_doubt(self) -> bool:
-        """Whether it parts all names and fills all rows, so that spaces could only do worse."""
+        """Whether no name has a space and no row is short, so that spaces would split no better."""
         if self.header is None or not self.fits_header:
             return False
         header, *below = self.rows[self.header :]
@@ -66,10 +62,17 @@ class Split:
         return self.fits_header, is_plain, len(self.body) > 1, -round(share_of_text, 1), numbers
 
     def _is_clean(self, row: Row) -> bool:
-        """Unlike a row of settings or identifiers above the header, which holds numbers too."""
+        """Whether it is data, unlike the settings above a header, which hold numbers too."""
         lacks_key = not row.cells[0] and sum(not other.cells[0] for other in self.body) == 1
         is_names = headers.is_header(row, self.numeric, range(self.fields, self.fields + 1))
         return not (lacks_key or is_names) and all(row.kinds[n] != TEXT for n in self.numeric)
+
+    def _has_narrow_angle_names(self) -> bool:
+        """Roll, pitch and yaw just above the rows are a header too, though the rows are wider."""
+        if not self.start or self.rows[self.start - 1].comment:
+            return False
+        names = {cell.lower() for cell in self.rows[self.start - 1].cells}
+        return len(names) < self.width and names >= {"roll", "pitch", "yaw"}
 
     def _find_header(self) -> int | None:
         widths = range(self.width, self.fields + 2)
@@ -149,7 +152,7 @@ def _body(rows: list[Row]) -> list[Row]:
 
 
 def _is_comment(row: Row) -> bool:
-    """A comment, unless its mark is part of the first cell, as in #timestamp, %time or #7."""
+    """Whether it is a comment. Its mark may instead start a cell, as in #timestamp or #7."""
     return row.comment and not (row.cells[0][1:2].isalnum() and len(row.cells) > _ROTATION)
 
 
@@ -185,7 +188,7 @@ def _without_header(head: Head, split: Split) -> Layout:
 
 
 def _may_be_data(row: Row, split: Split, no_header: bool) -> bool:
-    """A gap or a bad row before the first clean one, which must not pass for a title."""
+    """Whether a row above the first clean one is a gap or a bad row, rather than a title."""
     numbers, words = row.numbers, row.words
     if len(row.cells) != split.fields:
         return numbers > 1 and not words
@@ -194,7 +197,7 @@ def _may_be_data(row: Row, split: Split, no_header: bool) -> bool:
 
 
 def _without_numbers(head: Head) -> Layout:
-    """A header alone, or one over nothing but gaps so far: it is the row with most names."""
+    """The layout of a header with only gaps below it so far. It is the row with most names."""
     splits = [(delimiter, head.rows(delimiter)) for delimiter in _delimiters(head)]
     # Spaces split any title into words, so they count only where nothing else splits.
     marked = [s for s in splits if s[0] in DELIMITERS and any(len(row.cells) > 1 for row in s[1])]

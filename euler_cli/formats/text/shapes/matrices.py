@@ -9,7 +9,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from euler_cli.cells.numbers import DECIMAL
 from euler_cli.cells.table import Stated
@@ -29,6 +29,7 @@ _ENOUGH_LINES = 200
 _ROUNDING = 0.03
 # An image registration scales and shears a little. Intrinsics stretch hundreds of times.
 _MOST_STRETCH = 2.0
+_LARGEST = 1e30
 _DECIMAL_COMMAS = (
     r"[-+]?\d+(?:,\d+)?(?:[eE][-+]?\d+)?(?:[;\t ]+[-+]?\d+(?:,\d+)?(?:[eE][-+]?\d+)?){2,3}"
 )
@@ -51,20 +52,25 @@ class _Stack:
 
     def is_transposed(self) -> bool:
         """Whether it is of 4x4s with their translation in the last row."""
-        values = self.values
-        return self.folder.form.rows == 4 and bool(
-            values[:, 3, :3].any() and not values[:, :3, 3].any()
-        )
+        if self.folder.form.rows < 4:
+            return False
+        return bool(self.values[:, 3, :3].any() and not self.values[:, :3, 3].any())
 
-    def has_border(self) -> bool:
+    def borders(self) -> NDArray[np.bool_]:
+        """Which of these 4x4s end in 0 0 0 1."""
         edge = self.values[:, :, 3] if self.is_transposed() else self.values[:, 3]
-        return _mostly((np.abs(edge - [0, 0, 0, 1]) < 1e-4).all(axis=1))
+        return np.asarray((np.abs(edge - [0, 0, 0, 1]) < 1e-4).all(axis=1))
+
+    def is_affine(self) -> bool:
+        """Whether all are 4x4 transforms that flatten nothing, be they rotations or not."""
+        stretches = self.stretches()
+        return bool(self.borders().all() and (stretches[:, 2] > 1e-6 * stretches[:, 0]).all())
 
     def has_unit_lines(self) -> bool:
         """Whether its lines would pass for quaternions."""
         lengths = np.hypot.reduce(self.values, axis=2)
         is_unit = (np.abs(lengths - 1) < _ROUNDING) | (lengths == 0)
-        return self.folder.form.columns == 4 and _mostly(is_unit.all(axis=1))
+        return self.folder.form.columns == 4 and _mostly(np.asarray(is_unit.all(axis=1)))
 
 
 def recognise(head: Head) -> Layout | None:
@@ -133,9 +139,8 @@ def _stack(head: Head, form: Form) -> _Stack | None:
     whole = [m.rows for m in folder.matrices if list(map(len, m.rows)) == [columns] * rows]
     values = np.array([[list(map(_number, row)) for row in matrix] for matrix in whole])
     values = values.reshape(-1, rows, columns)
-    stack = _Stack(
-        folder, values[(np.abs(values) < 1e30).all(axis=(1, 2)) & values.any(axis=(1, 2))]
-    )
+    is_filled = (np.abs(values) < _LARGEST).all(axis=(1, 2)) & values.any(axis=(1, 2))
+    stack = _Stack(folder, values[is_filled])
     if whole and not len(stack.values):
         # Matrices that are all gaps so far, such as nan for a lost pose, tell nothing yet.
         head.wait_for_lines(_ENOUGH_LINES)
@@ -143,9 +148,8 @@ def _stack(head: Head, form: Form) -> _Stack | None:
         return None
     is_told = head.options.from_ == "matrix"
     if rows == 4:
-        is_matrix = stack.has_border() and (
-            _mostly(stack.rotations()) or not stack.has_unit_lines()
-        )
+        is_rigid = _mostly(stack.borders() & stack.rotations())
+        is_matrix = is_rigid or (stack.is_affine() and not stack.has_unit_lines())
     else:
         is_matrix = _mostly(stack.rotations()) or (is_told and not form.has_index_rows)
     return stack if is_matrix else None
@@ -155,7 +159,7 @@ def _may_be_quaternions(stack: _Stack) -> bool:
     """Whether the lines are just as likely quaternions, such as 1 0 0 0, 0 1 0 0 and 0 0 1 0."""
     if not stack.has_unit_lines() or any(matrix.label for matrix in stack.folder.matrices[1:]):
         return False
-    return bool(np.isin(stack.values, (-1, 0, 1)).all())
+    return bool(np.isin(stack.values[stack.rotations()], (-1, 0, 1)).all())
 
 
 def _check(head: Head, stack: _Stack) -> None:
@@ -206,5 +210,5 @@ def _number(cell: str) -> float:
     return float(cell) if re.fullmatch(DECIMAL, cell) else np.nan
 
 
-def _mostly(flags: ArrayLike) -> bool:
-    return bool(2 * np.count_nonzero(flags) >= np.size(flags))
+def _mostly(flags: NDArray[np.bool_]) -> bool:
+    return bool(2 * np.count_nonzero(flags) >= len(flags))
