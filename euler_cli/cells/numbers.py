@@ -114,14 +114,16 @@ def _any(flags: NDArray[np.bool_]) -> NDArray[np.bool_] | None:
 
 
 def _read_mostly_plain(strings: pa.Array) -> Numbers:
-    """Only the cells that do not start and end like a number take the slow way, if that will do."""
-    codes = np.frombuffer(strings.buffers()[2], np.uint8)
-    bounds = arrays.bounds_of(strings)
+    """Only the cells that are plainly no decimals take the slow way, if the rest then parse."""
+    codes = np.frombuffer(arrays.characters(strings), np.uint8)
     if not len(codes):
         return Numbers(np.full(len(strings), np.nan))
-    first, last = codes.take(bounds[:-1], mode="clip"), codes.take(bounds[1:] - 1, mode="clip")
-    is_odd = (first < ord("+")) | (first > ord("9")) | (last < ord("0")) | (last > ord("9"))
-    is_odd |= bounds[:-1] == bounds[1:]
+    bounds = arrays.bounds_of(strings)
+    starts, stops = bounds[:-1] - bounds[0], bounds[1:] - bounds[0]
+    # A plain decimal ends in a digit, and has no byte that sorts outside + to 9 but its exponent.
+    is_odd = (starts == stops) | (codes.take(stops - 1) < ord("0"))
+    is_foreign = (codes < ord("+")) | ((codes > ord("9")) & (codes != ord("e")))
+    is_odd[np.searchsorted(stops, np.flatnonzero(is_foreign), side="right")] = True
     where_odd = arrays.from_numpy(is_odd)
     try:
         values = np.array(arrays.to_floats(arrays.nulled(strings, where_odd)))
