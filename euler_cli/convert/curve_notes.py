@@ -19,7 +19,7 @@ from euler_cli.rotation.types import Floats
 from euler_cli.rotation.validation import matrix_drift
 
 NOISE_TOLERANCE_DEG = 0.25
-_TOLERANCES_DEG = (NOISE_TOLERANCE_DEG, 0.5, 1.0)
+_TOLERANCES_DEG = (NOISE_TOLERANCE_DEG, 1.0)
 _MISS_DEG = 0.01
 _NO_CURE = "No order of three different axes stays clear of it; --to quat has no lock."
 

@@ -72,6 +72,7 @@ class StepFinder:
 
     def __init__(self, least_rad: float = JUMP_RAD) -> None:
         self._least_rad = least_rad
+        self._last_trail: Trail | None = None
         self.past = Past()
 
     def __call__(
@@ -81,13 +82,17 @@ class StepFinder:
 
         To save time, `is_suspect` may mark the only cells that can have turned far enough.
         """
+        # This is left until now, as most files are a single batch and never need it.
+        if self._last_trail:
+            self._last_trail.close()
+            self._last_trail = None
         steps = []
         if chains:
-            trail = Trail(values, chains, self.past)
+            trail = self._last_trail = Trail(values, chains, self.past)
             cells = trail.turning_over(self._least_rad, is_suspect)
             if len(cells):
                 steps = _abrupt(trail, chains, cells, self.past.stream_rows)
-            trail.close()
+            self.past.cells_by_chain.add(chains.slots, chains.lengths)
         self.past.rows_by_group.add(chains.groups, chains.group_rows)
         self.past.stream_rows += chains.rows
         return steps

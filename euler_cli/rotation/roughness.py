@@ -91,6 +91,8 @@ class Roughness:
         self.lasting += int(np.count_nonzero(least_steps.max(axis=0) > np.radians(JUMP_DEG)))
 
     def _keep_excerpts(self, angles: Floats, chains: Chains, last: Floats, cells: Ints) -> None:
+        # Swings come in runs, and one excerpt serves for those that lie together.
+        cells = cells[np.diff(cells // _EXCERPT_REACH, prepend=-1) > 0]
         cells = cells[:: 1 + len(cells) // _EXCERPTS_PER_BATCH]
         for cell, chain in zip(cells, chains.containing(cells), strict=True):
             start = max(cell - _EXCERPT_REACH, chains.starts[chain])

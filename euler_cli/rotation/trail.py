@@ -38,7 +38,8 @@ class Trail:
     """
 
     def __init__(self, values: Floats, chains: Chains, past: Past) -> None:
-        self._values = values
+        # This is a copy, as the caller may go on to overwrite its values.
+        self._values: Floats = values.astype(np.float32, order="C")
         self._chains = chains
         self._past = past
         count = len(chains)
@@ -56,7 +57,7 @@ class Trail:
         if is_suspect is None:
             is_suspect = self._suspects(least_rad)
         cells = np.flatnonzero(is_suspect)
-        return cells[self._turns_here(cells) > least_rad]
+        return cells[self._turns_here(cells) > least_rad] if len(cells) else cells
 
     def poses(self, cells: Ints, chain: Ints) -> Floats:
         """Unit quaternions of either sign, as (4, ...)."""
@@ -75,7 +76,7 @@ class Trail:
         return self._cells_before[chain] + cells - self._chains.starts[chain]
 
     def close(self) -> None:
-        """Make this batch part of the past."""
+        """Make the poses, turns and rows of this batch part of the past."""
         chains, past = self._chains, self._past
         every = np.arange(len(chains))
         latest = chains.ends - np.arange(RECENT_STEPS)[:, None]
@@ -83,7 +84,6 @@ class Trail:
         past.poses.store(chains.slots, poses.reshape(4 * _RECENT_POSES, len(chains)))
         past.rows.store(chains.slots, self.rows(latest[:_RECENT_POSES], every))
         past.turns.store(chains.slots, self.turns(latest, every))
-        past.cells_by_chain.add(chains.slots, chains.lengths)
 
     def _suspects(self, least_rad: float) -> Bools:
         """A quick test, with a little to spare for rounding."""
@@ -99,7 +99,7 @@ class Trail:
             first += middle
             first += third
             np.greater(first, 0.98 * least_rad, out=is_suspect[1:])
-        is_suspect[self._chains.starts] = True
+        is_suspect[self._chains.starts] = self._cells_before > 0
         return is_suspect
 
     def _looked_up(
@@ -119,8 +119,8 @@ class Trail:
     def _turns_here(self, cells: Ints) -> Floats:
         if len(cells) > self._values.shape[1] // 4:
             return self._all_turns.take(cells)
-        before = self.poses(cells - 1, self._chains.containing(cells))
-        return turn_between(before, self._poses_here(cells))
+        poses = self.poses(np.array([cells - 1, cells]), self._chains.containing(cells))
+        return turn_between(poses[:, 0], poses[:, 1])
 
     def _rows_here(self, cells: Ints) -> Floats:
         rows = self._rows_before[self._chains.containing(cells)] + self._chains.rows_in_group(cells)
@@ -139,11 +139,10 @@ def turn_between(p: Floats, q: Floats) -> Floats:
 
 
 def _as_poses(values: Floats) -> Floats:
-    single: Floats = values.astype(np.float32, order="C")
-    if len(single) == 4:
-        return single
-    single *= 0.5
-    (cos_a, cos_b, cos_c), (sin_a, sin_b, sin_c) = np.cos(single), np.sin(single)
+    if len(values) == 4:
+        return values
+    halves = values / 2
+    (cos_a, cos_b, cos_c), (sin_a, sin_b, sin_c) = np.cos(halves), np.sin(halves)
     # This is Rz(c) times the quaternion w, x, y, z of Ry(b)·Rx(a).
     w, x, y, z = cos_b * cos_a, cos_b * sin_a, sin_b * cos_a, -sin_b * sin_a
     return np.stack(

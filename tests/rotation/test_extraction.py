@@ -102,7 +102,7 @@ def test_two_decimals_pass_and_more_drift_does_not():
         assert (
             apart(from_angles("xyz", to_euler(values.round(2), **options)), rotations).max() < 1.5
         )
-        with pytest.raises(EulerError, match="--normalize"):
+        with pytest.raises(EulerError, match="normalize=True"):
             to_euler(values * 1.04, **options)
 
 

@@ -35,7 +35,6 @@ _LEAVING_ROWS = 8_192
 # 180°. Under the first length the pose is doubtful, and under the second it means nothing.
 _DOUBTFUL_LENGTH = 0.6
 _LEAST_LENGTH = 0.25
-_CURE = f"Use a higher cutoff, or --despike {USUAL_LONGEST} if the tracking is wrong there."
 
 
 class Filter(HistoryStep):
@@ -121,7 +120,7 @@ class Filter(HistoryStep):
             raise EulerError(
                 f"{self._place(int(lost[0]))}: the rotation changes too wildly here to be "
                 f"filtered at {self._cutoff_hz:g} Hz.",
-                _CURE,
+                self._cure,
             )
 
     def _starts(self, group: SpooledGroup) -> range:
@@ -170,6 +169,12 @@ class Filter(HistoryStep):
             self._rates.add(f"{rate:.5g}")
         return self._lowpass[1]
 
+    @property
+    def _cure(self) -> str:
+        if self.options.despike >= USUAL_LONGEST:
+            return "Use a higher cutoff, or a larger --despike if the tracking is wrong there."
+        return f"Use a higher cutoff, or --despike {USUAL_LONGEST} if the tracking is wrong there."
+
     def _place(self, row: int) -> str:
         return f"{self.context.file} {self._waiting.place(row)}"
 
@@ -182,7 +187,7 @@ class Filter(HistoryStep):
         if self._doubtful:
             yield warning(
                 f"On {counted(self._doubtful, 'row')} the filter averaged poses that lie far "
-                f"apart, so the result there is doubtful. {_CURE}"
+                f"apart, so the result there is doubtful. {self._cure}"
             )
 
 
