@@ -48,7 +48,7 @@ class GlitchFinder:
         self._find_steps = StepFinder(_EDGE_RAD if with_edges else JUMP_RAD)
         self._tracks = 1
         self._undecided: dict[int, list[Step]] = {}
-        # For each chain, its last large step that is decided, and the course that this returned to, if any.
+        # For each chain: its last large step that is decided, and any course that it returned to.
         self._decided: dict[int, tuple[int, Course | None]] = {}
 
     def watch(
