@@ -67,7 +67,7 @@ class Cells:
         picks, place = arrow.from_numpy(rows), self.place
         return Cells(
             len(rows),
-            {index: _takeable(array).take(picks) for index, array in self.arrays.items()},
+            {index: array.take(picks) for index, array in self.arrays.items()},
             lambda row: place(int(rows[row])),
             late=[(column, array.take(picks)) for column, array in self.late],
         )
@@ -76,7 +76,7 @@ class Cells:
         """These rows and then those of `later`, which has the same columns."""
         count, places = self.rows, (self.place, later.place)
         arrays = {
-            index: pa.concat_arrays([_takeable(array), _takeable(later.arrays[index])])
+            index: pa.concat_arrays([array, later.arrays[index]])
             for index, array in self.arrays.items()
         }
         late = [
@@ -96,13 +96,6 @@ class Cells:
 
     def _late_cells(self, column: Column) -> pa.Array:
         return dict(self.late).get(column, pa.nulls(self.rows, pa.string()))
-
-
-def _takeable(array: pa.Array) -> pa.Array:
-    """Arrow cannot pick rows from views of strings."""
-    if array.type == pa.binary_view():
-        return array.cast(pa.binary())
-    return array.cast(pa.string()) if array.type == pa.string_view() else array
 
 
 def _unknown_place(_row: int) -> str:

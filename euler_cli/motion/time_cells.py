@@ -88,7 +88,9 @@ def _dates(seconds: Floats, clock: Clock) -> pa.Array:
     ticks = _rounded(seconds * 1e6) + round(clock.origin_s / _MICROSECOND)
     text = arrays.from_numpy(ticks).view(pa.timestamp("us")).cast(pa.string())
     time_of_day = clock.example[11:]
-    if clock.example[10:11] == "T":
+    if clock.is_time_of_day:
+        text = pc.utf8_slice_codeunits(text, len("1970-01-01 "))
+    elif clock.example[10:11] == "T":
         text = pc.replace_substring(text, " ", "T")
     zone = "Z" if any(mark in time_of_day for mark in "Z+-") else ""
     quote = '"' if clock.columns[0].kind is CellKind.JSON else ""

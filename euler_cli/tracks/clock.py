@@ -1,6 +1,7 @@
 """The clock of a recording: which columns or rate give each row its time, and why."""
 
 import math
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -23,6 +24,7 @@ from euler_cli.tracks.clock_columns import likely_clocks, stated_unit, with_frac
 
 NO_COLUMN = "none"
 """What --time takes for "use no column"."""
+TIME_OF_DAY = r"\d\d:\d\d:\d\d(?:\.\d{1,9})?"
 # Times since 1970 give their unit away by their size.
 _EPOCHS = ((1e17, SECONDS_IN["ns"]), (1e14, SECONDS_IN["us"]), (1e11, SECONDS_IN["ms"]))
 # Times beyond this are counted from the first, as a float64 would lose their last digits.
@@ -68,6 +70,10 @@ class Clock:
         return self.odd_step is not None
 
     @property
+    def is_time_of_day(self) -> bool:
+        return self.is_dates and re.fullmatch(TIME_OF_DAY, self.example) is not None
+
+    @property
     def origin_s(self) -> Fraction:
         return self.origin * self.unit_s
 
@@ -106,7 +112,9 @@ def find_clock(
         clock = Clock()
     if rate:
         return _counting(clock, rate, "as --rate says")
-    if table.rate and (clock.is_unit_doubtful or not clock):
+    # A time of day is stamped when a row arrives, so it is less even than the stated rate.
+    is_rough = clock.is_unit_doubtful or (clock.is_time_of_day and wanted is None)
+    if table.rate and (is_rough or not clock):
         return _counting(clock, table.rate, "as the file states")
     return replace(clock, rate=table.rate)
 
@@ -220,7 +228,8 @@ def _unit_of_dates(example: pa.Array, column: Column) -> Fraction | None:
 
 
 def _dates(text: pa.Array) -> pa.Array | None:
-    # ISO 8601, or the 2023/03/06/02:25:06.5 of ROS.
+    # ISO 8601, the 2023/03/06/02:25:06.5 of ROS, or a time of day alone.
+    text = pc.replace_substring_regex(text, f"^({TIME_OF_DAY})$", r"1970-01-01 \1")
     text = pc.replace_substring_regex(text, r"^(\d{4})/(\d\d)/(\d\d)[/ ]", r"\1-\2-\3 ")
     text = arrays.nulled(text, pc.invert(arrays.matches(text, r"^\d{4}-")))
     for kind in (pa.timestamp("ns"), pa.timestamp("ns", "UTC")):
