@@ -12,6 +12,7 @@ demo: $(VENV)/has-plot
 	$(BIN)/euler plot sample_data/tumble.csv --smooth
 	$(BIN)/euler inspect sample_data/leg.csv
 	$(BIN)/euler convert sample_data/tumble.csv --smooth | head -n 4
+	@echo "To put euler on your path, run: source $(BIN)/activate"
 
 test: $(VENV)/has-test
 	$(BIN)/ruff check .
@@ -38,7 +39,7 @@ quality: $(VENV)/has-bench
 
 docs: $(VENV)/has-plot
 	$(BIN)/python docs/generate.py
-	cd sample_data && $(abspath $(BIN))/euler plot tumble.csv --smooth -o ../docs/tumble.png
+	cd sample_data && $(abspath $(BIN))/euler plot glitch.csv --smooth --despike 15 --fill-gaps 15 -o ../docs/glitch.png
 
 samples: $(VENV)/has-filter
 	$(BIN)/python sample_data/make_samples.py

@@ -77,6 +77,44 @@ def leg() -> None:
     write_csv("leg.csv", ["frame", "time", *header], rows)
 
 
+def walker(time: Floats) -> dict[str, Rotation]:
+    """Segments with x forwards, y left and z up: standing, then strides along a winding path."""
+    walking = np.maximum(time - 0.5, 0)
+    heading = 40 + 50 * np.sin(0.9 * walking) ** 2
+    pelvis = Rotation.from_euler("z", heading[:, None], degrees=True)
+    segments = {"Pelvis": pelvis}
+    for side, delay, inwards in (("R", 0.0, 1), ("L", 0.5, -1)):
+        hip, knee = gait(time - delay)
+        # No two strides are alike, so that only one lag lines two recordings of them up.
+        swing = hip * (1 + 0.5 * np.sin(1.7 * walking))
+        thigh = pelvis * Rotation.from_euler("y", swing[:, None], degrees=True)
+        bend = np.outer(knee / 60, [60, 4 * inwards, 8 * inwards])
+        segments[f"{side}Thigh"] = thigh
+        segments[f"{side}Shank"] = thigh * Rotation.from_euler("YXZ", bend, degrees=True)
+    return segments
+
+
+def sensors() -> None:
+    """An inertial sensor on each segment of the walker. Only the pelvis's points forwards."""
+    time = np.arange(4 * RATE_HZ) / RATE_HZ
+    straps_deg = [[4, 10, 0], [5, 7, -10], [-12, 3, 25], [-6, -9, 15], [8, 4, -20]]
+    straps = Rotation.from_euler("xyz", straps_deg, degrees=True)
+    segments = walker(time)
+    quats = [noisy(body * straps[n], n, 0.02).as_quat() for n, body in enumerate(segments.values())]
+    header = [f"{body}_q{axis}" for body in segments for axis in "xyzw"]
+    write_csv("sensors.csv", ["time", *header], map(cells, np.c_[time, *quats]))
+
+
+def optical() -> None:
+    """The walker's right shank in a room with y up, at 100 Hz, on a clock that is 12.3 s ahead."""
+    time = np.arange(30, 380) / 100
+    room = Rotation.from_euler("xyz", [-90, 20, 0], degrees=True)
+    quats = noisy(room * walker(time)["RShank"], 9).as_quat()
+    write_csv(
+        "optical.csv", ["time", "qx", "qy", "qz", "qw"], map(cells, np.c_[time + 12.3, quats])
+    )
+
+
 def near_lock() -> None:
     """A camera that tilts to look straight down and stays there, with sensor noise."""
     time = np.arange(3 * RATE_HZ) / RATE_HZ
@@ -132,5 +170,5 @@ Frame Time: {step:.7f}
 """
 
 if __name__ == "__main__":
-    for make in (tumble, glitch, leg, near_lock, cartwheel):
+    for make in (tumble, glitch, leg, sensors, optical, near_lock, cartwheel):
         make()
