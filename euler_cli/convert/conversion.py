@@ -18,7 +18,7 @@ from euler_cli.convert.euler_angles import EulerAngles
 from euler_cli.convert.frame_notes import frame_notes
 from euler_cli.convert.offsets import new_offset
 from euler_cli.convert.quantities import Quantity, Quaternions
-from euler_cli.convert.summary import Summary
+from euler_cli.convert.summary import Advice, Summary
 from euler_cli.errors import EulerError, reason
 from euler_cli.formats.catalog import FORMATS, load
 from euler_cli.formats.writer import ByteSink, OutputPlan, Writer
@@ -44,6 +44,7 @@ def convert(
     tag: str = "",
     *,
     keeps_form: bool = False,
+    advice: Advice = Advice.TRIED,
     warn_now: Callable[[Note], None] | None = None,
 ) -> Summary:
     """Either path may be "-".
@@ -70,7 +71,8 @@ def convert(
                 name = "jsonl"
             if keeps_form and FORMATS[name].binary and not table.source.compression:
                 destination.leave_uncompressed()
-            conversion = Conversion(recording, name, load(str(FORMATS[name].writer)), destination)
+            writer = load(str(FORMATS[name].writer))
+            conversion = Conversion(recording, name, writer, destination, advice)
             if warn_now and table.source.live and not options.strict:
                 for note in warnings_among(conversion.opening_notes()):
                     warn_now(note)
@@ -89,14 +91,19 @@ class Conversion:
     """Parsing, extraction and printing run on all threads; continuity and writing, in order."""
 
     def __init__(
-        self, recording: Recording, format_name: str, kind: type[Writer], out: ByteSink
+        self,
+        recording: Recording,
+        format_name: str,
+        kind: type[Writer],
+        out: ByteSink,
+        advice: Advice = Advice.TRIED,
     ) -> None:
         options, table = recording.options, recording.table
         self._recording = recording
         self._format = format_name
         if format_name == "bvh":
             check_skeleton(recording)
-        self._quantity = _quantity_for(recording, format_name)
+        self._quantity = _quantity_for(recording, format_name, advice)
         self.arrangement = arranged = arrange(
             recording, self._quantity, format_name, kind.nests(table)
         )
@@ -218,8 +225,9 @@ class Conversion:
         )
 
 
-def _quantity_for(recording: Recording, format_name: str) -> Quantity:
+def _quantity_for(recording: Recording, format_name: str, advice: Advice) -> Quantity:
     options = recording.options
     if options.to != "euler":
         return Quaternions(options)
-    return EulerAngles(options, *angle_orders(recording, for_bvh=format_name == "bvh"))
+    orders, notes = angle_orders(recording, for_bvh=format_name == "bvh")
+    return EulerAngles(options, orders, notes, advice)

@@ -1,17 +1,19 @@
 """What the summary says of the curves: jumps, glitches, swings at lock, and wrong poses."""
 
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
 from math import degrees, radians
 
 import numpy as np
 
+from euler_cli.convert.summary import Advice
 from euler_cli.notes import Note, warning
 from euler_cli.options.options import Options
 from euler_cli.phrases import counted
 from euler_cli.rotation import quaternions
 from euler_cli.rotation.canonical import least_lock_margins, to_written
 from euler_cli.rotation.glitches import USUAL_LONGEST
+from euler_cli.rotation.jumps import StepFinder
 from euler_cli.rotation.orders import THREE_AXIS_ORDERS, Order
 from euler_cli.rotation.rotations import Rotations
 from euler_cli.rotation.roughness import JUMP_DEG, NEAR_LOCK_DEG, Roughness
@@ -25,9 +27,15 @@ _NO_CURE = "No order of three different axes stays clear of it; --to quat has no
 
 
 class CurveNotes:
-    def __init__(self, options: Options, orders: Iterable[Order]) -> None:
+    def __init__(
+        self, options: Options, orders: Mapping[Order, StepFinder | None], advice: Advice
+    ) -> None:
+        """Each order comes with the finder of its abrupt steps, if smoothing has one already."""
         self._options = options
-        self.roughness = {order: Roughness(order) for order in orders}
+        self._advice = advice
+        self.roughness: dict[Order, Roughness] = {}
+        if advice is not Advice.NONE:
+            self.roughness = {order: Roughness(order, steps) for order, steps in orders.items()}
         self._lock = threading.Lock()
         # For the tracks of each order: how near they come to the lock of each three-axis order.
         self._margins: dict[Order, Floats] = {}
@@ -38,17 +46,18 @@ class CurveNotes:
         self, matrix: Floats, canonical: Floats, order: Order, place: Callable[[int], str]
     ) -> None:
         """May be called on any thread."""
-        margins = least_lock_margins(matrix, THREE_AXIS_ORDERS)
-        with self._lock:
-            self._margins[order] = np.fmin(self._margins.get(order, margins), margins)
+        if self.roughness:
+            margins = least_lock_margins(matrix, THREE_AXIS_ORDERS)
+            with self._lock:
+                self._margins[order] = np.fmin(self._margins.get(order, margins), margins)
         if self._options.method != "day":
             self._check(matrix, to_written(canonical, order), order, place)
 
     def notes(self) -> list[Note]:
-        jumps, lasting, swings = np.sum(
-            [(r.jumps, r.lasting, r.swings) for r in self.roughness.values()], axis=0
-        )
-        glitches = sum(roughness.glitches() for roughness in self.roughness.values())
+        watched = self.roughness.values()
+        jumps, lasting = sum(each.jumps for each in watched), sum(each.lasting for each in watched)
+        swings = sum(each.swings for each in watched)
+        glitches = sum(each.glitches() for each in watched)
         found = []
         if jumps:
             found.append(self._jump_note(jumps, lasting, is_explained=glitches > 0))
@@ -125,6 +134,8 @@ class CurveNotes:
         return None
 
     def _working_tolerance(self) -> str | None:
+        if self._advice is not Advice.TRIED:
+            return None
         options = self._options
         in_use_deg = options.lock_tolerance_deg if options.smooth else 0
         free_angle = 0 if options.lock_zero == "first" else 2

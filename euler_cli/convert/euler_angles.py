@@ -12,6 +12,7 @@ from euler_cli.convert.angle_orders import AngleOrder
 from euler_cli.convert.curve_notes import CurveNotes
 from euler_cli.convert.given_names import Named, named_angles
 from euler_cli.convert.quantities import Quantity
+from euler_cli.convert.summary import Advice
 from euler_cli.errors import UsageError
 from euler_cli.extractors.registry import find_extractor
 from euler_cli.motion.batch import Batch
@@ -44,7 +45,11 @@ class _Bank:
 
 class EulerAngles(Quantity):
     def __init__(
-        self, options: Options, orders: Sequence[AngleOrder], notes: Sequence[Note] = ()
+        self,
+        options: Options,
+        orders: Sequence[AngleOrder],
+        notes: Sequence[Note] = (),
+        advice: Advice = Advice.TRIED,
     ) -> None:
         """There is one of `orders` for each track. The `notes` say how they were chosen."""
         super().__init__(options, options.units == "deg")
@@ -53,7 +58,9 @@ class EulerAngles(Quantity):
         self._per_radian = 180 / np.pi if options.units == "deg" else 1.0
         distinct = list(dict.fromkeys(track.order for track in self.orders))
         self._banks = [self._bank(order) for order in distinct]
-        self._curve_notes = CurveNotes(options, distinct)
+        self._curve_notes = CurveNotes(
+            options, {bank.rules.order: bank.stream.step_finder for bank in self._banks}, advice
+        )
 
     def __str__(self) -> str:
         options = self.options
@@ -94,8 +101,8 @@ class EulerAngles(Quantity):
             canonical = self._of(bank, values)
             chains = Chains(np.isnan(canonical[0]), batch.groups)
             angles = bank.stream.follow(chains.gather(canonical), chains)
-            roughness = self._curve_notes.roughness[bank.rules.order]
-            roughness.watch(_in_range(angles[:3], bank.ranges), chains)
+            if roughness := self._curve_notes.roughness.get(bank.rules.order):
+                roughness.watch(_in_range(angles[:3], bank.ranges), chains)
             parts.append(chains.scatter(angles))
         return self._merged(parts)
 

@@ -1,9 +1,21 @@
 """What a conversion did, as plain data that can cross processes."""
 
 from dataclasses import dataclass
+from enum import Enum, auto
 
 from euler_cli.notes import Note
 from euler_cli.phrases import counted, printable
+
+
+class Advice(Enum):
+    """How much to find out about the curves. It changes no output, and no warning."""
+
+    NONE = auto()
+    """Nobody will read the summary."""
+    COUNTS = auto()
+    """Jumps, glitches and swings, as for one take among many."""
+    TRIED = auto()
+    """Those, and which lock tolerance cures the swings. That is found by trying it."""
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,8 @@ class AngleStream:
     def __init__(self, rules: AngleRules) -> None:
         self._rules = rules
         self._cut = StretchCutter()
+        self.step_finder = self._cut.find_steps if rules.smooth else None
+        """Smoothing finds the abrupt steps anyway, so others need not look for them again."""
         self._steadier = Steadier(rules.lock_tolerance_rad, rules.free_angle)
         self._unwinder = Unwinder(rules.lock_tolerance_rad)
         self._second_windings = Carry(3)

@@ -120,22 +120,28 @@ class Carry:
     """A few numbers for each slot, kept from batch to batch; NaN for a slot not yet stored."""
 
     def __init__(self, width: int, dtype: DTypeLike = np.float64) -> None:
-        self._values: Floats = np.full((width, 0), np.nan, dtype)
+        self._values: Floats = np.full((width, 1), np.nan, dtype)
+
+    # Room is seldom lacking, and asking first would cost more than the rest of these methods.
 
     def recall(self, slots: Ints) -> Floats:
-        self._make_room(slots)
-        return self._values.take(slots, axis=1)
+        try:
+            return self._values.take(slots, axis=1)
+        except IndexError:
+            self._make_room(slots)
+            return self._values.take(slots, axis=1)
 
     def store(self, slots: Ints, values: Floats) -> None:
-        self._make_room(slots)
-        self._values[:, slots] = values
+        try:
+            self._values[:, slots] = values
+        except IndexError:
+            self._make_room(slots)
+            self._values[:, slots] = values
 
     def _make_room(self, slots: Ints) -> None:
-        needed = int(slots.max(initial=-1)) + 1
-        if needed > self._values.shape[1]:
-            # At least doubling keeps the time linear in the number of groups.
-            room = np.full((len(self._values), needed), np.nan, self._values.dtype)
-            self._values = np.concatenate([self._values, room], axis=1)
+        # At least doubling keeps the time linear in the number of groups.
+        room = np.full((len(self._values), int(slots.max()) + 1), np.nan, self._values.dtype)
+        self._values = np.concatenate([self._values, room], axis=1)
 
 
 class Tally:

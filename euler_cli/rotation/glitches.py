@@ -39,13 +39,13 @@ class Glitch(NamedTuple):
 class GlitchFinder:
     """Finds the glitches of up to `longest` rows in the batches of one stream, in order.
 
-    A glitch is reported a few rows after its end, and so perhaps with a later batch. Without
-    `with_edges` it is quicker on rough motion, but may leave out a glitch's first or last row.
+    A glitch is reported a few rows after its end, and so perhaps with a later batch. With a
+    `find_steps` that sees only jumps it is quicker, but may miss a glitch's first or last row.
     """
 
-    def __init__(self, longest: int = USUAL_LONGEST, with_edges: bool = True) -> None:
+    def __init__(self, longest: int = USUAL_LONGEST, find_steps: StepFinder | None = None) -> None:
         self._longest = longest
-        self._find_steps = StepFinder(_EDGE_RAD if with_edges else JUMP_RAD)
+        self._find_steps = find_steps or StepFinder(_EDGE_RAD)
         self._tracks = 1
         self._undecided: dict[int, list[Step]] = {}
         # For each chain: its last large step that is decided, and any course that it returned to.
@@ -55,8 +55,13 @@ class GlitchFinder:
         self, values: Floats, chains: Chains, is_suspect: Bools | None = None
     ) -> list[Glitch]:
         """Takes what a `StepFinder` takes. A batch that has only gaps must come too."""
+        self._find_steps(values, chains, is_suspect)
+        return self.catch_up(chains)
+
+    def catch_up(self, chains: Chains) -> list[Glitch]:
+        """Like `watch`, for a batch that someone else has just shown to the `StepFinder`."""
         self._tracks = chains.tracks
-        for step in self._find_steps(values, chains, is_suspect):
+        for step in self._find_steps.latest:
             self._undecided.setdefault(step.slot, []).append(step)
         if not self._undecided:
             return []

@@ -74,6 +74,8 @@ class StepFinder:
         self._least_rad = least_rad
         self._last_trail: Trail | None = None
         self.past = Past()
+        self.latest: list[Step] = []
+        """The steps of the last batch."""
 
     def __call__(
         self, values: Floats, chains: Chains, is_suspect: Bools | None = None
@@ -95,6 +97,7 @@ class StepFinder:
             self.past.cells_by_chain.add(chains.slots, chains.lengths)
         self.past.rows_by_group.add(chains.groups, chains.group_rows)
         self.past.stream_rows += chains.rows
+        self.latest = steps
         return steps
 
 

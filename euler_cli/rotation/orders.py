@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from functools import cached_property
 from itertools import product
 
 from euler_cli.errors import UsageError
@@ -57,7 +58,7 @@ class Order:
     def __str__(self) -> str:
         return self.axes.upper() if self.intrinsic else self.axes
 
-    @property
+    @cached_property
     def indices(self) -> tuple[int, ...]:
         return tuple("xyz".index(axis) for axis in self.axes)
 
@@ -84,7 +85,7 @@ class Order:
         factors = [f"R{axis}({angle})" for axis, angle in zip(self.axes, "abc", strict=True)]
         return "·".join(factors if self.intrinsic else reversed(factors))
 
-    @property
+    @cached_property
     def twin(self) -> "Order":
         """The order that has the same three angles, listed backwards."""
         return Order(self.axes[::-1], not self.intrinsic)

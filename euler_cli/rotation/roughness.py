@@ -5,6 +5,7 @@ import numpy as np
 from euler_cli.rotation.canonical import lock_margin, to_canonical
 from euler_cli.rotation.chains import Carry, Chains
 from euler_cli.rotation.glitches import GlitchFinder
+from euler_cli.rotation.jumps import StepFinder
 from euler_cli.rotation.lock import Steadier
 from euler_cli.rotation.orders import Order
 from euler_cli.rotation.solutions import folded, nearest
@@ -29,10 +30,12 @@ class Roughness:
     both outer angles near lock that mostly cancels, so that the body itself hardly turned.
     """
 
-    def __init__(self, order: Order) -> None:
+    def __init__(self, order: Order, shared_steps: StepFinder | None = None) -> None:
+        """`shared_steps` is a finder that sees each batch just before this does."""
+        self._shares_steps = shared_steps is not None
         self._order = order
         self._carry = Carry(3)
-        self._glitch_finder = GlitchFinder(with_edges=False)
+        self._glitch_finder = GlitchFinder(find_steps=shared_steps or StepFinder())
         self._glitches = 0
         self._excerpts: list[Floats] = []
         self.jumps = 0
@@ -47,9 +50,12 @@ class Roughness:
         for angle, before in zip(angles, last, strict=True):
             step = chains.steps(angle, before)
             is_rough |= np.abs(step, out=step) > np.radians(SWING_DEG)
-        # A body cannot turn by 30° unless one of its three angles moves by 10°.
-        canonical = to_canonical(angles, self._order)
-        self._glitches += len(self._glitch_finder.watch(canonical, chains, is_rough))
+        if self._shares_steps:
+            self._glitches += len(self._glitch_finder.catch_up(chains))
+        else:
+            # A body cannot turn by 30° unless one of its three angles moves by 10°.
+            canonical = to_canonical(angles, self._order)
+            self._glitches += len(self._glitch_finder.watch(canonical, chains, is_rough))
         if not is_rough.any():
             return
         rough = np.flatnonzero(is_rough)
@@ -85,6 +91,8 @@ class Roughness:
 
     def _count_jumps(self, reached: Floats, steps: Floats) -> None:
         jumped = np.abs(steps).max(axis=0) > np.radians(JUMP_DEG)
+        if not jumped.any():
+            return
         origins = (reached - steps)[:, jumped]
         least_steps = np.abs(nearest(reached[:, jumped], origins, self._order) - origins)
         self.jumps += int(np.count_nonzero(jumped))

@@ -95,7 +95,7 @@ class StretchCutter:
     """Cuts the batches of one stream, which must come in order."""
 
     def __init__(self) -> None:
-        self._find_steps = StepFinder()
+        self.find_steps = StepFinder()
         self._histories: dict[int, _History] = {}
         self._running_slots = Carry(1)
         self._slot_count = 0
@@ -103,7 +103,7 @@ class StretchCutter:
 
     def __call__(self, values: Floats, chains: Chains) -> Stretches:
         """`values` are (4, cells) quaternions, or (3, cells) canonical angles."""
-        jumps = [step for step in self._find_steps(values, chains) if step.is_jump]
+        jumps = [step for step in self.find_steps(values, chains) if step.is_jump]
         running = self._slots_for(chains)
         if not jumps:
             return Stretches(chains.starts, values.shape[1], running)

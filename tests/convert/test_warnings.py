@@ -67,3 +67,12 @@ def test_a_pipe_that_stays_open_is_warned_at_once():
         assert process.stderr.readline().startswith(b"Warning: --rate")
         process.stdin.close()
         assert b"Warning" not in process.stderr.read()
+
+
+def test_quiet_changes_no_output_and_no_warning(euler):
+    options = [SAMPLES / "near_lock.json", "--smooth", "--method", "slabaugh"]
+    loud, quiet = euler("convert", *options), euler("convert", *options, "-q")
+    assert quiet.data == loud.data and "swing" in loud.err
+    assert (
+        quiet.err.splitlines() == [row for row in loud.err.splitlines() if "Warning" in row] != []
+    )
