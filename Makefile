@@ -23,7 +23,7 @@ test: $(VENV)/has-test
 # The lowest version of each dependency that pyproject.toml allows.
 test-oldest:
 	$(PYTHON) -m venv .venv-oldest
-	grep -oE '[a-z-]+>=[0-9.]+' pyproject.toml | grep -vE '^(pip|hatchling)' | sed 's/>=/==/' > .venv-oldest/pins
+	grep -oE '[a-z0-9-]+>=[0-9.]+' pyproject.toml | grep -vE '^(pip|hatchling)' | sed 's/>=/==/' > .venv-oldest/pins
 	.venv-oldest/bin/pip install -q -c .venv-oldest/pins -e ".[test]"
 	.venv-oldest/bin/pytest -q -n auto
 
