@@ -6,7 +6,7 @@ import os
 import sys
 from contextlib import suppress
 
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
 
 def tune_process() -> None:
@@ -26,6 +26,8 @@ def tune_process() -> None:
             mallopt = ctypes.CDLL(None).mallopt
             mallopt(_M_TRIM_THRESHOLD, 64 << 20)
             mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+            # Each thread would keep such a reserve, though they allocate in turn under the GIL.
+            mallopt(_M_ARENA_MAX, 1)
 
 
 def _arrow_has_jemalloc() -> bool:

@@ -11,7 +11,7 @@ from euler_cli.motion.batch import Batch
 
 # Past this many rotations, further batches wait on disk. One body that is lost just before it
 # leaves the table can hold up all the rows after it.
-MOST_IN_MEMORY = 300_000
+MOST_IN_MEMORY = 100_000
 
 
 @dataclass

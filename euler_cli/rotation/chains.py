@@ -79,12 +79,12 @@ class Chains(Runs):
         sorted_groups = groups[by_group]
         self._group_starts = np.flatnonzero(np.diff(sorted_groups, prepend=-1))
         self.groups = sorted_groups[self._group_starts]
-        self.group_rows = np.diff(self._group_starts, append=rows)
+        self.group_rows = run_lengths(self._group_starts, rows)
         track, self._ranks = np.nonzero(~gaps[:, by_group])
         self._cells = track * rows + by_group[self._ranks]
         cell_slots = sorted_groups[self._ranks] * tracks + track
         starts = np.flatnonzero(np.diff(cell_slots, prepend=-1))
-        super().__init__(starts, np.diff(starts, append=len(cell_slots)), cell_slots[starts])
+        super().__init__(starts, run_lengths(starts, len(cell_slots)), cell_slots[starts])
 
     def rows_of(self, cells: Ints) -> Ints:
         """The row of each cell in the batch."""
@@ -159,8 +159,14 @@ class Tally:
         self._carry.store(slots, (self.of(slots) + counts).astype(np.float64))
 
 
+def run_lengths(starts: Ints, cells: int) -> Ints:
+    """From each start to the next, and from the last to the end. `np.diff` is slow for a few."""
+    lengths: Ints = np.concatenate([starts[1:], [cells]]) - starts
+    return lengths
+
+
 def running_sum(increments: Floats, starts: Ints, carried: Floats) -> Floats:
     """A cumulative sum that begins again from `carried` at each start. Exact for whole numbers."""
     totals = np.cumsum(increments)
     base = carried - (totals[starts] - increments[starts])
-    return totals + np.repeat(base, np.diff(starts, append=len(totals)))
+    return totals + np.repeat(base, run_lengths(starts, len(totals)))

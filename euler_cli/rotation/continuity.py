@@ -28,7 +28,7 @@ After a jump, "the row before" is the last row of the stretch's origin: see stre
 import numpy as np
 
 from euler_cli.rotation import quaternions
-from euler_cli.rotation.chains import Carry, Chains, running_sum
+from euler_cli.rotation.chains import Carry, Chains, run_lengths, running_sum
 from euler_cli.rotation.shortest_turn import ShortestTurn
 from euler_cli.rotation.solutions import TURN, folded
 from euler_cli.rotation.stretches import StretchCutter, Stretches
@@ -71,7 +71,7 @@ class Unwinder:
         half_turns = self._summed(gains, openings, stretches)
 
         # The half turns hold from one event to the next.
-        spans = np.diff(events, append=angles.shape[1])
+        spans = run_lengths(events, angles.shape[1])
         if half_turns[1].any():
             angles[1] *= np.repeat(_alternating(half_turns[1]), spans)
         for angle, turns in zip(angles, half_turns, strict=True):
@@ -107,7 +107,7 @@ class Unwinder:
         initial = self._half_turns.recall(stretches.origin_slots)
         if stretches.links:
             initial = _handed_on(initial, totals, stretches.links)
-        gains[1] *= np.repeat(_alternating(initial[1]), np.diff(openings, append=gains.shape[1]))
+        gains[1] *= np.repeat(_alternating(initial[1]), run_lengths(openings, gains.shape[1]))
         half_turns = np.stack([running_sum(gains[n], openings, initial[n]) for n in range(3)])
         closings = np.append(openings[1:], gains.shape[1]) - 1
         self._half_turns.store(stretches.slots, half_turns[:, closings])

@@ -10,7 +10,7 @@ from math import pi, remainder
 
 import numpy as np
 
-from euler_cli.rotation.chains import Carry
+from euler_cli.rotation.chains import Carry, run_lengths
 from euler_cli.rotation.stretches import Stretches
 from euler_cli.rotation.types import Bools, Entries, Floats, Ints
 
@@ -150,7 +150,7 @@ class _Visits:
         is_first[openings] = True
         self.firsts = np.flatnonzero(is_first)
         """The place at which each visit starts."""
-        self.lengths = np.diff(self.firsts, append=len(self.cells))
+        self.lengths = run_lengths(self.firsts, len(self.cells))
         opening_visits = np.searchsorted(self.firsts, openings)
         self.is_opening = np.zeros(len(self.firsts), bool)
         """For each visit, whether it opens a stretch, and so goes on from that one's origin."""

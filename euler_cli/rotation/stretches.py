@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from euler_cli.rotation.chains import Carry, Chains, Runs
+from euler_cli.rotation.chains import Carry, Chains, Runs, run_lengths
 from euler_cli.rotation.jumps import Course, Step, StepFinder
 from euler_cli.rotation.types import Floats, Ints
 
@@ -34,7 +34,7 @@ class Stretches(Runs):
     """Chains, cut at their jumps. Each stretch goes on from the last row of its origin."""
 
     def __init__(self, starts: Ints, cells: int, slots: Ints) -> None:
-        super().__init__(starts, np.diff(starts, append=cells), slots)
+        super().__init__(starts, run_lengths(starts, cells), slots)
         self.origin_slots = slots.copy()
         """Where its origin's last row is carried. Without a jump, a stretch is its own origin."""
         self.jumped = np.empty(0, np.int64)
