@@ -1,21 +1,16 @@
 """An opened input with its tracks found: the one way that every command reads."""
 
-import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
 from typing import TypeVar
 
-import numpy as np
-
-from euler_cli.cells.cells import PendingCells, Request
-from euler_cli.cells.column import CellKind
+from euler_cli.cells.cells import PendingCells
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError
 from euler_cli.motion.batch import AsRead, Batch
+from euler_cli.motion.batch_reader import BatchReader, first_fault
 from euler_cli.motion.context import Context
 from euler_cli.motion.groups import Groups
 from euler_cli.motion.long_table import LongTable
-from euler_cli.motion.positions import read_positions
 from euler_cli.motion.selection import Selection, select
 from euler_cli.motion.steps import steps_for
 from euler_cli.motion.steps.base import RowStep, Step
@@ -26,8 +21,6 @@ from euler_cli.progress import Progress
 from euler_cli.rotation.types import Floats
 from euler_cli.threads import Stages, Workers, unchanged, usable_cores
 from euler_cli.tracks.clock import Clock
-from euler_cli.tracks.clock_columns import is_time_or_frame
-from euler_cli.tracks.decoding import decode, explain
 from euler_cli.tracks.detection import find_tracks
 from euler_cli.tracks.track import TrackOptions
 from euler_cli.tracks.watch import Watch
@@ -66,10 +59,8 @@ class Recording:
         self.lock_margins: Floats | None = None
         """For --order best: how near each three-axis order brings each written track to lock."""
         self.rows_read = 0
-        self.invalid = 0
         self._stops_at_invalid = not lenient and options.on_invalid == "error"
-        self._skipped_lines = 0
-        self._counting = threading.Lock()
+        self._reader: BatchReader | None = None
         self._watch: Watch | None = None
         self._mixes_bodies = False
 
@@ -81,6 +72,11 @@ class Recording:
     def clock(self) -> Clock:
         """If a stream is to have times, this is first used before it starts."""
         return self.context.clock
+
+    @property
+    def invalid(self) -> int:
+        """How many rotations of the stream were blanked."""
+        return self._reader.invalid if self._reader else 0
 
     def workers(self, threads: int | None = None) -> Workers:
         count = 1 if self.table.is_small() else threads or usable_cores()
@@ -114,16 +110,19 @@ class Recording:
         clock = self.clock if timed and self.clock.columns else None
         has_history = self.options.smooth or any(step.mixes_rows for step in steps)
         self._mixes_bodies = has_history and not self.groups
-        kept, watched_columns = frozenset(kept), set()
+        watched_columns: set[int] = set()
         if self._mixes_bodies or (finds_bodies and not self.groups):
             watchers, watched_columns = [*watchers, self.long_table.see], self.long_table.columns
-        read = partial(self._read, self._request(kept | watched_columns, clock), kept, clock)
+        reader = self._reader = BatchReader(
+            self.context, frozenset(kept), watched_columns, clock, self._stops_at_invalid
+        )
         watch = self._watch = Watch(self.table, self.selection.read)
         pieces = enumerate(self.table.pending())
         leading, later = _split_at_first_history(steps)
 
         def changed(piece: _Piece) -> tuple[AsRead, Batch] | None:
-            if (found := read(piece)) is None:
+            number, parse = piece
+            if (found := reader.read(parse, is_first=number == 0)) is None:
                 return None
             as_read, batch = found
             for step in leading:
@@ -177,21 +176,15 @@ class Recording:
     def notes(self) -> list[Note]:
         """Everything that was assumed or noticed, each said once. The stream must have ended."""
         notes = self.opening_notes()
-        if self._skipped_lines:
-            lines = counted(self._skipped_lines, "line")
+        if self._reader and self._reader.skipped_lines:
+            lines = counted(self._reader.skipped_lines, "line")
             notes.append(Note(f"Skipped {lines} of comments or empty cells among the rows."))
         notes += self._watch.notes() if self._watch else []
         notes += self.long_table.notes() if self._mixes_bodies else []
         return list(dict.fromkeys([*notes, *self.context.notes]))
 
     def first_fault(self, as_read: AsRead, is_first: bool = False) -> EulerError:
-        """Why the first invalid row is invalid. `is_first` says that no rows came before these."""
-        invalid = as_read.decoded.invalid
-        row = int(np.argmax(invalid.any(axis=0)))
-        track = self.selection.read[int(np.argmax(invalid[:, row]))]
-        return explain(
-            as_read.cells, self.table, track, row, self.options.normalize, is_first=is_first
-        )
+        return first_fault(self.context, as_read, is_first)
 
     def _shown_leaving(
         self, batches: Iterator[Batch], progress: Progress | None
@@ -203,53 +196,6 @@ class Recording:
             if progress and self.table.fraction_done(self.rows_read) == 1:
                 progress(rows, min(rows / self.rows_read, 1))
             yield batch
-
-    def _request(self, kept: Iterable[int], clock: Clock | None) -> Request:
-        as_they_are = {*kept, *(clock.indices if clock else ())}
-        if self.groups:
-            as_they_are.add(self.groups.index)
-        refs = [ref for track in self.selection.read for ref in track.parsed_refs]
-        refs += [ref for position in self.context.positions for ref in position]
-        numeric = frozenset(ref.column for ref in refs if ref.size == 1) - as_they_are
-        # With no time or frame to fill it, a row of empty cells is a frame that was lost.
-        has_key = any(
-            column.kind is CellKind.TEXT and is_time_or_frame(column)
-            for column in self.table.columns
-        )
-        wanted = frozenset(as_they_are | {ref.column for ref in refs})
-        return Request(wanted, numeric, keep_empty_rows=not has_key)
-
-    def _read(
-        self, request: Request, kept: frozenset[int], clock: Clock | None, piece: _Piece
-    ) -> tuple[AsRead, Batch] | None:
-        """Parse, decode and check one piece of the input, on any thread. None if it has no row."""
-        number, parse = piece
-        cells = parse(request)
-        with self._counting:
-            self._skipped_lines += cells.skipped
-        if not cells.rows:
-            return None
-        decoded = decode(cells, self.selection.read, self.options.normalize)
-        times = clock.read(cells) if clock else None
-        groups = self.groups.of(cells) if self.groups else None
-        as_read = AsRead(cells, decoded, times, groups)
-        if invalid := int(np.count_nonzero(decoded.invalid)):
-            if self._stops_at_invalid:
-                raise self.first_fault(as_read, is_first=number == 0)
-            with self._counting:
-                self.invalid += invalid
-        positions = None
-        if self.options.wants_positions:
-            positions = read_positions(
-                cells,
-                self.table,
-                self.selection.read,
-                self.context.positions,
-                decoded.rotations.gaps(),
-                self._stops_at_invalid,
-            )
-        batch = Batch(decoded.rotations, cells.only(kept), positions, times=times, groups=groups)
-        return as_read, batch
 
 
 def section_note(table: Table) -> Note | None:
