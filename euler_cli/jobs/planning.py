@@ -15,7 +15,9 @@ from euler_cli.options.options import Options
 from euler_cli.streams.paths import identity, split_name
 
 
-def plan_jobs(takes: Sequence[Take], out_dir: str, options: Options, advice: Advice) -> list[Job]:
+def plan_jobs(
+    takes: Sequence[Take], out_dir: str, options: Options, advice: Advice = Advice.COUNTS
+) -> list[Job]:
     """One job for each take. A conflict refuses them all, before any work is done."""
     jobs = [
         Job(take.path, os.path.join(out_dir, _output_name(take, options)), options, advice)
