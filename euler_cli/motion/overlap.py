@@ -67,12 +67,12 @@ class Patches:
             self._patches.append(_Patch(tracks, numbers, values))
 
     def applied(self, values: Floats, first_row: int) -> Floats:
-        """(k, tracks, rows) values with their patches. Rows must leave in order."""
+        """(k, tracks, rows) values with the patches of their rows, which are then forgotten."""
         stop = first_row + values.shape[-1]
         patched = values.copy() if self._patches else values
         later = []
         for tracks, numbers, new in self._patches:
-            is_due = numbers < stop
+            is_due = (numbers >= first_row) & (numbers < stop)
             patched[:, tracks[is_due], numbers[is_due] - first_row] = new[:, is_due]
             if not is_due.all():
                 later.append(_Patch(tracks[~is_due], numbers[~is_due], new[:, ~is_due]))

@@ -44,11 +44,12 @@ class FillGaps(HistoryStep):
         with Waiting() as waiting:
             for batch in batches:
                 batch = replace(batch, rotations=Rotations(batch.rotations.quat()))
-                waiting.add(batch)
                 window = overlap.window(batch.without_cells())
                 is_open = turns.fill(window.batch.rotations.quat(), window)
                 if window.batch.positions is not None:
                     is_open |= moves.fill(window.batch.positions, window)
+                # The batch takes its own new values along, so they wait on disk if it does.
+                waiting.add(filled(waiting.rows_in, batch))
                 precedes_open = np.append(is_open[1:], False)
                 overlap.keep(window, is_open | precedes_open | window.closes_group)
                 first_open = int(window.numbers[is_open].min(initial=waiting.rows_in))
