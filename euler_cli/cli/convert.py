@@ -137,6 +137,7 @@ def convert(
             say(f"{output} exists; skipped.")
         return 0
     from euler_cli.convert.conversion import convert as run
+    from euler_cli.convert.summary import Advice
 
     # Rows that scroll past on the same terminal would tear the bar.
     shown = not quiet and not (output == STDOUT and os.isatty(1))
@@ -146,8 +147,9 @@ def convert(
         said.append(note)
         say(str(note))
 
+    advice = Advice.NONE if quiet else Advice.TRIED
     with ProgressBar(os.path.basename(source), wanted=shown) as progress:
-        summary = run(source, output, options, progress, warn_now=warn_now)
+        summary = run(source, output, options, progress, advice=advice, warn_now=warn_now)
     unsaid = tuple(note for note in summary.notes if note not in said)
     for line in warnings_among(unsaid) if quiet else [replace(summary, notes=unsaid)]:
         say(str(line))

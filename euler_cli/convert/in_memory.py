@@ -11,7 +11,7 @@ from euler_cli.cells import arrays
 from euler_cli.cells.column import unique_names
 from euler_cli.convert.columns import Arrangement, Value
 from euler_cli.convert.conversion import Conversion
-from euler_cli.convert.summary import Summary
+from euler_cli.convert.summary import Advice, Summary
 from euler_cli.errors import NoTrackError
 from euler_cli.formats.columnar.reader import TypedTable
 from euler_cli.formats.columnar.writer import TypedWriter
@@ -64,7 +64,7 @@ class Converted:
 def convert_held(held: HeldTable, options: Options) -> Converted:
     recording = _recording(held, options)
     tables = _Tables()
-    conversion = Conversion(recording, "arrow", _Collector, tables)
+    conversion = Conversion(recording, "arrow", _Collector, tables, Advice.NONE)
     summary = conversion.run()
     result = pa.concat_tables(tables)
 

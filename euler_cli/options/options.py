@@ -18,7 +18,37 @@ DEFAULT_ORDER = Order("xyz", intrinsic=False)
 
 
 @dataclass(frozen=True)
-class Options:
+class _StepOptions:
+    """Those that ask for a step. A new step's option goes here."""
+
+    despike: int = 0
+    global_: bool = False
+    invert: bool = False
+    axes: Axes | None = None
+    world_axes: Axes | None = None
+    body_axes: Axes | None = None
+    turn_world: tuple[ForTracks[tuple[float, ...]], ...] = ()
+    turn_body: tuple[ForTracks[tuple[float, ...]], ...] = ()
+    zero_heading: ForTracks[int] | None = None
+    """The forward axis, and the one track whose heading serves all, if any."""
+    up: int | None = None
+    calibrate: bool = False
+    still: Still | None = None
+    joint: tuple[tuple[str, ...], ...] = ()
+    zero: int | None = None
+    fill_gaps: int = 0
+    lowpass: float | None = None
+    resample: float | None = None
+    velocity: str | None = None
+
+    @property
+    def changes_motion(self) -> bool:
+        """Whether any is given. If none is, the steps need not even be imported."""
+        return any(getattr(self, field.name) != field.default for field in fields(_StepOptions))
+
+
+@dataclass(frozen=True)
+class Options(_StepOptions):
     """Named as on the command line. Build one with `Options.of`."""
 
     input_format: str | None = None
@@ -54,25 +84,6 @@ class Options:
     to: str = "euler"
     to_quat_order: str = "wxyz"
 
-    despike: int = 0
-    global_: bool = False
-    invert: bool = False
-    axes: Axes | None = None
-    world_axes: Axes | None = None
-    body_axes: Axes | None = None
-    turn_world: tuple[ForTracks[tuple[float, ...]], ...] = ()
-    turn_body: tuple[ForTracks[tuple[float, ...]], ...] = ()
-    zero_heading: ForTracks[int] | None = None
-    """The forward axis, and the one track whose heading serves all, if any."""
-    up: int | None = None
-    calibrate: bool = False
-    still: Still | None = None
-    joint: tuple[tuple[str, ...], ...] = ()
-    zero: int | None = None
-    fill_gaps: int = 0
-    lowpass: float | None = None
-    resample: float | None = None
-    velocity: str | None = None
     positions: bool = False
     position_columns: tuple[str, ...] = ()
     rate: float | None = None

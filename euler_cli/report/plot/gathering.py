@@ -8,6 +8,7 @@ import numpy as np
 from euler_cli.cells.table import Table
 from euler_cli.convert.angle_orders import AngleOrder, angle_orders
 from euler_cli.convert.euler_angles import EulerAngles
+from euler_cli.convert.summary import Advice
 from euler_cli.errors import EulerError
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.opening import recording_from, recording_of, table_of
@@ -70,7 +71,9 @@ class _Gatherer:
         options = self._options = recording.options
         self._orders = orders
         self._angles = EulerAngles(options, self._orders, notes)
-        self._raw = EulerAngles(_unsmoothed(options), orders) if options.smooth else None
+        self._raw = None
+        if options.smooth:
+            self._raw = EulerAngles(_unsmoothed(options), orders, advice=Advice.NONE)
         self._most_tracks = MOST_PANELS // 2 if options.velocity else MOST_PANELS
         self._names = recording.selection.names[: self._most_tracks]
         self._envelopes: dict[int, Envelope] = {}
