@@ -17,6 +17,7 @@ from euler_cli.formats.columnar.reader import TypedTable
 from euler_cli.formats.columnar.writer import TypedWriter
 from euler_cli.motion.opening import recording_from
 from euler_cli.motion.recording import Recording
+from euler_cli.options.idle import idle_options
 from euler_cli.options.options import Options
 from euler_cli.rotation.types import Floats, Ints
 from euler_cli.streams.source import Source
@@ -63,6 +64,8 @@ class Converted:
 
 def convert_held(held: HeldTable, options: Options) -> Converted:
     recording = _recording(held, options)
+    # Unlike a file of Arrow's, a table in memory has no use for a rate that no step needs.
+    recording.context.notes += idle_options(options, "arrow", "memory")
     tables = _Tables()
     conversion = Conversion(recording, "arrow", _Collector, tables, Advice.NONE)
     summary = conversion.run()

@@ -122,3 +122,9 @@ def test_a_scipy_rotation_of_several_joints():
     except ValueError:
         pytest.skip("this SciPy has rotations of one axis only")
     assert close(to_euler(rotations), np.stack([ANGLES, xyz(POSES.inv())], axis=1))
+
+
+def test_a_rate_that_no_step_needs_is_warned_of():
+    with pytest.warns(EulerWarning, match="`rate` did nothing") as caught:
+        to_euler([1, 0, 0, 0], quat_order="wxyz", rate=100)
+    assert len(caught) == 1
