@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from euler_cli.cells import arrays
+from euler_cli.cells.numbers import read_numbers
 from euler_cli.cells.printing import as_text
 from euler_cli.cells.table import Table
 from euler_cli.motion.batch import AsRead
@@ -25,6 +26,8 @@ _BODY_WORDS = frozenset(
     | {"subject", "person", "player", "agent", "robot", "trial", "take", "episode", "serial"}
 )
 _MOST_ROWS = 20_000
+# Of a second body that starts only after those, this many rows are seen.
+_LATE_ROWS = 64
 _MOST_LABEL_COLUMNS = 12
 _MOST_KEY_COLUMNS = 3
 # Only the first rows are searched for fractions, which show that a column holds measurements.
@@ -35,7 +38,10 @@ _ROWS_PER_BODY = 3
 
 
 class LongTable:
-    """Watches the first rows of the columns that may name a body or a frame."""
+    """Watches the columns that may name a body or a frame.
+
+    It keeps their first rows, and a few more from where a label that never changed first does.
+    """
 
     def __init__(self, table: Table, tracks: Sequence[Track]) -> None:
         self._table = table
@@ -58,19 +64,48 @@ class LongTable:
         self._texts: dict[int, list[pa.Array]] = {index: [] for index in self.columns}
         self._quats: list[Floats] = []
         self._rows = 0
+        self._most_rows = _MOST_ROWS
+        self._unchanged: dict[int, str] | None = None
+        """The labels that have had one value so far, with that value."""
 
     def see(self, as_read: AsRead) -> None:
-        count = min(as_read.cells.rows, _MOST_ROWS - self._rows)
-        if not (self._labels and count):
+        if not self._labels:
             return
         if (unsearched := _ROWS_FOR_FRACTIONS - self._rows) > 0:
-            firsts = {index: self._text(as_read, index, unsearched) for index in self._labels}
+            firsts = {n: self._text(as_read, n, 0, unsearched) for n in self._labels}
             self._labels = [index for index, text in firsts.items() if not _is_measured(text)]
-        for index in {*self._labels, *self._keys}:
-            self._texts[index].append(self._text(as_read, index, count))
-        first_track = as_read.decoded.rotations.tracks([0]).take(np.arange(count))
-        self._quats.append(first_track.quat()[:, 0])
-        self._rows += count
+        start = self._keep(as_read, 0)
+        is_waiting = self._keys and self._most_rows == _MOST_ROWS and start < as_read.cells.rows
+        if is_waiting and (change := self._first_change(as_read, start)) is not None:
+            self._most_rows += _LATE_ROWS
+            self._keep(as_read, change)
+
+    def _keep(self, as_read: AsRead, start: int) -> int:
+        """Keep the rows from `start` on that there is room for. Gives their number."""
+        count = min(as_read.cells.rows - start, self._most_rows - self._rows)
+        if count:
+            for index in {*self._labels, *self._keys}:
+                self._texts[index].append(self._text(as_read, index, start, count))
+            first_track = as_read.decoded.rotations.tracks([0]).take(start + np.arange(count))
+            self._quats.append(first_track.quat()[:, 0])
+            self._rows += count
+        return count
+
+    def _first_change(self, as_read: AsRead, start: int) -> int | None:
+        """The row at which a label takes its second value. The last row shows whether one does."""
+        if self._unchanged is None:
+            values = {n: encoded(pa.concat_arrays(self._texts[n]))[1] for n in self._labels}
+            self._unchanged = {
+                index: value[0].as_py()
+                for index, value in values.items()
+                if len(value) == 1 and (index in self._named or _is_text(value))
+            }
+        rows = as_read.cells.rows
+        for index, value in self._unchanged.items():
+            if self._text(as_read, index, rows - 1, 1)[0].as_py() != value:
+                cells = self._text(as_read, index, start, rows).to_pylist()
+                return next(row for row, cell in enumerate(cells, start) if cell != value)
+        return None
 
     def column(self) -> str | None:
         """The name of the column that tells the bodies apart, if the table has several."""
@@ -85,8 +120,12 @@ class LongTable:
             bodies = codes[index]
             if not 2 <= bodies.max() + 1 < self._rows:
                 continue
-            keys = (codes[key] for key in self._keys if key != index)
-            splits_frames = any(_splits_frames(bodies, frames) for frames in keys)
+            splits_frames = any(
+                _splits_frames(bodies, codes[key])
+                or _starts_again(bodies, read_numbers(pa.concat_arrays(self._texts[key])).values)
+                for key in self._keys
+                if key != index
+            )
             is_label = index in self._named or _is_text(pa.concat_arrays(self._texts[index]))
             if (splits_frames and is_label) or _is_calmer_apart(bodies, quat):
                 return self._table.columns[index].name
@@ -103,8 +142,8 @@ class LongTable:
             )
         ]
 
-    def _text(self, as_read: AsRead, index: int, rows: int) -> pa.Array:
-        cells = as_read.cells.arrays[index].slice(0, rows)
+    def _text(self, as_read: AsRead, index: int, start: int, rows: int) -> pa.Array:
+        cells = as_read.cells.arrays[index].slice(start, rows)
         # A copy, so that the rest of the block is freed.
         return pa.concat_arrays([as_text(cells, self._table.columns[index].kind)])
 
@@ -127,6 +166,19 @@ def _splits_frames(bodies: Ints, frames: Ints) -> bool:
     return repeats >= len(frames) / 5 and repeats_within_bodies <= repeats / 20
 
 
+def _starts_again(bodies: Ints, times: Floats) -> bool:
+    """Whether the time goes back where the body changes, and runs forwards for each body."""
+    if not (_has_histories(bodies) and (np.diff(times) < 0).any()):
+        return False
+    by_body = np.argsort(bodies, kind="stable")
+    steps = np.diff(times[by_body])[np.diff(bodies[by_body]) == 0]
+    return bool((steps > 0).mean() > 1 / 2 and not (steps < 0).any())
+
+
+def _has_histories(bodies: Ints) -> bool:
+    return bool(len(bodies) >= _ROWS_PER_BODY * (bodies.max() + 1))
+
+
 def _is_calmer_apart(bodies: Ints, quat: Floats) -> bool:
     """Whether the bodies take turns, and each moves far less than the rows do as they stand."""
     changes = bodies[1:] != bodies[:-1]
@@ -135,7 +187,6 @@ def _is_calmer_apart(bodies: Ints, quat: Floats) -> bool:
     mixed = quaternions.distance(quat[:, 1:], quat[:, :-1])[changes]
     apart = quaternions.distance(quat[:, by_body[1:]], quat[:, by_body[:-1]])[is_same_body]
     mixed, apart = mixed[~np.isnan(mixed)], apart[~np.isnan(apart)]
-    has_histories = len(bodies) >= _ROWS_PER_BODY * (bodies.max() + 1)
-    if changes.mean() < 1 / 4 or not has_histories or min(len(mixed), len(apart)) < 4:
+    if changes.mean() < 1 / 4 or not _has_histories(bodies) or min(len(mixed), len(apart)) < 4:
         return False
     return bool(np.median(mixed) > _CALMER_BY * np.median(apart) + np.radians(1))

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from euler_cli.motion import long_table
 from tests.support import close, lines, wander, wxyz
 
 ROWS = 40
@@ -71,3 +72,17 @@ def test_one_body_with_a_label_is_left_alone(convert, name, values, times):
         [[t, v, *q] for t, v, q in zip(times, values, FIRST, strict=True)],
     )
     assert "Warning" not in convert(text, "--smooth").err
+
+
+@pytest.mark.parametrize("most_rows", [10, 20_000])
+@pytest.mark.parametrize(("start", "warns"), [(0.003, True), (0.4, False)])
+def test_a_second_body_whose_clock_starts_again(
+    convert, block_bytes, monkeypatch, most_rows, start, warns
+):
+    monkeypatch.setattr(long_table, "_MOST_ROWS", most_rows)
+    rows = [["A", n / 100, *FIRST[n]] for n in FRAMES]
+    rows += [["B", start + n / 100, *SECOND[n]] for n in FRAMES]
+    for size in (1 << 20, 500):
+        block_bytes(size)
+        run = convert(lines("body,time,qw,qx,qy,qz", rows), "--smooth")
+        assert ("--group-by body" in run.err) == warns
