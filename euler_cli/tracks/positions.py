@@ -15,6 +15,7 @@ _POSITION = frozenset(
 )
 # Words that say nothing of whose position it is.
 _FILLER = frozenset({"pose", "field", "transform", "value", "m", "mm", "cm", "meters", "metres"})
+_OF_NO_OWNER = _POSITION | _FILLER | names.ROTATION | {"unit"}
 _POSE_NUMBERS = 7
 
 
@@ -35,7 +36,10 @@ def named_positions(table: Table, tracks: Sequence[Track], evidence: Evidence) -
         unit = table.columns[refs[0].column].unit or names.split_unit(labels[refs[0].column])[1]
         is_other = said & names.DERIVED or names.angle_unit(unit) or "/s" in unit
         if is_position and not is_other and taken.isdisjoint(ref.column for ref in refs):
-            found.append(Position(refs, _owner(stem)))
+            # Where a header repeats its names, Position_2 goes with Rotation_2.
+            column = table.columns[refs[0].column]
+            repeat = column.name.removeprefix(column.label) if said & _POSITION else ""
+            found.append(Position(refs, _owner(stem + repeat)))
     return found
 
 
@@ -77,4 +81,4 @@ def _triples(labels: tuple[str, ...], evidence: Evidence) -> Iterator[tuple[str,
 
 def _owner(stem: str) -> tuple[str, ...]:
     tokens = (token.lower() for token in names.TOKEN.findall(stem))
-    return tuple(token for token in tokens if token not in _POSITION and token not in _FILLER)
+    return tuple(token for token in tokens if token not in _OF_NO_OWNER)

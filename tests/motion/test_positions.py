@@ -128,3 +128,10 @@ def test_tracks_left_in_the_old_frame_are_warned_of(convert):
         "Warning: --axes did not change b" in convert(text, "--track", "a", "--axes", "x,-z,y").err
     )
     assert "Warning" not in convert(text, "--track", "a", "--axes", "x,-z,y", "--keep", "time").err
+
+
+def test_repeated_names_pair_in_their_sequence(convert):
+    names = "PositionX,PositionY,PositionZ,RotationW,RotationX,RotationY,RotationZ"
+    text = f"{names},{names}\n1,2,3,1,0,0,0,4,5,6,0,0,0,1\n"
+    run = convert(text, "--invert", "--positions", "--strict")
+    assert close(run.numbers("PositionX", "PositionX_2", "PositionZ_2"), [[-1, 4, -6]])
