@@ -9,9 +9,17 @@ SECONDS_IN = {
     **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), _MILLI),
     **dict.fromkeys(("us", "µs", "μs", "usec", "usecs", "micros", "microseconds"), _MICRO),
     **dict.fromkeys(("ns", "nsec", "nsecs", "nanos", "nanosec", "nanoseconds"), _NANO),
-    **dict.fromkeys(("min", "minutes"), Fraction(60)),
+    **dict.fromkeys(("min", "minute", "minutes"), Fraction(60)),
+    **dict.fromkeys(("hour", "hours"), Fraction(3600)),
 }
-_NAMES = {1: "seconds", _MILLI: "milliseconds", _MICRO: "microseconds", _NANO: "nanoseconds"}
+_NAMES = {
+    3600: "hours",
+    60: "minutes",
+    1: "seconds",
+    _MILLI: "milliseconds",
+    _MICRO: "microseconds",
+    _NANO: "nanoseconds",
+}
 _UNIT = re.compile(rf"(?:([0-9]{{1,9}}(?:\.[0-9]{{1,9}})?) ?)?({'|'.join(SECONDS_IN)})")
 
 

@@ -23,6 +23,7 @@ class Aliasing:
         self._unjudged: dict[int, Floats] = {}
         """For each group, its last quaternions and times, as (5, tracks, rows)."""
         self._worst_deg = 0.0
+        self._spins_too_fast = False
 
     def see(self, batch: Batch) -> None:
         assert batch.times is not None
@@ -39,12 +40,19 @@ class Aliasing:
         for rest in self._unjudged.values():
             if rest.shape[-1] >= _FEWEST_ROWS:
                 self._judge(rest[..., None, :])
+        rate = self._new_rate
+        if self._spins_too_fast:
+            return [
+                warning(
+                    f"At {rate:g} rows a second, the body makes over half a turn between rows, "
+                    "which will alias as a slower turn. Give --resample a higher rate."
+                )
+            ]
         if self._worst_deg <= _MOST_RMS_DEG:
             return []
-        rate = self._new_rate
         return [
             warning(
-                f"Up to {self._worst_deg:.2g}° RMS of the motion is faster than the "
+                f"Up to {self._worst_deg:.1f}° RMS of the motion is faster than the "
                 f"{rate / 2:g} Hz that {rate:g} rows a second can hold, and will alias as slower "
                 f"motion. Add --lowpass {0.4 * rate:.3g} to remove it first."
             )
@@ -82,9 +90,8 @@ class Aliasing:
         # A steady spin of over half a turn for each new row looks like a slower one, too.
         spins = quaternions.length(steady) / (step * self._new_rate)
         worst = np.fmax.reduce(np.sqrt(mean_squares), axis=None, initial=0)
-        self._worst_deg = max(
-            self._worst_deg, 180.0 if (spins > np.pi).any() else np.degrees(worst)
-        )
+        self._worst_deg = max(self._worst_deg, np.degrees(worst))
+        self._spins_too_fast |= bool((spins > np.pi).any())
 
 
 def _usual_step(times: Floats) -> float:

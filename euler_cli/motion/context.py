@@ -35,7 +35,8 @@ class Context:
     def clock(self) -> Clock:
         """Found on first use, as that takes a look at the first rows."""
         options = self.options
-        return find_clock(self.table, options.time, options.time_unit, options.rate)
+        is_grouped = self.groups is not None
+        return find_clock(self.table, options.time, options.time_unit, options.rate, is_grouped)
 
     @cached_property
     def positions(self) -> list[tuple[Ref, ...]]:

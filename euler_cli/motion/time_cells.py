@@ -14,8 +14,8 @@ from euler_cli.cells.compute import pc
 from euler_cli.cells.decimals import print_numbers
 from euler_cli.rotation.types import Floats, Ints
 from euler_cli.time_units import SECONDS_IN
-from euler_cli.tracks.clock import Clock
-from euler_cli.tracks.clock_columns import stated_unit
+from euler_cli.tracks.clock import DAY_S, NO_DAYS, Clock
+from euler_cli.tracks.clock_columns import part_unit
 
 _MICROSECOND = SECONDS_IN["us"]
 
@@ -26,9 +26,7 @@ def with_times(cells: Cells, seconds: Floats, clock: Clock, rate: float) -> Cell
         return cells
     first = clock.columns[0]
     if len(clock.columns) > 1:
-        ticks_per_second = int(1 / (stated_unit(clock.columns[1]) or 1))
-        whole, ticks = np.divmod(_rounded(seconds * ticks_per_second), ticks_per_second)
-        new = [_whole(whole + clock.origin, first), _whole(ticks, clock.columns[1])]
+        new = _parts(seconds, clock, rate)
     elif _is_temporal(first):
         new = [_temporal(seconds, clock, rate)]
     elif clock.is_dates:
@@ -37,6 +35,23 @@ def with_times(cells: Cells, seconds: Floats, clock: Clock, rate: float) -> Cell
         new = [_numbers(seconds, clock, rate)]
     wanted = {n: array for n, array in zip(clock.indices, new, strict=True) if n in cells.arrays}
     return replace(cells, arrays=cells.arrays | wanted)
+
+
+def _parts(seconds: Floats, clock: Clock, rate: float) -> list[pa.Array]:
+    """Every column but the last holds whole units, and the last what is left."""
+    *larger, last = clock.columns
+    tick_s = min(part_unit(last), _MICROSECOND)
+    ticks = _rounded(seconds * int(1 / tick_s))
+    if clock.starts_again_at_midnight:
+        ticks %= int(DAY_S / tick_s)
+    parts: list[pa.Array] = []
+    for column in larger:
+        whole, ticks = np.divmod(ticks, int(part_unit(column) / tick_s))
+        parts.append(_whole(whole if parts else whole + clock.origin, column))
+    if part_unit(last) == tick_s:
+        return [*parts, _whole(ticks, last)]
+    rest = Clock(columns=(last,), unit_s=part_unit(last))
+    return [*parts, _numbers(ticks.astype(np.float64) * float(tick_s), rest, rate)]
 
 
 def _numbers(seconds: Floats, clock: Clock, rate: float) -> pa.Array:
@@ -87,12 +102,13 @@ def _dates(seconds: Floats, clock: Clock) -> pa.Array:
     """As ISO 8601 to the microsecond; in UTC if the file gave a zone."""
     ticks = _rounded(seconds * 1e6) + round(clock.origin_s / _MICROSECOND)
     text = arrays.from_numpy(ticks).view(pa.timestamp("us")).cast(pa.string())
-    time_of_day = clock.example[11:]
     if clock.is_time_of_day:
         text = pc.utf8_slice_codeunits(text, len("1970-01-01 "))
+        if NO_DAYS in clock.example:
+            text = arrays.joined(NO_DAYS, text)
     elif clock.example[10:11] == "T":
         text = pc.replace_substring(text, " ", "T")
-    zone = "Z" if any(mark in time_of_day for mark in "Z+-") else ""
+    zone = "Z" if any(mark in clock.example[11:] for mark in "Z+-") else ""
     quote = '"' if clock.columns[0].kind is CellKind.JSON else ""
     return arrays.joined(quote, text, zone + quote)
 

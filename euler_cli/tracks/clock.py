@@ -20,11 +20,20 @@ from euler_cli.errors import EulerError
 from euler_cli.notes import Note, warning
 from euler_cli.rotation.types import Floats
 from euler_cli.time_units import SECONDS_IN, time_unit_name
-from euler_cli.tracks.clock_columns import likely_clocks, stated_unit, with_fraction
+from euler_cli.tracks.clock_columns import (
+    likely_clocks,
+    named_by_unit,
+    part_unit,
+    stated_unit,
+    with_parts,
+)
 
 NO_COLUMN = "none"
 """What --time takes for "use no column"."""
-TIME_OF_DAY = r"\d\d:\d\d:\d\d(?:\.\d{1,9})?"
+NO_DAYS = "0 days "
+"""How pandas starts a time since the start."""
+_TIME_OF_DAY = rf"(?:{NO_DAYS})?(\d?\d:\d\d:\d\d(?:\.\d{{1,9}})?)"
+DAY_S = 86_400
 # Times since 1970 give their unit away by their size.
 _EPOCHS = ((1e17, SECONDS_IN["ns"]), (1e14, SECONDS_IN["us"]), (1e11, SECONDS_IN["ms"]))
 # Times beyond this are counted from the first, as a float64 would lose their last digits.
@@ -38,7 +47,7 @@ class Clock:
     """Made by `find_clock`, once for a recording."""
 
     indices: tuple[int, ...] = ()
-    """Its columns: none, one, or whole seconds and their fractions."""
+    """Its columns: none, one, or the parts of one time, from the largest unit down."""
     columns: tuple[Column, ...] = ()
     unit_s: Fraction = Fraction(1)
     """The seconds in one unit of its first column."""
@@ -57,13 +66,19 @@ class Clock:
     """The first time, as the file has it."""
     is_whole: bool = False
     """Whether the first times are all whole numbers."""
+    first_s: float = 0.0
+    """The first time, by its first column."""
+    is_sparse: bool = False
+    """Whether it has so few times that they may be key frames, however far apart."""
+    stalls: bool = False
+    """Whether at least half of the first rows repeat the time before."""
 
     def __bool__(self) -> bool:
         return bool(self.columns) or self.counts_rows
 
     @property
     def name(self) -> str:
-        return " and ".join(column.name for column in self.columns)
+        return _named(self.columns)
 
     @property
     def is_unit_doubtful(self) -> bool:
@@ -71,7 +86,11 @@ class Clock:
 
     @property
     def is_time_of_day(self) -> bool:
-        return self.is_dates and re.fullmatch(TIME_OF_DAY, self.example) is not None
+        return self.is_dates and re.fullmatch(_TIME_OF_DAY, self.example) is not None
+
+    @property
+    def starts_again_at_midnight(self) -> bool:
+        return self.is_time_of_day or len(self.columns) > 2
 
     @property
     def origin_s(self) -> Fraction:
@@ -81,9 +100,10 @@ class Clock:
         """Seconds from the origin, by the columns; NaN where a row has no time."""
         counts = _counts(cells, self.indices[0], self.columns[0], self.origin)
         seconds = counts * float(self.unit_s.numerator) / float(self.unit_s.denominator)
-        if len(self.columns) > 1:
-            fractions = _counts(cells, self.indices[1], self.columns[1], 0)
-            seconds += fractions * float(stated_unit(self.columns[1]) or 0)
+        for index, column in zip(self.indices[1:], self.columns[1:], strict=True):
+            seconds += _counts(cells, index, column, 0) * float(part_unit(column))
+        if self.starts_again_at_midnight:
+            seconds[seconds < self.first_s - DAY_S / 2] += DAY_S
         return seconds
 
     def note(self) -> Note:
@@ -97,23 +117,32 @@ class Clock:
 
 
 def find_clock(
-    table: Table, wanted: str | None, unit_s: Fraction | None, rate: float | None
+    table: Table,
+    wanted: str | None,
+    unit_s: Fraction | None,
+    rate: float | None,
+    is_grouped: bool = False,
 ) -> Clock:
     """From --time, --time-unit and --rate, else from the table. It reads the first rows."""
+    clock = Clock()
     for indices in _choices(table, wanted):
-        if clock := _of_columns(table, indices, unit_s):
+        found = _of_columns(table, indices, unit_s)
+        # Where a frame has a row for each body, the true clock repeats its times.
+        found = replace(found, stalls=found.stalls and not is_grouped and wanted is None)
+        if found and not found.stalls:
+            clock = found
             break
+        clock = clock or found
         if wanted is not None:
             raise EulerError(
                 f"{table.source.name}: the column {table.columns[indices[0]].name} holds no times.",
                 "Give --time a column of numbers or of dates such as 2024-05-31T09:00:01.5.",
             )
-    else:
-        clock = Clock()
     if rate:
         return _counting(clock, rate, "as --rate says")
     # A time of day is stamped when a row arrives, so it is less even than the stated rate.
-    is_rough = clock.is_unit_doubtful or (clock.is_time_of_day and wanted is None)
+    is_stamped = clock.starts_again_at_midnight and wanted is None
+    is_rough = is_stamped or clock.stalls or clock.is_unit_doubtful
     if table.rate and (is_rough or not clock):
         return _counting(clock, table.rate, "as the file states")
     return replace(clock, rate=table.rate)
@@ -139,10 +168,11 @@ def _choices(table: Table, wanted: str | None) -> list[tuple[int, ...]]:
     if wanted == NO_COLUMN and all(column.name != wanted for column in table.columns):
         return []
     if wanted is not None:
-        return [with_fraction(table.find_column(wanted, "--time"), table.columns)]
+        return [with_parts(table.find_column(wanted, "--time"), table.columns)]
     stated = table.clock_column
-    first = [] if stated is None else [with_fraction(stated, table.columns)]
-    return first + likely_clocks(table.columns)
+    first = [] if stated is None else [with_parts(stated, table.columns)]
+    likely = first + likely_clocks(table.columns)
+    return likely and likely + named_by_unit(table.columns)
 
 
 def _of_columns(table: Table, indices: tuple[int, ...], unit_s: Fraction | None) -> Clock:
@@ -156,9 +186,9 @@ def _of_columns(table: Table, indices: tuple[int, ...], unit_s: Fraction | None)
     first_row = int(np.argmax(np.isfinite(counts)))
     first, example = float(counts[first_row]), samples[0].arrays[index].slice(first_row, 1)
     date_unit = _unit_of_dates(example, column)
-    unit_s = date_unit or unit_s or stated_unit(column)
+    unit_s = date_unit or (part_unit(column) if len(columns) > 1 else unit_s or stated_unit(column))
     unit_s = unit_s or next((unit for least, unit in _EPOCHS if first >= least), None)
-    name = " and ".join(column.name for column in columns)
+    name = _named(columns)
     if len(columns) > 1:
         why = f"the columns {name}, joined"
     elif date_unit:
@@ -170,7 +200,7 @@ def _of_columns(table: Table, indices: tuple[int, ...], unit_s: Fraction | None)
     counts = counts[np.isfinite(counts)][:_ROWS_TO_JUDGE]
     steps = np.diff(counts)
     usual_step = float(np.median(steps[steps > 0])) if (steps > 0).any() else None
-    return Clock(
+    clock = Clock(
         indices,
         columns,
         unit_s or Fraction(1),
@@ -180,7 +210,16 @@ def _of_columns(table: Table, indices: tuple[int, ...], unit_s: Fraction | None)
         is_dates=date_unit is not None,
         example=as_text(example, column.kind)[0].as_py(),
         is_whole=bool((counts % 1 == 0).all()),
+        is_sparse=len(counts) < _ROWS_TO_JUDGE,
+        first_s=first * float(unit_s or 1),
     )
+    seconds = np.concatenate([clock.read(cells) for cells in samples])
+    is_repeated = np.diff(seconds[np.isfinite(seconds)][:_ROWS_TO_JUDGE]) == 0
+    return replace(clock, stalls=len(is_repeated) > 2 and bool(is_repeated.mean() >= 1 / 2))
+
+
+def _named(columns: tuple[Column, ...]) -> str:
+    return (" and " if len(columns) == 2 else ", ").join(column.name for column in columns)
 
 
 def _first_cells_with_times(table: Table, index: int, column: Column) -> Iterator[Cells]:
@@ -222,14 +261,15 @@ def _less(whole: pa.Array, origin: int) -> Floats:
 def _unit_of_dates(example: pa.Array, column: Column) -> Fraction | None:
     kind = arrays.plain(example).type
     if pa.types.is_temporal(kind):
-        days_or_ms = Fraction(86_400) if kind.bit_width == 32 else SECONDS_IN["ms"]
+        days_or_ms = Fraction(DAY_S) if kind.bit_width == 32 else SECONDS_IN["ms"]
         return SECONDS_IN.get(getattr(kind, "unit", ""), days_or_ms)
     return None if _dates(as_text(example, column.kind)) is None else SECONDS_IN["ns"]
 
 
 def _dates(text: pa.Array) -> pa.Array | None:
     # ISO 8601, the 2023/03/06/02:25:06.5 of ROS, or a time of day alone.
-    text = pc.replace_substring_regex(text, f"^({TIME_OF_DAY})$", r"1970-01-01 \1")
+    text = pc.replace_substring_regex(text, f"^{_TIME_OF_DAY}$", r"1970-01-01 \1")
+    text = pc.replace_substring_regex(text, r" (\d:)", r" 0\1")
     text = pc.replace_substring_regex(text, r"^(\d{4})/(\d\d)/(\d\d)[/ ]", r"\1-\2-\3 ")
     text = arrays.nulled(text, pc.invert(arrays.matches(text, r"^\d{4}-")))
     for kind in (pa.timestamp("ns"), pa.timestamp("ns", "UTC")):

@@ -21,7 +21,8 @@ _DURATION = frozenset(
     {"exposure", "duration", "delay", "latency", "delta", "dt", "diff", "period", "interval"}
     | {"integration", "processing", "compute", "execution", "inference", "remaining"}
 )
-_UNIT_WORDS = SECONDS_IN.keys() - {"min"}
+_UNIT_WORDS = SECONDS_IN.keys() - {"min", "minute", "hour"}
+_HOUR, _MINUTE = SECONDS_IN["hours"], SECONDS_IN["minutes"]
 _BRACKETED = re.compile(r"[\[(][^\[\]()]*[\])]\s*$")
 # The 100 of time_100ns multiplies the unit, but the 2 of imu2ms counts sensors.
 _MULTIPLE = re.compile(r"(?<![^\W_])(?<!\.)[0-9][0-9.]*[^\W\d_]+$")
@@ -29,7 +30,9 @@ _MULTIPLE = re.compile(r"(?<![^\W_])(?<!\.)[0-9][0-9.]*[^\W\d_]+$")
 
 def is_time(column: Column) -> bool:
     said = _name_words(column)
-    is_dated = column.arrow_field is not None and pa.types.is_timestamp(column.arrow_field.type)
+    kind = pa.null() if column.arrow_field is None else column.arrow_field.type
+    is_pandas_index = column.name.startswith("__index_level_")
+    is_dated = pa.types.is_timestamp(kind) or (pa.types.is_duration(kind) and is_pandas_index)
     is_short = bool(said & _SHORT) and said <= _SHORT | _UNIT_WORDS
     return not column.hidden and (is_dated or is_short or bool(said & _TIME))
 
@@ -51,29 +54,47 @@ def likely_clocks(columns: Sequence[Column]) -> list[tuple[int, ...]]:
         for index, column in enumerate(columns)
         if is_time(column) and not words(column.label) & _DURATION
     ]
-    clocks = [with_fraction(index, columns) for index in times]
-    fractions = {clock[1] for clock in clocks if len(clock) > 1}
+    clocks = [with_parts(index, columns) for index in times]
+    parts = {index for clock in clocks if len(clock) > 1 for index in clock}
 
     def rank(clock: tuple[int, ...]) -> tuple[bool, bool, bool]:
-        column = columns[clock[0]]
+        column = columns[clock[0] if len(clock) < 3 else clock[2]]
         said = _name_words(column)
         is_plain = said <= _TIME | _SHORT | _UNIT_WORDS
         # A ROS header's stamp is often left at zero, unlike the time of recording.
         return not is_plain, "stamp" in said and "time" not in said, stated_unit(column) is None
 
-    return sorted((clock for clock in clocks if clock[0] not in fractions), key=rank)
+    return sorted((clock for clock in clocks if len(clock) > 1 or clock[0] not in parts), key=rank)
 
 
-def with_fraction(index: int, columns: Sequence[Column]) -> tuple[int, ...]:
-    """The column, and then the one with its fractions if it holds whole seconds: sec, nanosec."""
+def named_by_unit(columns: Sequence[Column]) -> list[tuple[int, ...]]:
+    """Columns such as `Milliseconds`, which may be a finer clock beside a coarse one."""
+    return [(n,) for n, column in enumerate(columns) if column.label.lower() in _UNIT_WORDS]
+
+
+def with_parts(index: int, columns: Sequence[Column]) -> tuple[int, ...]:
+    """The columns that make one time with this one, from the largest unit down.
+
+    They are seconds and their fractions, or hours, minutes, seconds and perhaps fractions.
+    """
     stem, unit = _stem_and_unit(columns[index])
-    for other, column in enumerate(columns) if unit == 1 else ():
-        other_stem, other_unit = _stem_and_unit(column)
-        # time_s and time_ns are one time given twice; stamp.sec and stamp.nsec are its parts.
-        is_part = other_unit is not None and other_unit < 1 and _is_spelled_out(column)
-        if other_stem == stem and is_part and _is_spelled_out(columns[index]):
-            return index, other
-    return (index,)
+    if unit != 1:
+        return (index,)
+    siblings: dict[Fraction, int] = {}
+    for other, (other_stem, other_unit) in enumerate(map(_stem_and_unit, columns)):
+        if other_stem == stem and other_unit:
+            siblings.setdefault(other_unit, other)
+    fractions = [other for other_unit, other in siblings.items() if other_unit < 1]
+    if _HOUR in siblings and _MINUTE in siblings:
+        return siblings[_HOUR], siblings[_MINUTE], index, *fractions[:1]
+    # time_s and time_ns are one time given twice; stamp.sec and stamp.nsec are its parts.
+    fractions = [other for other in fractions if _is_spelled_out(columns[other])]
+    return (index, *fractions[:1]) if _is_spelled_out(columns[index]) else (index,)
+
+
+def part_unit(column: Column) -> Fraction:
+    """The seconds in one unit of a column that `with_parts` joined to others."""
+    return _stem_and_unit(column)[1] or Fraction(1)
 
 
 def stated_unit(column: Column) -> Fraction | None:

@@ -169,3 +169,25 @@ def test_clocks_that_cannot_work(convert, step):
 
 def test_a_wild_time_makes_no_endless_file(convert):
     assert convert(timed("time", [0, 0.1, 1e9]), "--resample", 100).refused("line 4", "--time-unit")
+
+
+def test_new_poses_at_a_repeated_time_are_warned_of_but_repeated_rows_are_not(convert):
+    times = [0, 0.1, 0.1, 0.2]
+    moving = timed("time", times, quats=wxyz(about("z", [0, 10, 15, 20])))
+    assert "Warning: time repeats the time before on 1 row" in convert(moving, "--resample", 20).err
+    doubled = timed("time", times, quats=wxyz(about("z", [0, 10, 10, 20])))
+    assert close(convert(doubled, "--resample", 20, "--strict").angles[:, 2], [0, 5, 10, 15, 20])
+
+
+def test_milliseconds_are_not_blown_up_as_seconds(convert):
+    text = timed("timestamp", range(0, 100, 10), quats=wxyz(about("z", range(10))))
+    assert convert(text, "--resample", 200).refused("10 s apart", "--time-unit")
+    assert len(convert(text, "--resample", 200, "--time-unit", "ms").angles) == 19
+
+
+def test_the_advice_for_filtering_uneven_rows_works(convert):
+    times = np.cumsum(np.tile([0.005, 0.01, 0.015], 30))
+    text = timed("time", times, quats=wxyz(about("z", 20 * times)))
+    assert convert(text, "--lowpass", 6, "--resample", 100).refused("--resample 100 --to quat")
+    run = convert(convert(text, "--resample", 100, "--to", "quat").out, "--lowpass", 6)
+    assert close(run.angles[:, 2], 20 * run.numbers("time")[:, 0], 0.05)

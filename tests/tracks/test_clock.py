@@ -102,3 +102,47 @@ def test_a_unit_that_is_assumed_and_unlikely_is_warned_of(convert):
     text = lines("time,qw,qx,qy,qz", np.c_[np.arange(50) * 10, wxyz(wander(50, 1))])
     assert "--time-unit" in convert(text, "--lowpass", 0.01).err
     assert "Warning" not in convert(text, "--lowpass", 0.01, "--time-unit", "s").err
+
+
+def test_hours_minutes_seconds_and_milliseconds_are_one_time(convert):
+    parts = [23, 23, 0], [59, 59, 0], [59, 59, 0], [800, 900, 200]
+    text = with_a_gap("Hour,Minutes,Seconds,ms", *parts)
+    assert close(convert(text, "--fill-gaps", 1).angles[:, 0], [0, 10, 40])
+    run = convert(text, "--fill-gaps", 1, "--resample", 8, "--strict")
+    assert close(run.angles[:, 0], [0, 12.5, 25, 37.5])
+    expected = [[23, 59, 59, 800], [23, 59, 59, 925], [0, 0, 0, 50], [0, 0, 0, 175]]
+    assert close(run.numbers("Hour", "Minutes", "Seconds", "ms"), expected)
+
+
+@pytest.mark.parametrize(
+    ("times", "last"),
+    [
+        (["23:59:59.8", "23:59:59.9", "00:00:00.2"], "00:00:00.200000"),
+        (["9:00:00.0", "9:00:00.1", "9:00:00.4"], "09:00:00.400000"),
+        (["0 days 00:00:00", "0 days 00:00:00.1", "0 days 00:00:00.4"], "0 days 00:00:00.400000"),
+    ],
+)
+def test_times_of_day_and_since_the_start(convert, times, last):
+    run = convert(with_a_gap("time", times), "--fill-gaps", 1, "--resample", 10, "--strict")
+    assert close(run.angles[:, 0], [0, 10, 20, 30, 40]) and run.column("time")[-1] == last
+
+
+@pytest.mark.parametrize("finer", ["Milliseconds", "device_time_ms"])
+def test_a_clock_that_stalls_gives_way_to_one_that_rises(convert, finer):
+    text = with_a_gap(f"timestamp,{finer}", ["2024-05-13 08:45:17"] * 4, [0, 10, 30, 40])
+    assert close(convert(text, "--fill-gaps", 2, "--strict").angles[:, 0], [0, 10, 30, 40])
+
+
+def test_a_clock_that_stalls_gives_way_to_the_stated_rate(convert):
+    rows = np.c_[np.zeros(5), wxyz(about("z", np.arange(5)))]
+    text = "// Update Rate: 100.0Hz\n" + lines(
+        "SampleTimeFine\tQuat_q0\tQuat_q1\tQuat_q2\tQuat_q3", rows, "\t"
+    )
+    assert close(convert(text, "--velocity", "body").numbers("wz_deg_s"), 100, 1e-4)
+
+
+def test_an_unnamed_index_of_durations(euler):
+    columns = dict(zip(["qw", "qx", "qy", "qz"], wxyz(about("z", [0, 1, 2])).T, strict=True))
+    columns["__index_level_0__"] = pa.array([0, 10, 20], pa.duration("ms"))
+    parquet.write_table(pa.table(columns), "t.parquet")
+    assert close(euler("convert", "t.parquet", "--velocity", "body").numbers("wz_deg_s"), 100)

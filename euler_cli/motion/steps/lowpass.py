@@ -140,10 +140,18 @@ class Filter(HistoryStep):
                 f"{self._place(measured.row)}: the timestamps in {self._clock.name} are too "
                 f"uneven to filter. This step is {measured.step_s:.4g} s, the usual one "
                 f"{measured.usual_s:.4g} s, and {measured.irregular:,} are irregular.",
-                "Add --resample HZ, use --group-by if the file holds several takes, "
-                "or give --rate HZ to treat the rows as evenly spaced.",
+                self._cure_for(measured),
             )
         return stated if stated and abs(measured / stated - 1) < 0.02 else measured
+
+    def _cure_for(self, uneven: Unevenness) -> str:
+        """Resampling comes after the filter, so the same run cannot make the rows even."""
+        rate = f"{1 / uneven.usual_s:.0f}" if 0 < uneven.usual_s < 1 / 2 else "HZ"
+        return (
+            f"Make them even in a run of its own, with --resample {rate} --to quat, and filter "
+            "the result. Or use --group-by if the file holds several takes, or give --rate HZ to "
+            "treat the rows as evenly spaced."
+        )
 
     def _ticks(self, group: SpooledGroup, start: int) -> Ticks:
         """A step in time matters only where some track is filtered across it."""

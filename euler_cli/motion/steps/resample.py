@@ -18,7 +18,7 @@ from euler_cli.motion.steps.base import HistoryStep
 from euler_cli.motion.time_cells import with_times
 from euler_cli.motion.timing import checked_times
 from euler_cli.notes import Note, warning
-from euler_cli.phrases import counted
+from euler_cli.phrases import counted, printable
 from euler_cli.rotation import quaternions
 from euler_cli.rotation.chains import Carry
 from euler_cli.rotation.gaps import straight_between
@@ -30,6 +30,10 @@ _SLACK_S = 1e-6
 _ROTATIONS_PER_BATCH = 100_000
 # More new rows than this between two old ones mean a wrong unit or a broken time.
 _MOST_ROWS_PER_STEP = 1_000_000
+# With this many, a clock that states no unit is far more likely to count milliseconds or less.
+_MOST_ROWS_PER_DOUBTFUL_STEP = 300
+# Repeated rows are harmless, but two poses this far apart cannot both be right for one time.
+_SAME_POSE_DEG = 0.01
 # A step of this many usual ones is a hole in the recording, and no dropped frame or two.
 _HOLE = 5
 _STEPS_FOR_THE_USUAL = 200
@@ -46,7 +50,19 @@ class Resample(HistoryStep):
         self._first_times = Carry(1)
         self._first_steps: list[float] = []
         self._longest_step = 0.0
-        self._rows_in = self._rows_out = 0
+        self._rows_in = self._rows_out = self._rows_without_own_time = 0
+        self._check_unit()
+
+    def _check_unit(self) -> None:
+        step = self._clock.odd_step or 0
+        is_blown_up = step > 1 and step * self._rate > _MOST_ROWS_PER_DOUBTFUL_STEP
+        if is_blown_up and not self._clock.is_sparse:
+            raise EulerError(
+                f"{self.context.file}: nothing gives the unit of {printable(self._clock.name)}. "
+                f"As seconds, its rows are {step:g} s apart, and each would become "
+                f"{step * self._rate:,.0f} new ones.",
+                "Say the unit with --time-unit, such as ms, us or s.",
+            )
 
     @staticmethod
     def is_wanted(context: Context) -> bool:
@@ -67,6 +83,7 @@ class Resample(HistoryStep):
 
     def _new_rows(self, window: Window) -> Iterator[Batch]:
         times, steps = checked_times(window, self.context, "--resample")
+        self._count_repeated_times(window, steps)
         groups = window.batch.group_numbers()
         starts_group = window.opens_group & window.is_new
         self._first_times.recall(groups)
@@ -119,6 +136,11 @@ class Resample(HistoryStep):
             groups=None if old.groups is None else old.groups[after],
         )
 
+    def _count_repeated_times(self, window: Window, steps: Floats) -> None:
+        rows, quat = np.flatnonzero((steps == 0) & window.is_new), window.batch.rotations.quat()
+        turns_deg = np.degrees(quaternions.distance(quat[..., rows], quat[..., rows - 1]))
+        self._rows_without_own_time += int((turns_deg > _SAME_POSE_DEG).any(axis=0).sum())
+
     def _check_steps(self, window: Window, rows: Ints, steps: Floats, counts: Floats) -> None:
         if counts.max() > _MOST_ROWS_PER_STEP:
             worst = int(np.argmax(counts > _MOST_ROWS_PER_STEP))
@@ -139,6 +161,15 @@ class Resample(HistoryStep):
                 f"{self._rate:g} Hz; any other column repeats the row before."
             )
         ]
+        if self._rows_without_own_time:
+            notes.append(
+                warning(
+                    f"{self._clock.name} repeats the time before on "
+                    f"{counted(self._rows_without_own_time, 'row')} whose pose is new, so some "
+                    "motion was passed over. --time COLUMN chooses another clock, and --rate HZ "
+                    "counts the rows."
+                )
+            )
         usual = float(np.median(self._first_steps or [np.inf]))
         if self._longest_step > _HOLE * max(usual, 1 / self._rate):
             notes.append(
