@@ -19,6 +19,8 @@ _EDGE_RAD = radians(10)
 _LONGEST_WAIT = 120
 # After a large step that was no glitch's, the motion must be calm for this many rows.
 _CALM_ROWS = 3
+# A tracker samples so often that its usual step is smaller than this.
+_CALM_STEP_RAD = radians(5)
 # How far a row may miss the body's course, and still be taken for its return.
 _ON_COURSE_RAD = radians(5)
 _CLOSE_RAD = radians(20)
@@ -34,6 +36,8 @@ class Glitch(NamedTuple):
     """The row on which the motion is back."""
     tracked: int
     """How many rows it has, not counting gaps or the rows of other groups."""
+    is_sure: bool
+    """Whether it breaks a calm motion. Between rows far apart, a body may turn away and back."""
 
 
 class GlitchFinder:
@@ -98,7 +102,8 @@ class GlitchFinder:
                 continue
             back = steps[last]
             group, track = divmod(slot, self._tracks)
-            yield Glitch(group, track, out.stream_row, back.stream_row, back.tracked - out.tracked)
+            tracked, is_sure = back.tracked - out.tracked, out.usual_rad < _CALM_STEP_RAD
+            yield Glitch(group, track, out.stream_row, back.stream_row, tracked, is_sure)
             self._decided[slot] = back.tracked, course
             first = last + 1
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from euler_cli.rotation.canonical import lock_margin, to_canonical
 from euler_cli.rotation.chains import Carry, Chains
-from euler_cli.rotation.glitches import GlitchFinder
+from euler_cli.rotation.glitches import Glitch, GlitchFinder
 from euler_cli.rotation.jumps import StepFinder
 from euler_cli.rotation.lock import Steadier
 from euler_cli.rotation.orders import Order
@@ -36,7 +36,7 @@ class Roughness:
         self._order = order
         self._carry = Carry(3)
         self._glitch_finder = GlitchFinder(find_steps=shared_steps or StepFinder())
-        self._glitches = 0
+        self._glitches = self._sure_glitches = 0
         self._excerpts: list[Floats] = []
         self.jumps = 0
         self.lasting = 0
@@ -51,11 +51,11 @@ class Roughness:
             step = chains.steps(angle, before)
             is_rough |= np.abs(step, out=step) > np.radians(SWING_DEG)
         if self._shares_steps:
-            self._glitches += len(self._glitch_finder.catch_up(chains))
+            self._count_glitches(self._glitch_finder.catch_up(chains))
         else:
             # A body cannot turn by 30° unless one of its three angles moves by 10°.
             canonical = to_canonical(angles, self._order)
-            self._glitches += len(self._glitch_finder.watch(canonical, chains, is_rough))
+            self._count_glitches(self._glitch_finder.watch(canonical, chains, is_rough))
         if not is_rough.any():
             return
         rough = np.flatnonzero(is_rough)
@@ -67,9 +67,12 @@ class Roughness:
             self._keep_excerpts(angles, chains, last, swinging)
 
     def glitches(self) -> int:
-        """How many stretches --despike would blank. The stream must have ended."""
-        self._glitches += len(self._glitch_finder.finish())
-        return self._glitches
+        """How many stretches --despike would blank, unless most may be real motion.
+
+        The stream must have ended.
+        """
+        self._count_glitches(self._glitch_finder.finish())
+        return self._glitches if self._sure_glitches > self._glitches / 2 else 0
 
     def is_cured_by(self, tolerance_rad: float, free_angle: int) -> bool:
         """Whether smoothing with this lock tolerance removes nearly all the swings."""
@@ -88,6 +91,10 @@ class Roughness:
         steadier.begin(slots, angles[:, starts])
         steadier(angles, excerpts)
         return count() <= _SWINGS_LEFT_BY_A_CURE * before
+
+    def _count_glitches(self, glitches: list[Glitch]) -> None:
+        self._glitches += len(glitches)
+        self._sure_glitches += sum(glitch.is_sure for glitch in glitches)
 
     def _count_jumps(self, reached: Floats, steps: Floats) -> None:
         jumped = np.abs(steps).max(axis=0) > np.radians(JUMP_DEG)

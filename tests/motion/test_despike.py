@@ -91,3 +91,11 @@ def test_it_is_offered_only_where_there_are_glitches(euler, convert):
     assert np.abs(np.diff(cured.angles, axis=0)).max() < 3
     assert "--despike" not in cured.err
     assert "--despike" not in convert(quat_csv(about("z", np.repeat([0, 140], 50)))).err
+
+
+def test_it_is_not_offered_between_keys_that_are_far_apart(convert):
+    wrong = about("x", np.where(np.arange(40) == 20, 170, 0))
+    dense, sparse = (quat_csv(about("z", step * np.arange(40)) * wrong) for step in (1, 12))
+    assert "--despike" in convert(dense).err
+    assert "--despike" not in convert(sparse).err
+    assert "Blanked 1 row" in convert(sparse, "--despike", 15).err
