@@ -16,7 +16,6 @@ from euler_cli.convert.bvh_output import check_skeleton, moves_skeleton
 from euler_cli.convert.columns import Origin, Part, Value, arrange
 from euler_cli.convert.euler_angles import EulerAngles
 from euler_cli.convert.frame_notes import frame_notes
-from euler_cli.convert.offsets import new_offset
 from euler_cli.convert.quantities import Quantity, Quaternions
 from euler_cli.convert.summary import Advice, Summary
 from euler_cli.errors import EulerError, reason
@@ -122,7 +121,7 @@ class Conversion:
             options.excel,
             rate=options.resample or options.rate or table.rate,
             same_rows=not options.resample,
-            new_offset=partial(new_offset, options) if moves_skeleton(options) else None,
+            new_offset=_new_offset(options),
         )
         self.writer = kind(plan, out)
         self._rows = self._gaps = 0
@@ -231,3 +230,11 @@ def _quantity_for(recording: Recording, format_name: str, advice: Advice) -> Qua
         return Quaternions(options)
     orders, notes = angle_orders(recording, for_bvh=format_name == "bvh")
     return EulerAngles(options, orders, notes, advice)
+
+
+def _new_offset(options: Options) -> Callable[[tuple[float, ...], bool], tuple[float, ...]] | None:
+    if not moves_skeleton(options):
+        return None
+    from euler_cli.convert.offsets import new_offset
+
+    return partial(new_offset, options)

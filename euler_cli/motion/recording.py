@@ -12,7 +12,6 @@ from euler_cli.motion.context import Context
 from euler_cli.motion.groups import Groups
 from euler_cli.motion.long_table import LongTable
 from euler_cli.motion.selection import Selection, select
-from euler_cli.motion.steps import steps_for
 from euler_cli.motion.steps.base import RowStep, Step
 from euler_cli.notes import Note, warning
 from euler_cli.options.options import Options
@@ -105,7 +104,7 @@ class Recording:
         The `kept` columns come along in its cells, and with `timed` it has the times of the
         clock's columns. The `watchers` see the rows as they were read, in order.
         """
-        steps = steps_for(self.context)
+        steps = self._steps()
         timed = timed or any(step.needs_times for step in steps)
         clock = self.clock if timed and self.clock.columns else None
         has_history = self.options.smooth or any(step.mixes_rows for step in steps)
@@ -185,6 +184,15 @@ class Recording:
 
     def first_fault(self, as_read: AsRead, is_first: bool = False) -> EulerError:
         return first_fault(self.context, as_read, is_first)
+
+    def _steps(self) -> list[Step]:
+        selection = self.selection
+        if not self.options.changes_motion and len(selection.written) == len(selection.read):
+            return []
+        # Most runs have no step, and start sooner without loading them.
+        from euler_cli.motion.steps.order import steps_for
+
+        return steps_for(self.context)
 
     def _shown_leaving(
         self, batches: Iterator[Batch], progress: Progress | None

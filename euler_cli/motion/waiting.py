@@ -4,7 +4,7 @@ import os
 import pickle
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import IO, Self
 
 from euler_cli.motion.batch import Batch
@@ -54,10 +54,10 @@ class Waiting:
         self.rows_in += batch.rows
 
     def pop(self) -> Batch:
-        entry = self._entries.popleft()
+        entry, first_row = self._entries.popleft(), self.rows_out
         self.rows_out += entry.rows
         if entry.batch is None:
-            return self._loaded(entry.offset)
+            return self._loaded(entry.offset, first_row)
         self._in_memory -= entry.size
         return entry.batch
 
@@ -73,7 +73,7 @@ class Waiting:
             if entry.batch is not None and first_row <= row < first_row + entry.rows:
                 return entry.batch.cells.place(row - first_row)
             first_row += entry.rows
-        return f"data row {row + 1:,}"
+        return _numbered(row)
 
     def _stored(self, batch: Batch) -> int:
         if self._file is None:
@@ -84,9 +84,14 @@ class Waiting:
         pickle.dump(batch.without_places(), self._file, pickle.HIGHEST_PROTOCOL)
         return offset
 
-    def _loaded(self, offset: int) -> Batch:
+    def _loaded(self, offset: int, first_row: int) -> Batch:
         assert self._file is not None
         self._file.seek(offset)
         # Only what this process wrote into its own nameless file is ever unpickled.
         batch: Batch = pickle.load(self._file)
-        return batch
+        cells = replace(batch.cells, place=lambda row: _numbered(first_row + row))
+        return replace(batch, cells=cells)
+
+
+def _numbered(row: int) -> str:
+    return f"data row {row + 1:,}"

@@ -1,0 +1,42 @@
+"""The order in which the steps apply."""
+
+from euler_cli.motion.context import Context
+from euler_cli.motion.steps.axes import ChangeAxes
+from euler_cli.motion.steps.base import Step
+from euler_cli.motion.steps.calibrate import Calibrate
+from euler_cli.motion.steps.despike import Despike
+from euler_cli.motion.steps.even_times import EvenTimes
+from euler_cli.motion.steps.fill_gaps import FillGaps
+from euler_cli.motion.steps.heading import ZeroHeading
+from euler_cli.motion.steps.invert import Invert
+from euler_cli.motion.steps.joints import AddJoints
+from euler_cli.motion.steps.lowpass import Filter
+from euler_cli.motion.steps.resample import Resample
+from euler_cli.motion.steps.turn import Turn
+from euler_cli.motion.steps.velocity import Velocity
+from euler_cli.motion.steps.world import BackToLocal, Global, IntoWorld
+from euler_cli.motion.steps.zero import Zero
+
+# Up to AddJoints a batch holds the tracks that are read; after it, those that are written.
+STEPS: tuple[type[Step], ...] = (
+    Despike,
+    EvenTimes,
+    Global,
+    Invert,
+    ChangeAxes,
+    IntoWorld,
+    Turn,
+    ZeroHeading,
+    Calibrate,
+    BackToLocal,
+    AddJoints,
+    Zero,
+    FillGaps,
+    Filter,
+    Resample,
+    Velocity,
+)
+
+
+def steps_for(context: Context) -> list[Step]:
+    return [kind(context) for kind in STEPS if kind.is_wanted(context)]
