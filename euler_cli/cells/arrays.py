@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from euler_cli.cells.compute import pc, take
+from euler_cli.cells.compute import as_float64, pc, take
 
 Bools = NDArray[np.bool_]
 
@@ -69,7 +69,7 @@ def values_of(array: pa.Array, dtype: type[np.generic]) -> NDArray[Any]:
 def to_floats(array: pa.Array) -> NDArray[np.float64]:
     """The values of a numeric array, with NaN for its nulls."""
     if array.type != pa.float64():
-        array = array.cast(pa.float64(), safe=False)
+        array = as_float64(array)
     values = values_of(array, np.float64)
     return np.where(nulls(array), np.nan, values) if array.null_count else values
 

@@ -30,5 +30,6 @@ def take(values: pa.Array, places: pa.Array) -> pa.Array:
     return call_function("array_take", [values, places], TakeOptions(boundscheck=False))
 
 
-def parse_floats(strings: pa.Array) -> pa.Array:
-    return call_function("cast", [strings], CastOptions(pa.float64()))
+def as_float64(values: pa.Array) -> pa.Array:
+    """Text is parsed, and a number that a double cannot hold is rounded."""
+    return call_function("cast", [values], CastOptions.unsafe(pa.float64()))

@@ -10,5 +10,5 @@ from euler_cli.cells import compute
 def test_it_works_without_arrows_private_module(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow._compute", None)
     module = runpy.run_path(compute.__file__)
-    assert module["parse_floats"](pa.array(["1.5", "-2"])).to_pylist() == [1.5, -2]
+    assert module["as_float64"](pa.array(["1.5", "-2"])).to_pylist() == [1.5, -2]
     assert module["take"](pa.array(["a", "b"]), pa.array([1, 1, 0])).to_pylist() == ["b", "b", "a"]

@@ -19,7 +19,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from euler_cli.cells import arrays
-from euler_cli.cells.compute import parse_floats, pc, take
+from euler_cli.cells.compute import as_float64, pc, take
 
 START, STOP = 0, 1
 """The last index of `Grid.bounds`."""
@@ -78,7 +78,7 @@ class Grid:
         is_parsed = offsets[:-1] < offsets[1:]
         is_parsed &= is_wanted[:-1]
         try:
-            parsed = parse_floats(arrays.from_bounds(data, offsets, is_parsed))
+            parsed = as_float64(arrays.from_bounds(data, offsets, is_parsed))
         except pa.ArrowInvalid:
             return None
         values = arrays.values_of(parsed, np.float64)[::2]
