@@ -82,6 +82,14 @@ def test_a_range_index_is_a_column_unless_it_says_nothing_new(euler):
     assert euler("convert", "cut.parquet").header == NEW
 
 
+def test_each_level_of_an_index_may_be_a_range(euler):
+    levels = [["a", "a", "a"], pd.RangeIndex(1, 4), pd.RangeIndex(0, 30, 10)]
+    index = pd.MultiIndex.from_arrays(levels, names=["subject", "frame", "time_ms"])
+    pd.DataFrame(FLAT, index).to_parquet("take.parquet")
+    assert euler("convert", "take.parquet", "-o", "out.parquet").code == 0
+    pd.testing.assert_index_equal(pd.read_parquet("out.parquet").index, index)
+
+
 def test_pandas_columns_of_two_levels(euler):
     names = pd.MultiIndex.from_tuples([("time", ""), *(("hip", part) for part in QUAT)])
     pd.DataFrame(np.c_[[0, 1, 2], W], columns=names).to_parquet("take.parquet")

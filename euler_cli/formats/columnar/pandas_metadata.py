@@ -13,7 +13,6 @@ from euler_cli.cells import arrays
 from euler_cli.formats.columnar.contents import Contents
 
 KEY = b"pandas"
-_UNNAMED_INDEX = "__index_level_0__"
 
 
 def as_pandas_wrote_it(contents: Contents, rows: int | None) -> Contents:
@@ -25,9 +24,9 @@ def as_pandas_wrote_it(contents: Contents, rows: int | None) -> Contents:
         record = json.loads((contents.schema.metadata or {})[KEY])
         if len(record.get("column_indexes", ())) > 1:
             contents = _with_plain_names(contents, record)
-        ranges = [index for index in record["index_columns"] if isinstance(index, dict)]
-        if ranges:
-            contents = _with_range_index(contents, rows, record, ranges[0])
+        for level, index in enumerate(record["index_columns"]):
+            if isinstance(index, dict):
+                contents = _with_range_index(contents, rows, record, level)
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         if isinstance(error, pa.ArrowException):
             raise
@@ -77,9 +76,10 @@ def _plain_name(name: str) -> str:
 
 
 def _with_range_index(
-    contents: Contents, rows: int | None, record: dict[str, Any], index: Mapping[str, Any]
+    contents: Contents, rows: int | None, record: dict[str, Any], level: int
 ) -> Contents:
     """Evenly spaced whole numbers are stored as a range. Only the default one says nothing."""
+    index = record["index_columns"][level]
     values = range(index["start"], index["stop"], index["step"])
     if index["name"] is None and (values.start, values.step) == (0, 1):
         return contents
@@ -88,7 +88,7 @@ def _with_range_index(
     if len(values) != rows or max(map(abs, (values.start, values.stop))) >= 2**63:
         return contents  # Another program has since changed the rows; pandas ignores it too.
     is_free = index["name"] is not None and str(index["name"]) not in contents.schema.names
-    name = str(index["name"]) if is_free else _UNNAMED_INDEX
+    name = str(index["name"]) if is_free else f"__index_level_{level}__"
     if index["name"] is not None and not is_free and _holds(contents, str(index["name"]), values):
         return contents
 
@@ -100,7 +100,7 @@ def _with_range_index(
 
     types = {"pandas_type": "int64", "numpy_type": "int64", "metadata": None}
     record["columns"].append({"name": index["name"], "field_name": name, **types})
-    record["index_columns"] = [name]
+    record["index_columns"][level] = name
     # It comes last, as do the indexes that pandas stores as columns.
     schema = contents.schema.append(pa.field(name, pa.int64()))
     return replace(contents, schema=schema, batches=batches)
