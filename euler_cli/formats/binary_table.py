@@ -113,7 +113,7 @@ def as_arrow(values: Values, is_for_arithmetic: bool = False) -> pa.Array:
         return arrays.from_strings([as_string(value) for value in values])
     with np.errstate(all="ignore"):
         values = np.ascontiguousarray(values, _plain_type(values.dtype))
-    if values.dtype.kind == "M":
+    if values.dtype.kind in "Mm":
         return arrays.from_numpy(values.view(np.int64), np.isnat(values)).view(
             arrow_type(values.dtype)
         )

@@ -23,6 +23,8 @@ class Archive:
     """For each thing that is not read: what it is, and what the user can do."""
     attributes: Callable[[Path], list[Stored]] = lambda _: []
     """Those of an HDF5 group or dataset, each as a small array inside it."""
+    grids: dict[Path, tuple[int, ...]] = field(default_factory=dict)
+    """The shapes of MATLAB's cell and struct arrays, whose elements are numbered down columns."""
     notes: list[Note] = field(default_factory=list)
 
     @property

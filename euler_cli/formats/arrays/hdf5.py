@@ -98,10 +98,20 @@ class Hdf5File:
         if math.prod(dataset.chunks or ()) * item_bytes > limits.CHUNK_BYTES:
             most = f"{limits.CHUNK_BYTES // limits.MIB} MiB"
             return f"stored in chunks over the limit of {most}", "Run h5repack with smaller chunks."
+        if dataset.chunks and not self._can_unpack(dataset):
+            return (
+                "compressed by a plug-in of HDF5, such as Blosc, that is not installed",
+                "Save it again with gzip or lzf compression, or with none.",
+            )
         most_bytes = max(_MOST_TIMES_STORED * dataset.id.get_storage_size(), limits.MIB)
         if math.prod(dataset.shape) * item_bytes > most_bytes:
             return "declared, but nearly all unwritten", "Save only the rows that were recorded."
         return None
+
+    def _can_unpack(self, dataset: Any) -> bool:
+        settings = dataset.id.get_create_plist()
+        filters = (settings.get_filter(number)[0] for number in range(settings.get_nfilters()))
+        return all(map(self.h5py.h5z.filter_avail, filters))
 
     def attributes(self, path: Path) -> list[Stored]:
         owner = self.root

@@ -79,9 +79,10 @@ class _Judging:
         packed = (f for form in forms for f in shapes.packed_layouts(shape, form, self._is_matlab))
         within = self._within_rows() if shapes.QUATERNION in forms else ()
         for layout in self._affordable(chain(whole, packed, within)):
-            if (support := self._support(layout)) >= Support.CONSTANT:
+            if self._support(layout) >= Support.CONSTANT:
+                layout = self._with_position_placed(layout)
                 rivals = [other for other in whole if other.form == layout.form]
-                return self._verdict(layout, support, rivals)
+                return self._verdict(layout, self._support(layout), rivals)
         # The values bear out none, so the first that fits is taken if it was expected.
         for layout in self._affordable(whole):
             is_blank = self._support(layout) is Support.UNTESTED
@@ -107,6 +108,25 @@ class _Judging:
             return replace(verdict, notes=(*verdict.notes, _SIX_NUMBERS))
         return verdict
 
+    def _with_position_placed(self, layout: Layout) -> Layout:
+        """Of seven numbers, the four whose length is nearest to 1 are the quaternion.
+
+        In a small turn and a small shift, the middle number is nearly 1 and the rest nearly 0,
+        so the four at either end would pass.
+        """
+        if layout.form != shapes.POSITION_FIRST:
+            return layout
+        other = replace(layout, form=shapes.POSITION_LAST)
+        is_nearer = self._usual_drift(other) < self._usual_drift(layout)
+        return other if is_nearer and self._support(other) >= Support.CONSTANT else layout
+
+    def _usual_drift(self, layout: Layout) -> float:
+        quaternions = self._sample(layout.time_axis)[..., layout.places[:, layout.form.rotation]]
+        with np.errstate(all="ignore"):
+            drift = np.abs(np.linalg.norm(quaternions, axis=-1) - 1)
+        # Gaps and faults all count alike, however far off they are.
+        return float(np.fmin(drift, MAX_DRIFT).mean())
+
     def _verdict(self, layout: Layout, support: Support, rivals: list[Layout]) -> Verdict:
         """Settle the time axis, and warn if another layout fits the values as well."""
         is_in_doubt = any(
@@ -114,9 +134,14 @@ class _Judging:
             for rival in self._affordable(rivals)
         )
         for other in self._affordable(layout.other_time_axes()):
+            is_longer = other.rows > layout.rows
+            # Where the rotation comes last, custom puts time first. Elsewhere it was only a guess.
+            if not is_longer and (layout.time_axis or 0) < layout.axis:
+                continue
             # Poses change far less from one frame to the next than from one joint to the next.
-            if other.rows > layout.rows and 3 * self._roughness(other) < self._roughness(layout):
+            if 3 * self._roughness(other) < self._roughness(layout):
                 layout = other
+                is_in_doubt |= not is_longer
         is_in_doubt |= len(layout.places) > max(_MOST_JOINTS, layout.rows)
         if not is_in_doubt or layout.time_axis is None:
             return Verdict(layout, support)
@@ -147,8 +172,9 @@ class _Judging:
             starts = self._unit_runs(self._sample(time_axis).reshape(-1, width))
             if len(starts) == 1:
                 start = starts[0]
-                # A position precedes it in TUM's rows of 8 and Isaac's root states of 13.
-                has_position = (width, start) in ((8, 4), (13, 3))
+                # A position precedes it in TUM's rows of 8, in a robot's pose followed by its
+                # gripper, and in Isaac's root states of 13.
+                has_position = (width, start) in ((8, 4), (8, 3), (13, 3))
                 position = tuple(range(start - 3, start)) if has_position else ()
                 form = Form("quat", (width,), tuple(range(start, start + 4)), position)
                 yield Layout(shape, form, axis, time_axis)

@@ -32,19 +32,19 @@ def open_mat(source: Source, options: ReadOptions) -> Table:
         else:
             list_v5(archive, "<" if header.endswith(b"IM") else ">", _HEADER_BYTES)
         # Cells within cells are joined from the inside out.
-        while len(fewer := _with_elements_joined(archive.arrays)) < len(archive.arrays):
+        while len(fewer := _with_elements_joined(archive)) < len(archive.arrays):
             archive.arrays = fewer
     archive.arrays = [array for array in archive.arrays if array.size]
     return open_arrays(archive, options)
 
 
-def _with_elements_joined(arrays: list[Stored]) -> list[Stored]:
-    """poses{i} or frames(i).R becomes one array, whose last axis counts the elements.
+def _with_elements_joined(archive: Archive) -> list[Stored]:
+    """poses{i} or frames(i, j).R becomes one array, whose last axes are i and j.
 
     Elements that are whole takes, as trials(i).quaternions are, stay apart.
     """
     families: dict[tuple[Path, Path], list[Stored]] = defaultdict(list)
-    for array in arrays:
+    for array in archive.arrays:
         numbered = [depth for depth, key in enumerate(array.path) if isinstance(key, int)]
         depth = numbered[-1] if numbered else len(array.path)
         families[array.path[:depth], array.path[depth + 1 :]].append(array)
@@ -55,13 +55,15 @@ def _with_elements_joined(arrays: list[Stored]) -> list[Stored]:
         if any(element.size > 1 for element in filled):
             filled = [element for element in filled if not _is_lone_nan(element)]
         is_alike = len({(element.shape, element.is_text) for element in filled}) == 1
-        is_whole = elements[-1].path[len(before) :][:1] == (len(elements),)
-        if len(elements) > 1 and is_alike and is_whole and _is_a_frame(filled[0], len(elements)):
+        grid = tuple(size for size in archive.grids.get(before, ()) if size > 1)
+        is_whole = len(elements) == math.prod(grid) > 1
+        if is_whole and is_alike and _is_a_frame(filled[0], max(grid)):
             model = filled[0]
             is_plain = len(filled) == len(elements) and len({e.dtype for e in filled}) == 1
             dtype = np.dtype(object if model.is_text else model.dtype if is_plain else float)
-            slicer = partial(_joined_slice, elements, model.shape, dtype)
-            result.append(Stored((*before, *after), (*model.shape, len(elements)), dtype, slicer))
+            numbers = np.arange(len(elements)).reshape(grid, order="F")
+            slicer = partial(_joined_slice, elements, numbers, model.shape, dtype)
+            result.append(Stored((*before, *after), (*model.shape, *grid), dtype, slicer))
         else:
             result += elements
     return result
@@ -79,18 +81,20 @@ def _is_a_frame(element: Stored, count: int) -> bool:
 
 def _joined_slice(
     elements: list[Stored],
+    numbers: NDArray[np.intp],
     shape: tuple[int, ...],
     dtype: np.dtype[Any],
     axis: int,
     start: int,
     stop: int,
 ) -> NDArray[Any]:
-    is_across = axis == len(shape)
-    chosen = elements[start:stop] if is_across else elements
-    values = np.empty((*shape, len(chosen)), dtype)
-    for index, element in enumerate(chosen):
-        # An empty element is a frame that was lost.
-        values[..., index] = (
-            element.whole() if element.size else "" if dtype.kind == "O" else math.nan
-        )
+    """`numbers` says which element stands at each place of the axes that follow `shape`."""
+    is_across = axis >= len(shape)
+    chosen = numbers[along(axis - len(shape), start, stop)] if is_across else numbers
+    values = np.empty((*shape, *chosen.shape), dtype)
+    # An empty element is a frame that was lost.
+    lost = "" if dtype.kind == "O" else math.nan
+    for place, number in np.ndenumerate(chosen):
+        element = elements[number]
+        values[(..., *place)] = element.whole() if element.size else lost
     return values if is_across else values[along(axis, start, stop)]

@@ -117,6 +117,7 @@ class _Lister:
             archive.arrays.append(in_memory(path, np.empty((0, 0))))
         elif kind in (_CELL, _STRUCT):
             fields: list[Path] = [()] if kind == _CELL else self._fields(parts)
+            archive.grids[path] = shape
             self._add_members(path, math.prod(shape), fields, parts, depth)
         elif kind == _CHAR:
             self._add_text(path, shape, _next(parts))

@@ -63,6 +63,7 @@ class _Lister:
         # A struct array's field has no class, and the element's number goes before its name.
         is_field = not _class_of(references) and len(path) > 1
         before, after = (path[:-1], path[-1:]) if is_field else (path, ())
+        self._archive.grids[before] = references.shape[::-1]
         for number, reference in enumerate(np.ravel(references[()]), 1):
             element = (*before, number, *after) if references.size > 1 else path
             self.add(element, self._file.root[reference], depth + 1)

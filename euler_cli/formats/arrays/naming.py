@@ -12,7 +12,7 @@ ROTATION = frozenset(
 )
 POSITION = frozenset(
     {"p", "pos", "position", "positions", "xyz"}
-    | {"t", "trans", "transl", "translation", "translations"}
+    | {"t", "trans", "transl", "translation", "translations", "tvec", "tvecs"}
 )
 _TRIPLE = ROTATION | {"pose", "poses", "rotvec", "rotvecs", "rvec", "rvecs", "aa", "euler", "eul"}
 _TRIPLE |= {"rpy", "ypr", "angle", "angles", "fullpose", "theta", "thetas"}
@@ -21,11 +21,13 @@ _DERIVED = frozenset(
     | {"var", "variance", "err", "error"}
 )
 _TIME = frozenset({"t", "time", "times", "timestamp", "timestamps", "stamp", "stamps", "ts"})
+_TIME |= {"tout"}  # Simulink's.
 _INTERVAL = frozenset({"delta", "diff", "step", "steps", "duration", "offset", "out", "outs"})
 _TIME_UNITS = frozenset({"sec", "secs", "seconds", "ms", "us", "ns"})
 _RATE = re.compile(
-    r"(?:mocap|motion|data)?(?:fps|fs|hz|(?:frame|sample|sampling)?(?:rate|freq|frequency))(?:hz)?"
+    r"(?:mocap|motion|data)?(?:fps|fs|hz|(?:frame|sample|sampling|s)?(?:rate|freq|frequency))(?:hz)?"
 )
+_TIME_STEP = re.compile(r"dt|timestep|(?:frame|sample|sampling)(?:time|period|interval)")
 _COMPONENT = re.compile(r"(?i)(?:^|[\W_]|q|quat)[w0]$|[a-z]W$|roll|^[rm]_?[01]{2}$")
 
 
@@ -58,7 +60,15 @@ def names_time(name: str) -> bool:
 
 
 def names_rate(name: str) -> bool:
-    return bool(_RATE.fullmatch(re.sub(r"[\W_]", "", name.lower())))
+    return bool(_RATE.fullmatch(_run_together(name)))
+
+
+def names_time_step(name: str) -> bool:
+    return bool(_TIME_STEP.fullmatch(_run_together(name)))
+
+
+def _run_together(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())
 
 
 def stated_order(text: str) -> str | None:

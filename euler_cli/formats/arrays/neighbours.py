@@ -7,21 +7,42 @@ from collections.abc import Iterable
 from euler_cli.cells.column import Path, unique_names
 from euler_cli.formats.arrays import naming
 from euler_cli.formats.arrays.archive import Archive
-from euler_cli.formats.arrays.shapes import Layout, triple
+from euler_cli.formats.arrays.shapes import Layout, long_axes, triple
 from euler_cli.formats.arrays.stored import Stored
 from euler_cli.formats.sections import name_words
 
 _NAMES = frozenset({"name", "names", "label", "labels", "joints", "bodies", "segments"})
 _HEADINGS = frozenset({"column", "columns", "cols", "colnames", "header", "fields", "components"})
+_HEADINGS |= {"headers", "colheaders"}
+_TURNING = naming.QUATERNION | naming.MATRIX | naming.ROTATION | {"q", "r", "rvec", "rvecs"}
 _CONVENTION = frozenset({"order", "ordering", "convention", "format", "layout"})
 
 
-def series_beside(archive: Archive, path: Path, rows: int) -> list[Stored]:
-    """The arrays in the same group that hold one value for each row."""
+def series_beside(archive: Archive, path: Path, rows: int, across: tuple[int, ...]) -> list[Stored]:
+    """The arrays in the same group that hold one value for each row.
+
+    `across` counts the columns and the tracks. A list of so many names is about those.
+    """
     return [
         array
         for array in archive.groups.get(path[:-1], ())
-        if _is_series(array, rows) and array.path != path and not _holds_names(array)
+        if _is_series(array, rows) and array.path != path
+        if not (_holds_names(array) and rows in across)
+    ]
+
+
+def rest_of_pose(archive: Archive, members: list[Stored]) -> list[Stored]:
+    """For the series orientation/w to z, those beside that group, and those of position/x to z."""
+    group, rows = members[0].path[:-1], members[0].size
+    if not (group and name_words(str(group[-1])) <= _TURNING):
+        return []
+    return [
+        array
+        for place, arrays in archive.groups.items()
+        if place == group[:-1]
+        or (place[:-1] == group[:-1] and place and name_words(str(place[-1])) & naming.POSITION)
+        for array in arrays
+        if _is_series(array, rows) and place != group
     ]
 
 
@@ -45,12 +66,22 @@ def clock(archive: Archive, path: Path, rows: int) -> Stored | None:
 
 def rate(archive: Archive, path: Path) -> float | None:
     for array in archive.nearby(path):
-        is_step = array.leaf == "dt"
-        if array.is_numeric and array.size == 1 and (is_step or naming.names_rate(array.leaf)):
-            value = float(array.whole().item())
-            if 1e-9 < value < math.inf:
-                return 1 / value if is_step else value
+        if array.size != 1:
+            continue
+        if naming.names_rate(array.leaf) and 1e-9 < (hertz := _number(array)) < math.inf:
+            return hertz
+        # A step of 1 or more is likelier in milliseconds, or a count, than in seconds.
+        if naming.names_time_step(array.leaf) and 1e-9 < (seconds := _number(array)) < 1:
+            return 1 / seconds
     return None
+
+
+def _number(array: Stored) -> float:
+    """The one value of a setting, which may be stored as text. NaN if it is no number."""
+    try:
+        return float(array.whole().item()) if array.is_numeric or array.is_text else math.nan
+    except ValueError:
+        return math.nan
 
 
 def unit(archive: Archive, array: Stored) -> str:
@@ -101,8 +132,7 @@ def quaternion_order(archive: Archive, array: Stored) -> str | None:
 
 def positions(archive: Archive, array: Stored, layout: Layout) -> tuple[Stored, Layout] | None:
     """The sibling that is to body_rotations as body_positions is, and its layout."""
-    turning = naming.QUATERNION | naming.MATRIX | naming.ROTATION | {"q", "r"}
-    subject = name_words(array.leaf) - turning
+    subject = name_words(array.leaf) - _TURNING
     if layout.form.position or layout.is_packed:
         return None
     after = layout.axis + len(layout.form.shape)
@@ -113,14 +143,21 @@ def positions(archive: Archive, array: Stored, layout: Layout) -> tuple[Stored, 
     found = [
         other
         for other in archive.groups[array.path[:-1]]
-        if other.shape == shape and other.is_numeric and other is not array
+        if _squeezed(other.shape) == _squeezed(shape) and other.is_numeric and other is not array
         if name_words(other.leaf) & naming.POSITION
         if name_words(other.leaf) - naming.POSITION == subject
         if re.findall(r"\d+", other.leaf) == re.findall(r"\d+", array.leaf)
     ]
     if len(found) != 1:
         return None
-    return found[0], Layout(shape, triple("position"), layout.axis, time_axis)
+    # Axes of length 1 may differ: OpenCV's translations are N by 3 by 1.
+    own_axis = dict(zip(long_axes(shape), long_axes(found[0].shape), strict=True))
+    time_axis = None if time_axis is None else own_axis.get(time_axis)
+    return found[0], Layout(found[0].shape, triple("position"), own_axis[layout.axis], time_axis)
+
+
+def _squeezed(shape: tuple[int, ...]) -> list[int]:
+    return [size for size in shape if size != 1]
 
 
 def _is_series(array: Stored, rows: int) -> bool:

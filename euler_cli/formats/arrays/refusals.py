@@ -31,7 +31,9 @@ def no_rotations(archive: Archive, sections: Mapping[str, Stored | None]) -> NoT
         things = (f"{archive.name(path)} is {what}" for path, (what, _) in unread.items())
         finding += f"; {listed(things, 4)}"
         remedies += dict.fromkeys(remedy for _, remedy in unread.values())
-    return NoTrackError(f"{finding}.", " ".join(remedies) or "It holds no numeric arrays.")
+    return NoTrackError(
+        f"{finding}.", " ".join(remedies) or "It holds no array of several numbers."
+    )
 
 
 def unread_rotations(archive: Archive) -> list[Note]:

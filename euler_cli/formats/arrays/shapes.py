@@ -42,16 +42,21 @@ _MATRICES = (
     Form("matrix", (4, 4), _span(0, 16), (12, 13, 14), zeros=(3, 7, 11)),
     Form("matrix", (3, 3), _span(0, 9)),
     _BY_ROWS,
-    _BY_COLUMNS,
 )
 QUATERNION = Form("quat", (4,), _span(0, 4))
+POSITION_FIRST = Form("quat", (7,), _span(3, 7), _span(0, 3))
+POSITION_LAST = Form("quat", (7,), _span(0, 4), _span(4, 7))
 # Matrices come first: the rows of a 4x4 with no translation are also four unit quaternions.
 FORMS = (
     *_MATRICES,
+    _BY_COLUMNS,
     *(replace(form, shape=(math.prod(form.shape),)) for form in _MATRICES),
+    # Nine numbers beside a position may run by rows or by columns, so these are not labelled.
+    Form("matrix", (12,), _span(0, 9), _span(9, 12)),
+    Form("matrix", (12,), _span(3, 12), _span(0, 3)),
     QUATERNION,
-    Form("quat", (7,), _span(3, 7), _span(0, 3)),
-    Form("quat", (7,), _span(0, 4), _span(4, 7)),
+    POSITION_FIRST,
+    POSITION_LAST,
 )
 
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from euler_cli import limits
-from euler_cli.cells.column import Path, positional_names
+from euler_cli.cells.column import Path, dotted, positional_names
 from euler_cli.cells.table import Stated
 from euler_cli.formats.arrays import naming, neighbours
 from euler_cli.formats.arrays.archive import Archive
@@ -18,7 +18,8 @@ from euler_cli.formats.arrays.stored import Stored
 from euler_cli.formats.binary_table import BinaryTable, Heading, Piece, arrow_type
 from euler_cli.formats.damage import in_our_words
 
-_TUM_WIDTH = 8
+# The width of a row and the start of its quaternion: time, then a quaternion or a whole pose.
+_AFTER_A_TIME = ((5, 1), (8, 1), (8, 4))
 _ROWS_FOR_A_CLOCK = 64
 
 
@@ -83,14 +84,22 @@ def series(array: Stored) -> Part:
 
 def group_table(archive: Archive, members: list[Stored]) -> ArrayTable:
     """Series of one length, such as the fields of a structured array. Their names must tell."""
-    return ArrayTable(archive, members[0].path, list(map(series, members)), members[0].size)
+    path, rows = members[0].path, members[0].size
+    parts = list(map(series, members))
+    if others := neighbours.rest_of_pose(archive, members):
+        # Their paths within the pose tell position.x from orientation.x.
+        parts = [
+            series(array)._replace(labels=[dotted(array.path[len(path) - 2 :])])
+            for array in (*others, *members)
+        ]
+    return ArrayTable(archive, path, parts, rows)
 
 
 def plain_table(archive: Archive, array: Stored, time_axis: int | None) -> ArrayTable:
     """An array whose rotations are left for its headings to tell, or for --columns."""
     rows = 1 if time_axis is None else array.shape[time_axis]
     labels = _labels(archive, array, array.size // rows)
-    beside = map(series, neighbours.series_beside(archive, array.path, rows))
+    beside = map(series, neighbours.series_beside(archive, array.path, rows, (len(labels),)))
     return ArrayTable(archive, array.path, [Part(array, time_axis, labels), *beside], rows)
 
 
@@ -109,7 +118,8 @@ def rotation_table(archive: Archive, array: Stored, layout: Layout) -> ArrayTabl
                 parts[-1].labels[place] = f"{name}_t{axis}" if name else f"t{axis}"
         if _starts_with_time(array, layout):
             parts[0].labels[0] = "time"
-    parts += map(series, neighbours.series_beside(archive, array.path, layout.rows))
+    across = layout.width, len(names)
+    parts += map(series, neighbours.series_beside(archive, array.path, layout.rows, across))
     table = ArrayTable(archive, array.path, parts, layout.rows)
     table.stated = [
         Stated(
@@ -135,9 +145,8 @@ def _labels(archive: Archive, array: Stored, width: int) -> list[str]:
 
 def _starts_with_time(array: Stored, layout: Layout) -> bool:
     """Whether rows such as t x y z qx qy qz qw start with a number that rises and is no counter."""
-    if layout.width not in (5, _TUM_WIDTH) or layout.form.rotation[0] == 0:
-        return False
-    if layout.form.shape != (layout.width,):
+    form = layout.form
+    if form.shape != (layout.width,) or (layout.width, min(form.rotation)) not in _AFTER_A_TIME:
         return False
     first = array.rows(layout.time_axis, 0, min(layout.rows, _ROWS_FOR_A_CLOCK))[:, 0]
     with np.errstate(all="ignore"):

@@ -80,6 +80,9 @@ def mat_v73(**variables):
         elif isinstance(value, list):
             held, kind = references(root, value), "cell"
             item = group.create_dataset(name, data=held, dtype=h5py.ref_dtype)
+        elif isinstance(value, np.ndarray) and value.dtype == object:
+            held, kind = np.reshape(references(root, value.T.ravel()), value.T.shape), "cell"
+            item = group.create_dataset(name, data=held, dtype=h5py.ref_dtype)
         elif isinstance(value, str):
             item = group.create_dataset(name, data=[[ord(c)] for c in value], dtype="u2")
             kind = "char"

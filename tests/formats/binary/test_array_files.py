@@ -89,6 +89,17 @@ def test_matlab_cells_and_struct_arrays(convert, version):
     assert close(run.angles, TWO[:, 3:])
 
 
+@pytest.mark.parametrize("is_upright", [True, False])
+def test_a_cell_for_each_frame_and_body(convert, block_bytes, is_upright):
+    block_bytes(400)
+    cells = np.empty((40, 2), object)
+    for place in np.ndindex(cells.shape):
+        cells[place] = JOINT_MATRICES[place]
+    cells = cells if is_upright else cells.T
+    for save in (mat, mat_v73):
+        assert close(convert(save(R=cells), "--strict").angles, TWO)
+
+
 def test_frames_saved_as_arrays_of_their_own_are_warned_of(convert):
     assert "holds a single row" in convert(npz(frame_0=POSES[0], frame_1=POSES[1])).err
 
@@ -167,6 +178,22 @@ def test_a_heap_that_would_make_hdf5_hang_is_refused():
     first_object = content.index(b"GCOL") + 16
     content[first_object : first_object + 16] = bytes(16)
     assert spawn("convert", stdin=bytes(content)).refused("heap")
+
+
+def test_hdf5_compressed_by_a_missing_plug_in(euler):
+    with h5py.File("take.h5", "w") as file:
+        packed = file.create_dataset(
+            "packed",
+            POSES.shape,
+            "f8",
+            chunks=POSES.shape,
+            compression=511,
+            allow_unknown_filter=True,
+        )
+        packed.id.write_direct_chunk((0, 0, 0), b"packed")
+        file.create_dataset("plain", data=POSES, compression="lzf")
+    assert close(euler("convert", "take.h5").angles, ONE)
+    assert euler("convert", "take.h5", "--section", "packed").refused("plug-in", "gzip")
 
 
 def test_hdf5_rows_that_were_only_declared_are_refused(euler):

@@ -17,7 +17,7 @@ from tests.formats.binary.recordings import (
     npz,
     poses,
 )
-from tests.support import close, wander, wxyz
+from tests.support import about, close, wander, wxyz
 
 ONE = angles(TURNS)
 TWO = np.c_[ONE, angles(OTHER_TURNS)]
@@ -238,3 +238,75 @@ def test_a_shape_in_doubt_is_warned_of(convert):
     quats = wxyz(wander(800, seed=1, step=90)).reshape(2, 400, 4)
     run = convert(npy(quats[:, np.random.default_rng(0).permutation(400)]), *WXYZ)
     assert "axis 1 was taken for time" in " ".join(run.err.split()) and len(run.angles) == 2
+
+
+@pytest.mark.parametrize("is_position_first", [True, False])
+def test_a_small_shift_is_not_taken_for_part_of_a_small_turn(convert, is_position_first):
+    turns = Rotation.from_rotvec(TURNS.as_rotvec() / 50)
+    shifts = OTHER_TURNS.as_rotvec() / 50
+    # Either way the scalar is the middle number of the seven.
+    if is_position_first:
+        run = convert(npy(np.c_[shifts, wxyz(turns)]), *WXYZ)
+    else:
+        run = convert(npy(np.c_[turns.as_quat(), shifts]), "--quat-order", "xyzw")
+    assert close(run.angles, angles(turns)) and close(run.numbers("tx", "ty", "tz"), shifts)
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_nine_numbers_beside_a_position_need_their_layout(convert, step):
+    content = npy(np.hstack([MATRICES.reshape(-1, 9), PLACES][::step]))
+    assert convert(content).refused("--matrix-layout")
+    by_rows = convert(content, "--matrix-layout", "row-major", "--strict")
+    assert close(by_rows.angles, ONE) and close(by_rows.numbers("tx", "ty", "tz"), PLACES)
+    assert close(convert(content, "--matrix-layout", "column-major").angles, angles(TURNS.inv()))
+
+
+def test_a_rising_position_before_a_gripper_is_no_time(convert):
+    run = convert(npy(np.c_[PLACES / 100, QUATS, np.full(40, 0.8)]), *WXYZ)
+    assert run.header[:3] == ["tx", "ty", "tz"] and close(run.angles, ONE)
+
+
+@pytest.mark.parametrize(
+    "clock",
+    [
+        {"tout": TIMES},
+        {"time": np.arange(0, 400, 10).astype("timedelta64[ms]")},
+        {"frame_time": 0.01},
+        {"srate": 100},
+        {"fps": "100"},
+    ],
+)
+def test_each_kind_of_clock_gives_true_speeds(convert, clock):
+    content = npz(R=about("z", np.arange(40) / 2).as_matrix(), **clock)
+    run = convert(content, "--velocity", "world", "--strict")
+    assert close(run.numbers(run.header[-1]), 50, 1e-4)
+
+
+def test_a_time_step_that_may_be_milliseconds_is_no_clock(convert):
+    assert convert(npz(R=MATRICES, dt=10), "--velocity", "world").refused("--rate")
+
+
+def test_translations_as_opencv_shapes_them(convert):
+    content = npz(rvecs=TURNS.as_rotvec()[..., None], tvecs=PLACES[:, None])
+    run = convert(content, "--from", "rotvec", "--from-units", "rad")
+    assert close(run.angles, ONE) and close(run.numbers("tx", "ty", "tz"), PLACES)
+
+
+def test_a_pose_in_nested_groups_keeps_its_position(convert):
+    series = {f"pose/orientation/{axis}": QUATS[:, n] for n, axis in enumerate("wxyz")}
+    series |= {f"pose/position/{axis}": PLACES[:, n] for n, axis in enumerate("xyz")}
+    run = convert(hdf5({**series, "pose/id": np.arange(40)}), "--strict")
+    assert close(run.angles, ONE)
+    assert close(run.numbers("id", "position.x", "position.z"), PLACES[:, [0, 0, 2]])
+
+
+def test_more_trials_than_frames(convert):
+    trials = [wander(12, seed) for seed in range(30)]
+    run = convert(mat(q=np.stack([wxyz(trial) for trial in trials], axis=2)), *WXYZ)
+    assert close(run.angles, np.hstack([angles(trial) for trial in trials]))
+    assert "Warning: The shape 12x4x30" in run.err
+
+
+def test_a_name_for_each_row_is_kept(convert):
+    names = [f"image{row}.png" for row in range(40)]
+    assert convert(npz(T=POSES, names=names)).column("names") == names
