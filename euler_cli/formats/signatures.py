@@ -8,6 +8,9 @@ ENOUGH_BYTES = 128
 """Every signature but that of HDF5 after a user block lies within so many bytes."""
 FARTHEST_HDF5_START = 1 << 20
 
+BAG_METADATA = b"rosbag2_bagfile_information:"
+"""How the metadata.yaml of a ROS 2 bag starts. It stands for the whole bag."""
+
 _SIGNATURES = (
     ("parquet", rb"PAR1"),
     ("arrow", rb"ARROW1|\xff\xff\xff\xff|FEA1"),
@@ -19,7 +22,7 @@ _SIGNATURES = (
     ("mat", rb".{124}(?:\0[\x01\x02]IM|[\x01\x02]\0MI)|MATLAB [57]\.[03] MAT-file"),
     ("hdf5", rb"\x89HDF\r\n"),
     ("bag", rb"#ROSBAG V\d"),
-    ("db3", rb"SQLite format 3\0"),
+    ("db3", rb"SQLite format 3\0|" + BAG_METADATA),
     ("mcap", rb"\x89MCAP"),
     ("ulog", rb"ULog\x01\x12\x35"),
     # The block of the parameters, the letter P, and small numbers, of which some byte is zero.
@@ -29,6 +32,7 @@ _HDF5 = b"\x89HDF\r\n\x1a\n"
 _MVNX = re.compile(r"(?s)(?:<\?.*?\?>\s*|<!--.*?-->\s*)*+<(?:!DOCTYPE\s+)?(?:\w+:)?mvnx[\s>\[]")
 
 _EXPORT_BVH = "Export the animation as BVH, for example from Blender, and convert that."
+_UNPACK = "Unpack it first. One layer of gzip, bzip2 or zstd can stay."
 _UNREAD = (
     (
         rb"Kaydara FBX Binary|(?:\xef\xbb\xbf)?\s*(?:;[^\n]*\n\s*)*+FBXHeaderExtension:"
@@ -48,6 +52,17 @@ _UNREAD = (
         "a Python pickle",
         "A pickle can run any code. Save its arrays with numpy.savez, and convert that.",
     ),
+    # It has no signature: its type, rows, columns, whether it is complex, and its name's length.
+    (
+        rb"(?s)[\0\x01\x0a\x14\x1e\x28\x32\x33]\0{3}.{8}[\0\x01]\0{3}[\x02-\x40]\0{3}[A-Za-z]",
+        "a MAT-file of version 4",
+        "Load it in MATLAB or Octave, and save it again with -v7.",
+    ),
+    (rb"\xfd7zXZ\0", "packed with xz", _UNPACK),
+    (rb"\x04\x22\x4d\x18", "packed with lz4", _UNPACK),
+    (rb"\x1f\x8b\x08", "packed twice", _UNPACK),
+    (rb"7z\xbc\xaf\x27\x1c|Rar!\x1a\x07", "a 7z or RAR archive", _UNPACK),
+    (rb"(?s).{257}ustar(?:\x0000|  \0)", "a tar archive", _UNPACK),
 )
 
 

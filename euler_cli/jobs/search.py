@@ -64,7 +64,11 @@ class Search:
                 matches = [match for match in matches if not self._is_output(match)]
         else:
             base = pattern if os.path.isdir(pattern) else os.path.dirname(pattern)
+        # A glob such as lab/** matches a bag's folder and its files, which are still one take.
+        bags = {Path(match) for match in matches if os.path.isdir(match) and is_bag_folder(match)}
         for match in matches:
+            if bags and Path(match).parent in bags and _is_part_of_bag(match):
+                continue
             # Path drops . and double slashes. It keeps .., which after a link leads elsewhere.
             path = str(Path(match))
             if self._exclude and self._is_excluded(path, base):

@@ -50,6 +50,7 @@ def test_globs_widen_and_narrow_the_search(lab):
 def test_a_bag_folder_is_one_take(lab):
     assert found(include=["*.db3"]) == found(include=["run*"]) == lab | {"run.1"}
     assert found(include=["run*"], exclude=["*.db3"]) == lab
+    assert {name for name in found("lab/**") if "run" in name} == {"run.1"}
     for name in ("lab/run.1", "lab/run.1/", "lab/run*"):
         jobs = planning.plan_jobs(Search([name], "out").takes, "out", Options())
         assert [(job.source, job.output) for job in jobs] == [("lab/run.1", "out/run.1.csv")]

@@ -16,6 +16,9 @@ TIME = "time"
 _TIMES = ("builtin_interfaces/msg/Time", "builtin_interfaces/msg/Duration")
 _LONGEST_ARRAY = 16
 _NAMES_OF_ELEMENTS = re.compile(r"(?:\w+_)?names?")
+_ORIENTATIONS = ("orientation", "rotation", "attitude")
+# The scalar of a quaternion that is spelled out as plain fields, or the whole of it as a list.
+_PLAIN_QUATERNION = re.compile(r"(?i)(?:\w+_)?(?:q|quat|quaternion)_?[w0]?")
 _POSITIONS = ("position", "translation")
 
 
@@ -54,7 +57,8 @@ class Flat:
         if self.poses:
             yield ()
         for path, element in self.lists.items():
-            yield from ((path, *rest) for rest in element.chains())
+            # An element with no Quaternion in it was listed for its plain fields.
+            yield from ((path, *rest) for rest in list(element.chains()) or [()])
 
 
 def attribute(path: Names) -> str:
@@ -96,7 +100,7 @@ class _Flattener:
             if each.type in _TIMES and each.length is None:
                 flat.leaves.append(Leaf(path, TIME))
             elif each.is_message and each.length is None:
-                if self._is_quaternion(each.type):
+                if self._is_quaternion(each.type, each.name):
                     flat.poses.append(Pose(path, self._position_among(fields, outer)))
                 self._spread(each.type, path, flat, depth + 1)
             elif each.is_message:
@@ -111,7 +115,7 @@ class _Flattener:
         self, own: Field, path: Names, fields: list[Field], flat: Flat, depth: int
     ) -> None:
         element = self.flatten(own.type, depth + 1)
-        if not (element.poses or element.lists):
+        if not (element.poses or element.lists or _has_plain_quaternion(element)):
             flat.left_out.append(path)
             return
         flat.lists[path] = element
@@ -120,8 +124,9 @@ class _Flattener:
             if is_list_of_strings and _NAMES_OF_ELEMENTS.fullmatch(other.name):
                 flat.element_names.setdefault(path, (*path[:-1], other.name))
 
-    def _is_quaternion(self, kind: str) -> bool:
-        return "quat" in kind.rpartition("/")[2].lower() and self._has_only(kind, "wxyz")
+    def _is_quaternion(self, kind: str, field_name: str = "") -> bool:
+        is_named = "quat" in kind.rpartition("/")[2].lower() or field_name in _ORIENTATIONS
+        return is_named and self._has_only(kind, "wxyz")
 
     def _position_among(self, fields: list[Field], outer: Names) -> Names | None:
         for each in fields:
@@ -134,6 +139,16 @@ class _Flattener:
         fields = self._definition.fields(kind)
         are_floats = all(f.type.startswith("float") and f.length is None for f in fields)
         return are_floats and sorted(each.name for each in fields) == sorted(letters)
+
+
+def _has_plain_quaternion(flat: Flat) -> bool:
+    """Whether it has qw beside qx, or a list of four named q. A robot's joint angle is q too."""
+    for leaf in flat.leaves:
+        name = leaf.path[-1]
+        is_scalar_part = leaf.length is None and name.endswith(("w", "W", "0"))
+        if _PLAIN_QUATERNION.fullmatch(name) and (is_scalar_part or leaf.length == 4):
+            return True
+    return False
 
 
 def _is_plain(own: Field) -> bool:

@@ -21,6 +21,7 @@ from euler_cli.streams.source import Source
 
 # What a field is called that may be part of a rotation, though it is no Quaternion.
 _HINT = re.compile(r"(?i)quat|\bq\b|\bq_?[w0d]\b|\broll\b|\brpy\b")
+_SCALAR_FIELD = re.compile(r"\b(?:float\d*|double)\s+w\b")
 _UNKNOWN_TYPE = (
     "Record or convert the bag with ROS 2 Iron or later, which stores the definitions, "
     "or pipe in `ros2 topic echo`."
@@ -53,7 +54,8 @@ class _Sections:
             is_decodable = topic.channel.encoding in ("cdr", "ros1")
             # Parsing a definition is slow, and most are plainly of something else.
             kind, definition = topic.channel.type, topic.channel.definition
-            if is_decodable and definition.strip() and not _HINT.search(f"{kind} {definition}"):
+            may_turn = _HINT.search(f"{kind} {definition}") or _SCALAR_FIELD.search(definition)
+            if is_decodable and definition.strip() and not may_turn:
                 continue
             try:
                 self._sections.update(self._sections_of(name))

@@ -43,7 +43,7 @@ class RowMaker:
         self.own: dict[str, int] = {}
         """The columns of the innermost level, by their names within it."""
         self.stamps: list[int] = []
-        """The columns of headers' stamps, from the outermost."""
+        """The columns of stamps, and of a trajectory's times, from the outermost."""
         self.index_columns: list[int] = []
         self.name_column: int | None = None
         self._makers: list[Callable[[Slots], Values]] = []
@@ -117,7 +117,7 @@ class RowMaker:
         if leaf.type == TIME:
             heading = _heading((*outer, f"{name}_ns"), pa.int64(), "ns")
             column = self._add(heading, partial(_nanoseconds, slot))
-            if name in ("stamp", "timestamp"):
+            if name in ("stamp", "timestamp", "time_from_start"):
                 self.stamps.append(column)
         elif "string" in leaf.type:
             self._add(_heading((*outer, name), pa.string()), partial(_strings, slot))

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 from euler_cli import limits
 from euler_cli.cells.column import unique_names
-from euler_cli.errors import require
+from euler_cli.errors import EulerError, require
 from euler_cli.formats import signatures
 from euler_cli.formats.damage import DamageError, in_our_words
 from euler_cli.formats.ros import bag, mcap, sqlite
 from euler_cli.formats.ros.storage import Channel, Message, Storage, unpacked
 from euler_cli.notes import warning
+from euler_cli.phrases import listed
 from euler_cli.streams.source import Source
 
 _ZSTD = b"\x28\xb5\x2f\xfd"
@@ -59,13 +60,25 @@ class Topic:
 
 
 def parts_of(source: Source, input_format: str | None) -> list[Part]:
-    if not source.is_folder:
+    if source.is_folder:
+        listing = os.path.join(source.path or "", "metadata.yaml")
+    elif not source.head.startswith(signatures.BAG_METADATA):
         return [_part(source, input_format)]
+    elif source.path and not source.compression:
+        listing = source.path
+    else:
+        raise EulerError(f"{source.name} only describes a ROS 2 bag.", "Name the bag's folder.")
     with in_our_words(source.name, "ROS 2 bag", "Copy it again, or run `ros2 bag reindex` on it."):
-        names, stated_count = _listed_files(source)
+        names, stated_count = _listed_files(listing)
     parts = []
     for name in names:
-        file = source.keep(Source.open(os.path.join(source.path or "", name)))
+        path = os.path.join(os.path.dirname(listing), name)
+        if not os.path.exists(path):
+            raise EulerError(
+                f"{listing} lists {listed([name])}, which is not beside it.",
+                "Copy the whole bag again, or name one of its .db3 or .mcap files.",
+            )
+        file = source.keep(Source.open(path))
         file.unpack()
         file.peek_more()
         parts.append(_part(file, None))
@@ -105,16 +118,19 @@ def _part(source: Source, input_format: str | None) -> Part:
         return Part(source.name, name, container(source))
 
 
-def _listed_files(folder: Source) -> tuple[list[str], int]:
+def _listed_files(listing: str) -> tuple[list[str], int]:
     """The names of a bag's files in the order of time, and how many messages they should hold."""
     yaml = require("yaml", "ros", "Reading the folder of a ROS 2 bag")
-    with open(os.path.join(folder.path or "", "metadata.yaml"), "rb") as file:
+    with open(listing, "rb") as file:
         text = file.read(limits.YAML_DOCUMENT_BYTES + 1)
     if len(text) > limits.YAML_DOCUMENT_BYTES:
         most = f"{limits.YAML_DOCUMENT_BYTES // limits.MIB} MiB"
-        raise limits.exceeded(folder.name, "the size of metadata.yaml", most)
+        raise limits.exceeded(listing, "its size", most)
     # This loader makes only strings, lists and mappings, and merges no aliases.
-    about = yaml.load(text, yaml.BaseLoader)["rosbag2_bagfile_information"]
+    document = yaml.load(text, yaml.BaseLoader)
+    if not isinstance(document, dict) or "rosbag2_bagfile_information" not in document:
+        raise DamageError("metadata.yaml does not describe a bag")
+    about = document["rosbag2_bagfile_information"]
     # Old bags name their own folder too. Only the last name counts, so none leads outside.
     names = dict.fromkeys(PureWindowsPath(path).name for path in about["relative_file_paths"])
     if not names:

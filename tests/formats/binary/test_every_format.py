@@ -3,10 +3,13 @@
 import bz2
 import gzip
 import json
+import lzma
 import pickle
 import random
+import struct
 import subprocess
 import sys
+import tarfile
 from pathlib import Path
 
 import numpy as np
@@ -98,6 +101,14 @@ def test_damage_is_reported_in_our_words(convert, name):
         (b"glTF\x02\0\0\0" + bytes(100), "glTF", "BVH"),
         (b"\xa3\x95\x80\x80YFMT\0BBnNZ" + bytes(100), "ArduPilot", "mavlogdump"),
         (pickle.dumps({"poses": [0.0]}), "pickle", "numpy.savez"),
+        (struct.pack("<5i", 0, 1, 4, 0, 2) + b"q\0" + bytes(32), "version 4", "-v7"),
+        (lzma.compress(b"qw,qx,qy,qz\n1,0,0,0\n"), "xz", "Unpack"),
+        (
+            gzip.compress(gzip.compress(b"qw,qx,qy,qz\n1,0,0,0\n", mtime=0), mtime=0),
+            "twice",
+            "Unpack",
+        ),
+        (tarfile.TarInfo("take.csv").tobuf(), "tar archive", "Unpack"),
     ],
 )
 def test_unread_formats_are_named(convert, content, named, advice):

@@ -203,6 +203,39 @@ def test_custom_messages(euler):
     assert close(euler("convert", Ros(1).write("bare", {"/q": BARE_TOPIC})).angles, ONE)
 
 
+def test_quaternions_that_no_type_announces(euler):
+    definitions = {
+        "lab/msg/Body": "string name\nfloat64 qx\nfloat64 qy\nfloat64 qz\nfloat64 qw",
+        "lab/msg/Bodies": "lab/Body[] bodies",
+        "lab/msg/Vector4": "float64 x\nfloat64 y\nfloat64 z\nfloat64 w",
+        "lab/msg/Hand": "lab/Vector4 orientation",
+    }
+    bodies = [{f"q{axis}": value for axis, value in quaternion(turn).items()} for turn in TURNS]
+    topics = {
+        "list": ("lab/msg/Bodies", [{"bodies": [body]} for body in bodies]),
+        "hand": ("lab/msg/Hand", [{"orientation": quaternion(turn)} for turn in TURNS]),
+    }
+    for name, topic in topics.items():
+        bag = Ros(2, definitions).write(name, {"/topic": topic})
+        assert close(euler("convert", bag, "--strict").angles, ONE)
+
+
+def test_the_points_of_a_trajectory_have_their_own_times(euler):
+    points = [
+        {
+            "time_from_start": {"nanosec": row * STEP_NS},
+            "transforms": [{"rotation": quaternion(turn)}],
+        }
+        for row, turn in enumerate(about("z", np.arange(40) / 2))
+    ]
+    message = {"header": header(0), "points": points}
+    bag = Ros(2).write(
+        "take", {"/plan": ("trajectory_msgs/msg/MultiDOFJointTrajectory", [message])}
+    )
+    run = euler("convert", bag, "--velocity", "world", "--keep", "none", "--strict")
+    assert close(run.numbers(run.header[-1]), 50, 1e-4)
+
+
 def test_the_clock_is_the_stamp_unless_that_is_unset(euler):
     def lowpass(name, stamp_of):
         kind, messages = imu_topic()
@@ -249,10 +282,13 @@ def test_a_folder_of_several_files(euler):
     metadata = first / "metadata.yaml"
     metadata.write_text(listing.format(80, "[take/take.db3, more.db3]"))
     assert close(euler("convert", first, "--strict").angles, np.r_[ONE, ONE])
+    assert close(euler("convert", metadata, "--strict").angles, np.r_[ONE, ONE])
     metadata.write_text(listing.format(80, "[take.db3]"))
     assert "Warning: metadata.yaml counts 80" in euler("convert", first).err
     metadata.write_text(listing.format(80, "[take.db3, lost.db3]"))
-    assert euler("convert", first).refused("lost.db3")
+    assert euler("convert", first).refused("lost.db3", "whole bag")
+    metadata.write_text("")
+    assert euler("convert", first).refused("does not describe a bag", "reindex")
 
 
 def test_chunks_have_a_limit(euler, convert, monkeypatch):
