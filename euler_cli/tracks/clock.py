@@ -14,6 +14,7 @@ from euler_cli.cells import arrays
 from euler_cli.cells.cells import Cells
 from euler_cli.cells.column import Column, Ref
 from euler_cli.cells.compute import pc
+from euler_cli.cells.numbers import read_numbers
 from euler_cli.cells.printing import as_text
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError
@@ -263,6 +264,8 @@ def _unit_of_dates(example: pa.Array, column: Column) -> Fraction | None:
     if pa.types.is_temporal(kind):
         days_or_ms = Fraction(DAY_S) if kind.bit_width == 32 else SECONDS_IN["ms"]
         return SECONDS_IN.get(getattr(kind, "unit", ""), days_or_ms)
+    if read_numbers(example).unreadable is None:
+        return None
     return None if _dates(as_text(example, column.kind)) is None else SECONDS_IN["ns"]
 
 
