@@ -52,6 +52,12 @@ class Batch:
             _taken(self.groups, rows),
         )
 
+    def cut_at(self, row: int) -> list["Batch"]:
+        """The rows before this one and the rest, or the whole if either would be empty."""
+        if not 0 < row < self.rows:
+            return [self]
+        return [self.take(np.arange(row)), self.take(np.arange(row, self.rows))]
+
     def followed_by(self, later: "Batch") -> "Batch":
         return Batch(
             self.rotations.followed_by(later.rotations),

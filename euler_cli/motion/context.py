@@ -6,6 +6,7 @@ from functools import cached_property
 from euler_cli.cells.column import Ref
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError
+from euler_cli.motion.batch import Batch
 from euler_cli.motion.groups import Groups
 from euler_cli.motion.positions import positions_of
 from euler_cli.motion.selection import Selection
@@ -71,6 +72,10 @@ class Context:
     def skeleton(self) -> Skeleton:
         names = [track.name for track in self.selection.read]
         return Skeleton(names, self.table.links, self.file)
+
+    def parts_to_hold(self, batch: Batch, first_unsure: int) -> list[Batch]:
+        """In a live pipe, the rows before this one of the batch must not wait with the rest."""
+        return batch.cut_at(first_unsure) if self.table.source.live else [batch]
 
     def required_clock(self, option: str) -> Clock:
         """The clock, which the summary then names, for an option that cannot do without one."""

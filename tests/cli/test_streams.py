@@ -163,3 +163,15 @@ def test_version_lists_and_debug(euler):
     assert "parquet" in euler("list", "formats").out
     assert "Traceback" in euler("convert", "nope.csv", "--debug").err
     assert euler("convert", "--nope").code == 2
+
+
+@pytest.mark.parametrize("step", ["--velocity body", "--fill-gaps 5", "--despike 5"])
+def test_rows_that_came_together_do_not_wait_for_the_last_of_them(step):
+    quats = wxyz(about("z", [*range(50), 150, 151]))
+    quats[-1] = float("nan")
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
+    with subprocess.Popen([*EULER, "convert", *step.split()], **pipes) as process:
+        process.stdin.write(quat_csv(quats).encode())
+        read_until(process.stdout.fileno(), b",45.000000")
+        process.stdin.close()
+        assert process.wait(20) == 0

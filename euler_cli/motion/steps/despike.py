@@ -33,10 +33,12 @@ class Despike(HistoryStep):
         finder = GlitchFinder(self.options.despike)
         with Waiting() as waiting:
             for batch in batches:
-                waiting.add(batch)
                 chains = Chains(batch.rotations.gaps(), batch.groups)
                 self._add(finder.watch(chains.gather(batch.rotations.quat()), chains))
-                for first_row, ready in waiting.before(finder.first_undecided_row()):
+                first_unsure = finder.first_undecided_row()
+                for part in self.context.parts_to_hold(batch, first_unsure - waiting.rows_in):
+                    waiting.add(part)
+                for first_row, ready in waiting.before(first_unsure):
                     yield self._blanked(ready, first_row)
             self._add(finder.finish())
             for first_row, ready in waiting.before(waiting.rows_in):

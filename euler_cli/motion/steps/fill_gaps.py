@@ -48,11 +48,13 @@ class FillGaps(HistoryStep):
                 is_open = turns.fill(window.batch.rotations.quat(), window)
                 if window.batch.positions is not None:
                     is_open |= moves.fill(window.batch.positions, window)
-                # The batch takes its own new values along, so they wait on disk if it does.
-                waiting.add(filled(waiting.rows_in, batch))
                 precedes_open = np.append(is_open[1:], False)
                 overlap.keep(window, is_open | precedes_open | window.closes_group)
-                first_open = int(window.numbers[is_open].min(initial=waiting.rows_in))
+                first_open = int(window.numbers[is_open].min(initial=waiting.rows_in + batch.rows))
+                # The batch takes its own new values along, so they wait on disk if it does.
+                batch = filled(waiting.rows_in, batch)
+                for part in self.context.parts_to_hold(batch, first_open - waiting.rows_in):
+                    waiting.add(part)
                 yield from (filled(*ready) for ready in waiting.before(first_open))
             yield from (filled(*ready) for ready in waiting.before(waiting.rows_in))
         self.context.notes += self._notes(turns)

@@ -50,9 +50,11 @@ class Velocity(HistoryStep):
                 tracks, rows = np.nonzero(np.broadcast_to(was_last, velocities.shape[1:]))
                 patches.add(tracks, window.numbers[rows], velocities[:, tracks, rows])
                 new_rows = np.argsort(window.numbers, kind="stable")[-batch.rows :]
-                waiting.add(replace(batch, velocities=velocities.take(new_rows, axis=-1)))
+                batch = replace(batch, velocities=velocities.take(new_rows, axis=-1))
                 overlap.keep(window, is_last | np.append(is_last[1:], False))
                 first_unsure = int(window.numbers[is_last].min())
+                for part in self.context.parts_to_hold(batch, first_unsure - waiting.rows_in):
+                    waiting.add(part)
                 yield from (corrected(*ready) for ready in waiting.before(first_unsure))
             yield from (corrected(*ready) for ready in waiting.before(waiting.rows_in))
         if self._repeated_times:
