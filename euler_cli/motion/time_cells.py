@@ -14,7 +14,8 @@ from euler_cli.cells.compute import pc
 from euler_cli.cells.decimals import print_numbers
 from euler_cli.rotation.types import Floats, Ints
 from euler_cli.time_units import SECONDS_IN
-from euler_cli.tracks.clock import DAY_S, NO_DAYS, Clock
+from euler_cli.tracks.clock import Clock
+from euler_cli.tracks.clock_cells import DAY_S, NO_DAYS
 from euler_cli.tracks.clock_columns import part_unit
 
 _MICROSECOND = SECONDS_IN["us"]

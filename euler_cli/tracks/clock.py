@@ -3,24 +3,20 @@
 import math
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
-import pyarrow as pa
 
-from euler_cli.cells import arrays
 from euler_cli.cells.cells import Cells
-from euler_cli.cells.column import Column, Ref
-from euler_cli.cells.compute import pc
-from euler_cli.cells.numbers import read_numbers
+from euler_cli.cells.column import Column
 from euler_cli.cells.printing import as_text
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError
 from euler_cli.notes import Note, warning
 from euler_cli.rotation.types import Floats
 from euler_cli.time_units import SECONDS_IN, time_unit_name
+from euler_cli.tracks.clock_cells import DAY_S, TIME_OF_DAY, counts_in, unit_of_dates
 from euler_cli.tracks.clock_columns import (
     likely_clocks,
     named_by_unit,
@@ -31,14 +27,12 @@ from euler_cli.tracks.clock_columns import (
 
 NO_COLUMN = "none"
 """What --time takes for "use no column"."""
-NO_DAYS = "0 days "
-"""How pandas starts a time since the start."""
-_TIME_OF_DAY = rf"(?:{NO_DAYS})?(\d?\d:\d\d:\d\d(?:\.\d{{1,9}})?)"
-DAY_S = 86_400
 # Times since 1970 give their unit away by their size.
 _EPOCHS = ((1e17, SECONDS_IN["ns"]), (1e14, SECONDS_IN["us"]), (1e11, SECONDS_IN["ms"]))
 # Times beyond this are counted from the first, as a float64 would lose their last digits.
 _FAR_FROM_ZERO_S = 1e5
+# Rounded times make a rate seem off by less than this factor.
+_SAME_RATE = 1.25
 _ROWS_TO_JUDGE = 8
 _MOST_ROWS_SEARCHED = 1_000
 
@@ -69,10 +63,10 @@ class Clock:
     """Whether the first times are all whole numbers."""
     first_s: float = 0.0
     """The first time, by its first column."""
-    is_sparse: bool = False
-    """Whether it has so few times that they may be key frames, however far apart."""
-    stalls: bool = False
-    """Whether at least half of the first rows repeat the time before."""
+    rival_hz: float | None = None
+    """The rate of its columns, if they plainly contradict --rate."""
+    first_steps_s: tuple[float, ...] = ()
+    """Between its first few times, by its columns."""
 
     def __bool__(self) -> bool:
         return bool(self.columns) or self.counts_rows
@@ -87,11 +81,22 @@ class Clock:
 
     @property
     def is_time_of_day(self) -> bool:
-        return self.is_dates and re.fullmatch(_TIME_OF_DAY, self.example) is not None
+        return self.is_dates and re.fullmatch(TIME_OF_DAY, self.example) is not None
 
     @property
     def starts_again_at_midnight(self) -> bool:
         return self.is_time_of_day or len(self.columns) > 2
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether it has so few times that they may be key frames, however far apart."""
+        return len(self.first_steps_s) < _ROWS_TO_JUDGE - 1
+
+    @property
+    def stalls(self) -> bool:
+        """Whether at least half of the first rows repeat the time before."""
+        steps = self.first_steps_s
+        return len(steps) > 2 and steps.count(0) >= len(steps) / 2
 
     @property
     def origin_s(self) -> Fraction:
@@ -99,10 +104,10 @@ class Clock:
 
     def read(self, cells: Cells) -> Floats:
         """Seconds from the origin, by the columns; NaN where a row has no time."""
-        counts = _counts(cells, self.indices[0], self.columns[0], self.origin)
+        counts = counts_in(cells, self.indices[0], self.columns[0], self.origin)
         seconds = counts * float(self.unit_s.numerator) / float(self.unit_s.denominator)
         for index, column in zip(self.indices[1:], self.columns[1:], strict=True):
-            seconds += _counts(cells, index, column, 0) * float(part_unit(column))
+            seconds += counts_in(cells, index, column, 0) * float(part_unit(column))
         if self.starts_again_at_midnight:
             seconds[seconds < self.first_s - DAY_S / 2] += DAY_S
         return seconds
@@ -113,6 +118,11 @@ class Clock:
             return warning(
                 f"The clock is {self.why}, which puts the rows at unusual intervals. "
                 "--time-unit says its unit, such as s or ms."
+            )
+        if self.rival_hz:
+            return warning(
+                f"The clock is {self.why}, but by {self.name} they come at {self.rival_hz:.4g} Hz. "
+                "Leave out --rate to go by that, or add --time none."
             )
         return Note(f"The clock is {self.why}.")
 
@@ -125,12 +135,12 @@ def find_clock(
     is_grouped: bool = False,
 ) -> Clock:
     """From --time, --time-unit and --rate, else from the table. It reads the first rows."""
+    # Where a frame has a row for each body, the true clock repeats its times.
+    may_stall = is_grouped or wanted is not None
     clock = Clock()
     for indices in _choices(table, wanted):
         found = _of_columns(table, indices, unit_s)
-        # Where a frame has a row for each body, the true clock repeats its times.
-        found = replace(found, stalls=found.stalls and not is_grouped and wanted is None)
-        if found and not found.stalls:
+        if found and (may_stall or not found.stalls):
             clock = found
             break
         clock = clock or found
@@ -140,13 +150,22 @@ def find_clock(
                 "Give --time a column of numbers or of dates such as 2024-05-31T09:00:01.5.",
             )
     if rate:
-        return _counting(clock, rate, "as --rate says")
+        return replace(_counting(clock, rate, "as --rate says"), rival_hz=_rival_hz(clock, rate))
     # A time of day is stamped when a row arrives, so it is less even than the stated rate.
     is_stamped = clock.starts_again_at_midnight and wanted is None
-    is_rough = is_stamped or clock.stalls or clock.is_unit_doubtful
+    is_rough = is_stamped or clock.is_unit_doubtful or (clock.stalls and not may_stall)
     if table.rate and (is_rough or not clock):
         return _counting(clock, table.rate, "as the file states")
     return replace(clock, rate=table.rate)
+
+
+def _rival_hz(clock: Clock, rate: float) -> float | None:
+    """Only even steps count, as --rate is the very cure for uneven ones."""
+    steps = clock.first_steps_s
+    if clock.is_sparse or clock.is_unit_doubtful or not 0 < max(steps) < _SAME_RATE * min(steps):
+        return None
+    measured = len(steps) / sum(steps)
+    return None if 1 / _SAME_RATE < measured / rate < _SAME_RATE else measured
 
 
 def _counting(clock: Clock, rate: float, source: str) -> Clock:
@@ -183,10 +202,10 @@ def _of_columns(table: Table, indices: tuple[int, ...], unit_s: Fraction | None)
     samples = list(_first_cells_with_times(table, index, column))
     if not samples:
         return Clock()
-    counts = np.concatenate([_counts(cells, index, column, 0) for cells in samples])
+    counts = np.concatenate([counts_in(cells, index, column, 0) for cells in samples])
     first_row = int(np.argmax(np.isfinite(counts)))
     first, example = float(counts[first_row]), samples[0].arrays[index].slice(first_row, 1)
-    date_unit = _unit_of_dates(example, column)
+    date_unit = unit_of_dates(example, column)
     unit_s = date_unit or (part_unit(column) if len(columns) > 1 else unit_s or stated_unit(column))
     unit_s = unit_s or next((unit for least, unit in _EPOCHS if first >= least), None)
     name = _named(columns)
@@ -211,12 +230,11 @@ def _of_columns(table: Table, indices: tuple[int, ...], unit_s: Fraction | None)
         is_dates=date_unit is not None,
         example=as_text(example, column.kind)[0].as_py(),
         is_whole=bool((counts % 1 == 0).all()),
-        is_sparse=len(counts) < _ROWS_TO_JUDGE,
         first_s=first * float(unit_s or 1),
     )
     seconds = np.concatenate([clock.read(cells) for cells in samples])
-    is_repeated = np.diff(seconds[np.isfinite(seconds)][:_ROWS_TO_JUDGE]) == 0
-    return replace(clock, stalls=len(is_repeated) > 2 and bool(is_repeated.mean() >= 1 / 2))
+    steps_s = np.diff(seconds[np.isfinite(seconds)][:_ROWS_TO_JUDGE])
+    return replace(clock, first_steps_s=tuple(steps_s.tolist()))
 
 
 def _named(columns: tuple[Column, ...]) -> str:
@@ -232,50 +250,7 @@ def _first_cells_with_times(table: Table, index: int, column: Column) -> Iterato
             if would_wait or not table.look_ahead():
                 return
         cells = table.samples[seen]
-        found = int(np.isfinite(_counts(cells, index, column, 0)).sum())
+        found = int(np.isfinite(counts_in(cells, index, column, 0)).sum())
         if found:
             yield cells
         seen, rows, times = seen + 1, rows + cells.rows, times + found
-
-
-def _counts(cells: Cells, index: int, column: Column, origin: int) -> Floats:
-    """A column's values in its own unit, less `origin`. Whole numbers are subtracted exactly."""
-    array = arrays.plain(cells.arrays[index])
-    if pa.types.is_temporal(array.type):
-        ticks = array.view(pa.int64() if array.type.bit_width == 64 else pa.int32())
-        return _less(ticks.cast(pa.int64()), origin)
-    values, unreadable = cells.numbers(Ref(index))
-    if unreadable is not None and (dates := _dates(as_text(array, column.kind))) is not None:
-        return _less(dates.view(pa.int64()), origin)
-    if origin > 2**53:
-        with suppress(pa.ArrowInvalid):
-            text = as_text(array, column.kind)
-            missing = arrays.from_numpy(~np.isfinite(values))
-            return _less(arrays.nulled(text, missing).cast(pa.int64()), origin)
-    return np.where(np.isfinite(values), values - origin, np.nan)
-
-
-def _less(whole: pa.Array, origin: int) -> Floats:
-    return np.where(arrays.nulls(whole), np.nan, arrays.values_of(whole, np.int64) - origin)
-
-
-def _unit_of_dates(example: pa.Array, column: Column) -> Fraction | None:
-    kind = arrays.plain(example).type
-    if pa.types.is_temporal(kind):
-        days_or_ms = Fraction(DAY_S) if kind.bit_width == 32 else SECONDS_IN["ms"]
-        return SECONDS_IN.get(getattr(kind, "unit", ""), days_or_ms)
-    if read_numbers(example).unreadable is None:
-        return None
-    return None if _dates(as_text(example, column.kind)) is None else SECONDS_IN["ns"]
-
-
-def _dates(text: pa.Array) -> pa.Array | None:
-    # ISO 8601, the 2023/03/06/02:25:06.5 of ROS, or a time of day alone.
-    text = pc.replace_substring_regex(text, f"^{_TIME_OF_DAY}$", r"1970-01-01 \1")
-    text = pc.replace_substring_regex(text, r" (\d:)", r" 0\1")
-    text = pc.replace_substring_regex(text, r"^(\d{4})/(\d\d)/(\d\d)[/ ]", r"\1-\2-\3 ")
-    text = arrays.nulled(text, pc.invert(arrays.matches(text, r"^\d{4}-")))
-    for kind in (pa.timestamp("ns"), pa.timestamp("ns", "UTC")):
-        with suppress(pa.ArrowInvalid):
-            return text.cast(kind) if text.null_count < len(text) else None
-    return None

@@ -146,3 +146,11 @@ def test_an_unnamed_index_of_durations(euler):
     columns["__index_level_0__"] = pa.array([0, 10, 20], pa.duration("ms"))
     parquet.write_table(pa.table(columns), "t.parquet")
     assert close(euler("convert", "t.parquet", "--velocity", "body").numbers("wz_deg_s"), 100)
+
+
+def test_a_rate_that_even_times_contradict_is_warned_of(convert):
+    text = lines("time,qw,qx,qy,qz", np.c_[np.arange(20) / 100, wxyz(about("z", np.arange(20)))])
+    run = convert(text, "--velocity", "body", "--rate", 50)
+    assert close(run.numbers("wz_deg_s"), 50) and "by time they come at 100 Hz" in run.err
+    for options in (["--rate", 100], ["--rate", 50, "--time", "none"]):
+        assert convert(text, "--velocity", "body", "--strict", *options).code == 0
