@@ -72,9 +72,14 @@ class Aliasing:
         return values[..., whole:].copy()
 
     def _judge(self, stretches: Floats) -> None:
-        """Takes (5, tracks, stretches, rows)."""
+        """Takes (5, tracks, stretches, rows).
+
+        The spectrum is that of the small turns from row to row, which have no seam as angles do.
+        Its power above half the new rate, summed, is the mean square of the motion that aliases.
+        """
         quat, step = stretches[:4], _usual_step(stretches[4, 0])
-        if step * self._new_rate > 0.99:
+        new_rows_per_old = step * self._new_rate
+        if new_rows_per_old > 0.99:
             return
         turn = quaternions.multiply(quaternions.inverse(quat[..., :-1]), quat[..., 1:])
         turns = quaternions.to_rotvec(quaternions.positive(turn))
@@ -84,11 +89,11 @@ class Aliasing:
         steady = turns.mean(axis=-1, keepdims=True)
         spectrum = np.fft.rfft((turns - steady) * taper)
         cycles_per_row = np.fft.rfftfreq(count)
-        is_fast = cycles_per_row > step * self._new_rate / 2
+        is_fast = cycles_per_row > new_rows_per_old / 2
         angles = np.abs(spectrum[..., is_fast]) / (2 * np.sin(np.pi * cycles_per_row[is_fast]))
         mean_squares = 2 * (angles**2).sum(axis=(0, -1)) / (count * (taper**2).sum())
         # A steady spin of over half a turn for each new row looks like a slower one, too.
-        spins = quaternions.length(steady) / (step * self._new_rate)
+        spins = quaternions.length(steady) / new_rows_per_old
         worst = np.fmax.reduce(np.sqrt(mean_squares), axis=None, initial=0)
         self._worst_deg = max(self._worst_deg, np.degrees(worst))
         self._spins_too_fast |= bool((spins > np.pi).any())

@@ -104,8 +104,9 @@ class _Window:
         else:
             places, slack = self._row_numbers(groups), 0.0
         is_inside = (places >= still.first - slack) & (places <= still.last + slack)
-        is_inside &= ~_follows_in_group(places > still.last + slack, groups)
-        finished = np.unique(slots[:, places > still.last + slack])
+        is_past = places > still.last + slack
+        is_inside &= ~_follows_in_group(is_past, groups)
+        finished = np.unique(slots[:, is_past])
         return is_inside & ~batch.rotations.gaps(), finished
 
     def extent(self, group: int) -> str:
@@ -129,14 +130,17 @@ class _Window:
         self._rows_seen.store(groups, numbers[None])
         return numbers
 
+    def _note_extent(self, times: Floats, groups: Ints) -> None:
+        """Keep each group's first and latest time. All these rows have one."""
+        _, first_rows, which = np.unique(groups, return_index=True, return_inverse=True)
+        firsts = self._first_and_last_time.recall(groups)[0]
+        firsts = np.where(np.isnan(firsts), times[first_rows[which]], firsts)
+        self._first_and_last_time.store(groups, np.stack([firsts, times]))
+
     def _times(self, times: Floats, groups: Ints) -> Floats:
-        known = np.flatnonzero(np.isfinite(times))
-        ends = self._first_and_last_time.recall(groups)
-        seen, first_rows = np.unique(groups[known], return_index=True)
-        firsts = ends[0, known[first_rows]]
-        firsts = np.where(np.isnan(firsts), times[known[first_rows]], firsts)
-        starts = firsts[np.searchsorted(seen, groups[known])]
-        self._first_and_last_time.store(groups[known], np.stack([starts, times[known]]))
+        """The clock's own times, or those since a group's first if it starts after the window."""
+        if (is_known := np.isfinite(times)).any():
+            self._note_extent(times[is_known], groups[is_known])
         start = self._first_and_last_time.recall(groups)[0]
         is_relative = start + self._origin_s > self.still.last
         self.counts_from_start |= bool(is_relative.any())
