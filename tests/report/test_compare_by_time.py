@@ -1,5 +1,6 @@
 import json
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -224,3 +225,12 @@ def test_an_inverse_is_named_when_aligning(compare):
     run = compare(timed(TIMES, motion(TIMES)), b, "--align")
     assert run.code == 1 and "Add --invert" in run.out
     assert compare(timed(TIMES, motion(TIMES)), b, "--align", "--invert").code == 0
+
+
+def test_a_rate_given_once_is_for_the_clock_that_stalls(euler):
+    angles = np.arange(40.0)
+    header = "time,qw,qx,qy,qz"
+    Path("a.csv").write_text(lines(header, np.c_[angles // 20, wxyz(about("z", angles))]))
+    Path("b.csv").write_text(lines(header, np.c_[angles / 20, wxyz(about("z", angles))][::2]))
+    run = euler("compare", "a.csv", "b.csv", "--by", "time", "--rate", 20, "--strict")
+    assert run.code == 0 and "Same rotations" in run.out

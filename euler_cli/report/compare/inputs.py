@@ -82,8 +82,11 @@ class _File:
         return False
 
     def has_sound_clock(self) -> bool:
-        clock = find_clock(self.recording.table, self.recording.options.time, None, None)
-        return clock.counts_rows or (bool(clock) and not clock.is_unit_doubtful)
+        recording = self.recording
+        is_grouped = recording.groups is not None
+        clock = find_clock(recording.table, recording.options.time, None, None, is_grouped)
+        is_coarse = clock.stalls and not is_grouped
+        return clock.counts_rows or (bool(clock) and not clock.is_unit_doubtful and not is_coarse)
 
     def _detect(self, options: Options) -> Recording:
         """Its rotations, found without --from-order if they can be."""
