@@ -115,7 +115,7 @@ class Recording:
         reader = self._reader = BatchReader(
             self.context, frozenset(kept), watched_columns, clock, self._stops_at_invalid
         )
-        watch = self._watch = Watch(self.table, self.selection.read)
+        watch = self._watch = Watch(self.table, self.selection.read, self.options.normalize)
         pieces = enumerate(self.table.pending())
         leading, later = _split_at_first_history(steps)
 
@@ -177,7 +177,7 @@ class Recording:
         notes = self.opening_notes()
         if self._reader and self._reader.skipped_lines:
             lines = counted(self._reader.skipped_lines, "line")
-            notes.append(Note(f"Skipped {lines} of comments or empty cells among the rows."))
+            notes.append(Note(f"Skipped {lines} that held no row."))
         notes += self._watch.notes() if self._watch else []
         notes += self.long_table.notes() if self._mixes_bodies else []
         return list(dict.fromkeys([*notes, *self.context.notes]))

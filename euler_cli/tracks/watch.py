@@ -22,9 +22,10 @@ class Watch:
     `tracks` are those that were decoded. The cells must hold their `parsed_refs`.
     """
 
-    def __init__(self, table: Table, tracks: Sequence[Track]) -> None:
+    def __init__(self, table: Table, tracks: Sequence[Track], normalizes: bool) -> None:
         self._table = table
         self._tracks = tracks
+        self._normalizes = normalizes
         self._has_matrices = any(track.kind == "matrix" for track in tracks)
         self._rows = 0
         self._has_pose = np.zeros(len(tracks), bool)
@@ -70,14 +71,19 @@ class Watch:
         self._markers += int(np.count_nonzero(decoded.markers))
 
     def _first_lone_marker(self, decoded: Decoded, cells: Cells) -> str:
-        """The first marker in only some of three angles, which no check of values can catch."""
+        """The first marker that may be a real value, and so passed the checks."""
         found = []
         for index, track in enumerate(self._tracks):
+            # In only some of three angles, it may be a wound angle.
             for ref in track.refs if track.kind in TRIPLES else ():
                 angles = cells.values(ref)
                 if len(rows := np.flatnonzero(np.abs(angles) >= LEAST_MARKER)):
                     rows = rows[is_marker(angles[rows]) & ~decoded.markers[index, rows]]
                     found += [(int(row), float(angles[row])) for row in rows[:1]]
+            # With --normalize, four times -1 is a quaternion of length 2.
+            if self._normalizes and track.kind == "quat" and len(track.refs) == 4:
+                is_marked = np.all([cells.values(ref) == -1 for ref in track.refs], axis=0)
+                found += [(int(row), -1.0) for row in np.flatnonzero(is_marked)[:1]]
         return f"{min(found)[1]:.10g} at {cells.place(min(found)[0])}" if found else ""
 
     def _see_angles(self, cells: Cells) -> None:
@@ -120,7 +126,7 @@ class Watch:
             )
         if self._lone_marker:
             yield warning(
-                f"The angle {self._lone_marker} looks like a marker for a missing value, but was "
+                f"The value {self._lone_marker} looks like a marker for a missing value, but was "
                 "converted. Empty such cells to make them gaps."
             )
         if first_rows := self._placeholders.first_rows():

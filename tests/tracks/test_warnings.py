@@ -223,3 +223,9 @@ def test_a_layout_that_the_translation_contradicts(convert, given, other):
 def test_another_bodys_angles_in_one_cell_are_named(convert):
     text = 'head_qw,head_qx,head_qy,head_qz,hand_rotation\n1,0,0,0,"[10,20,30]"\n'
     assert "hand_rotation" in warnings(convert(text))
+
+
+def test_minus_one_throughout_is_normalized_with_a_warning(convert):
+    run = convert("qw,qx,qy,qz\n1,0,0,0\n-1,-1,-1,-1\n1,0,0,0\n", "--normalize")
+    assert close(run.angles[1], [90, 0, 90])
+    assert "Warning: The value -1 at line 3 looks like a marker" in run.err
