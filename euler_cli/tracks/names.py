@@ -57,6 +57,8 @@ _AXIS_WORD = (
     r"(?:r|rot|rotation|ang|angle|eul|euler|theta)?([xyz])|([xyz])(?:rot|rotation|ang|angle|axis)"
 )
 ATTITUDE_WORDS = {"roll": "roll", "pitch": "pitch", "yaw": "yaw", "heading": "yaw"}
+AEROSPACE = (Order("xyz", intrinsic=False), Order("zyx", intrinsic=True))
+"""The order, in both spellings, in which roll, pitch and yaw are about x, y and z by consent."""
 
 
 @lru_cache(maxsize=4096)

@@ -1,6 +1,8 @@
 """Which of a quaternion's numbers is the scalar: stated, given, usual, or not to be told."""
 
 import re
+from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from euler_cli.notes import Note, warning
 from euler_cli.rotation.orders import QUAT_ORDERS
 from euler_cli.tracks import names
 from euler_cli.tracks.evidence import Evidence
-from euler_cli.tracks.runs import are_matrix_lines, count_valid
+from euler_cli.tracks.runs import are_matrix_lines, count_valid, is_trivial
 from euler_cli.tracks.track import Candidate, Track, TrackOptions
 from euler_cli.tracks.wording import column_labels, column_place, column_span
 
@@ -32,9 +34,17 @@ def resolve_quaternion(candidate: Candidate, options: TrackOptions, evidence: Ev
     if doubt := _matrix_lines(candidate, evidence):
         return Track("", "quat", candidate.refs, "lines of a matrix", doubt=doubt)
     is_lettered = sorted(candidate.labels) == sorted("wxyz")
+    is_bare = len(table.columns) == 4 and not table.has_header
     order, note = candidate.labels if is_lettered else given, None
+    if not is_lettered and (spelled := _spelled_order(candidate, evidence)):
+        order, note = given or spelled, _of_spelled_order(spelled, given)
     if order is None:
         order, note = _usual_order(candidate, evidence)
+    elif options.kind is None and is_bare and _may_be_matrix(candidate, evidence):
+        note = warning(
+            "These lines were read as quaternions because of --quat-order, but together they also "
+            "make a matrix. Give --from quat to confirm it; for the matrix, leave out --quat-order."
+        )
     if order is None:
         read_as, doubt = "quaternion, order unknown", _unknown_order(candidate, evidence)
         return Track("", "quat", candidate.refs, read_as, doubt=doubt, lacks="quat_order")
@@ -48,23 +58,62 @@ def resolve_quaternion(candidate: Candidate, options: TrackOptions, evidence: Ev
         "quat",
         refs,
         f"quaternion {how}",
-        notes=(note,) if note else (),
+        notes=tuple(filter(None, (note, _of_omitted_zeros(refs, evidence)))),
         follows=frozenset(["quat_order"] if agrees else []),
     )
 
 
-def _matrix_lines(candidate: Candidate, evidence: Evidence) -> EulerError | None:
+def _of_omitted_zeros(refs: Sequence[Ref], evidence: Evidence) -> Note | None:
+    """Protocol Buffers leave out a member that is 0, so that a whole pose looks like a gap."""
+    if evidence.table.format not in ("json", "jsonl", "yaml"):
+        return None
+    for cells in islice(evidence.samples(), 1):
+        values = np.array([cells.values(ref) for ref in refs])
+        partial = values[:, np.isnan(values).any(axis=0)]
+        if count_valid(np.nan_to_num(partial)):
+            return warning(
+                "Some quaternions lack a component, and were left as gaps although the others "
+                "have unit length. If the writer leaves out zeros, as Protocol Buffers do, export "
+                "the file again with them."
+            )
+    return None
+
+
+def _may_be_matrix(candidate: Candidate, evidence: Evidence) -> bool:
     """With a small translation, each line of a pose matrix has unit length too."""
+    is_named = candidate.labels or names.words(candidate.stem) & (names.QUATERNION | {"q"})
+    if is_named or candidate.is_chosen or candidate.refs[0].size > 1:
+        return False
+    return are_matrix_lines(evidence.numbers(candidate.refs))
+
+
+def _matrix_lines(candidate: Candidate, evidence: Evidence) -> EulerError | None:
+    """The refusal of a matrix's lines. Those of the identity are half turns too, and may pass."""
+    if not _may_be_matrix(candidate, evidence) or is_trivial(evidence.numbers(candidate.refs)):
+        return None
     table = evidence.table
-    is_whole_row = len(table.columns) == 4 and candidate.refs[0].size == 1
-    if table.has_header or candidate.is_chosen or not is_whole_row:
-        return None
-    if not are_matrix_lines(evidence.numbers(candidate.refs)):
-        return None
     return EulerError(
         f"{table.source.name}: these rows are the lines of a matrix, and no quaternions.",
-        "Put each matrix in one row or one record. To read quaternions all the same, "
-        "give --columns 1-4.",
+        "Put each matrix in one row or one record, or leave nothing in the file but its numbers. "
+        f"To read quaternions all the same, give --columns {column_span(table, candidate.refs)}.",
+    )
+
+
+def _spelled_order(candidate: Candidate, evidence: Evidence) -> str:
+    """The order that a title or comment gives for a table without a header; else empty."""
+    table = evidence.table
+    label = table.columns[candidate.refs[0].column].label
+    return "" if table.has_header else names.quat_order_in(label)
+
+
+def _of_spelled_order(spelled: str, given: str | None) -> Note | None:
+    said = f"The text above the table lists the quaternion as {', '.join(spelled)}"
+    if given is None:
+        return Note(f"{said}.")
+    if given == spelled:
+        return None
+    return warning(
+        f"{said}, but it was read as {given}. Leave out --quat-order to follow the file."
     )
 
 

@@ -96,6 +96,11 @@ def _general_advice(search: Search) -> str:
         return "If three of them are the angles, name those with --columns, as in --columns a,b,c."
     refs = number_columns(search.evidence)
     has_three = len(refs) == 3 or (len(refs) == 4 and search.evidence.rises(refs[0]))
+    if len(refs) == 3 and runs.has_matrix_among_lines(search.evidence.numbers(refs)):
+        return (
+            "Some of its lines together make a 3x3 rotation, but other lines of numbers stand "
+            "between the matrices. Take those out, or put each matrix on a line of its own."
+        )
     if has_three and not are_measurements(refs, search.table):
         return (
             f"If the three numbers are Euler angles, give --columns "

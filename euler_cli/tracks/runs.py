@@ -101,10 +101,16 @@ def are_matrix_lines(values: Floats) -> bool:
     for height in (3, 4):
         count = min(values.shape[-1] // height, _ROWS_JUDGED)
         matrices = values.T[: count * height].reshape(count, 4 * height).T
-        # Half turns about x, y and z in turn look like the identity matrix.
-        if count and count_valid(matrices) == count and not is_trivial(matrices):
+        # Half turns about x, y and z in turn look like the identity, so no line may be left over.
+        is_chance = is_trivial(matrices) and values.shape[-1] % height
+        if count and count_valid(matrices) == count and not is_chance:
             return True
     return False
+
+
+def has_matrix_among_lines(values: Floats) -> bool:
+    """Whether any three rows running, of rows shaped (3, rows), make a rotation matrix."""
+    return count_valid(np.concatenate([values[:, :-2], values[:, 1:-1], values[:, 2:]])) > 0
 
 
 def is_trivial(values: Floats) -> bool:

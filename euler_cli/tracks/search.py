@@ -96,7 +96,7 @@ class Search:
         """Each group is worked out only when those before it have failed."""
         options, evidence = self.options, self.evidence
         if options.kind in TRIPLES:
-            yield listed_triples(self.labels)
+            yield listed_triples(self.labels, options.from_order)
         yield unnamed.positional_candidates(options, evidence)
         if self.table.has_header:
             named = by_name.rotation_candidates(self.labels)

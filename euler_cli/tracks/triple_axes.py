@@ -16,8 +16,6 @@ from euler_cli.tracks.evidence import Evidence
 from euler_cli.tracks.track import Candidate, Track, TrackOptions
 from euler_cli.tracks.wording import column_labels, column_place
 
-# The order in which roll, pitch and yaw are about x, y and z by common consent.
-_AEROSPACE = (Order("xyz", intrinsic=False), Order("zyx", intrinsic=True))
 _USUAL_AXES = ATTITUDE | {"heading": "z"}
 _USUAL_SYMBOLS = {"r": "x", "p": "y", "h": "z", "phi": "x", "theta": "y", "psi": "z"}
 
@@ -104,7 +102,7 @@ def _axes(candidate: Candidate, order: Order, table: Table) -> tuple[str, Note |
         attitude = order.attitude_axes or ATTITUDE
         axes = "".join(attitude[angle] for angle in ("roll", "pitch", "yaw"))
         in_file = "".join(axis for _, axis in sorted(zip(candidate.refs, axes, strict=True)))
-        if not (order.attitude_axes or order in _AEROSPACE or in_file == order.axes):
+        if not (order.attitude_axes or order in names.AEROSPACE or in_file == order.axes):
             doubt = "Producers differ on these axes; to set them, give --columns in the sequence"
     elif order.lists_xyz and _is_unnamed(candidate, labels):
         axes = "xyz"
@@ -133,7 +131,7 @@ def _doubt_of_sequence(candidate: Candidate, labels: list[str], order: Order) ->
         return f"But {order.preset} lists x, y, z; to be sure, give --columns in the sequence"
     if order.repeats:
         is_astray = not candidate.is_chosen and bool(names.three_axes(labels, order))
-    elif candidate.is_chosen and order not in _AEROSPACE:
+    elif candidate.is_chosen and order not in names.AEROSPACE:
         is_astray = False
     else:
         usual = _USUAL_AXES if candidate.is_chosen else _USUAL_AXES | _USUAL_SYMBOLS

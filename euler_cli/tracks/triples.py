@@ -1,17 +1,23 @@
 """Euler angles and rotation vectors among flat columns, from their names alone."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
 from euler_cli.cells.column import Ref
 from euler_cli.cells.table import Table
+from euler_cli.rotation.orders import Order
 from euler_cli.tracks import components, names
 from euler_cli.tracks.components import Group, occurrences, refs_of
 from euler_cli.tracks.names import words
 from euler_cli.tracks.track import Candidate, Naming
 
 _ATTITUDE = ("roll", "pitch", "yaw")
+# Other words for roll, pitch and yaw. Each may mean something else where it stands alone.
+_ATTITUDE_SYNONYMS = (
+    ({"roll", "bank"}, {"pitch"}, {"yaw", "heading", "azimuth"}),
+    ({"roll", "bank"}, {"elevation"}, {"azimuth"}),
+)
 _GREEK = ({"phi", "theta", "psi"}, {"alpha", "beta", "gamma"})
 
 
@@ -47,8 +53,8 @@ def table_triples(table: Table) -> list[Candidate]:
     return found
 
 
-def listed_triples(labels: tuple[str, ...]) -> list[Candidate]:
-    """Triples that are named as angles, but without axes: Euler1..3, euler_h,r,p or phi,theta,psi.
+def listed_triples(labels: tuple[str, ...], order: Order | None = None) -> list[Candidate]:
+    """Triples with less usual names: Euler1..3, euler_h,r,p, azimuth,pitch,roll or phi,theta,psi.
 
     Such names are weak, so they count only in a file that has nothing better.
     """
@@ -67,8 +73,17 @@ def listed_triples(labels: tuple[str, ...]) -> list[Candidate]:
             found.append(listed_candidate(refs, group.stem, ""))
         elif set(parts) != set("xyz"):
             found.append(Candidate(kind, tuple(sorted(refs)), Naming.LIKELY, group.stem))
+    if refs := _attitude_by_synonyms(labels):
+        # Android and Cinema 4D have these words for other axes, so other orders go by position.
+        if order is None or order in names.AEROSPACE or order.attitude_axes:
+            found.append(Candidate("euler", refs, Naming.LIKELY, labels="rpy"))
+        else:
+            found.append(Candidate("euler", tuple(sorted(refs)), Naming.LIKELY))
+    # Photogrammetry's angles are about x, y and z by definition.
+    if refs := _one_of_each(labels, ({"omega"}, {"phi"}, {"kappa"})):
+        found.append(Candidate("euler", refs, Naming.LIKELY, labels="xyz"))
     for letters in _GREEK:
-        columns = [n for n, label in enumerate(labels) if _is_greek(label, letters)]
+        columns = _columns_with(labels, letters)
         if len(columns) == 3:
             found.append(Candidate("euler", tuple(map(Ref, columns)), Naming.LIKELY))
     return found
@@ -111,5 +126,28 @@ def _lettered(group: Group, labels: tuple[str, ...]) -> Iterator[Candidate]:
             yield Candidate(kind, refs_of(columns, "xyz"), naming, group.stem, "xyz")
 
 
-def _is_greek(label: str, letters: set[str]) -> bool:
-    return bool(words(label) & letters) and not words(label) & names.DERIVED
+def _attitude_by_synonyms(labels: tuple[str, ...]) -> tuple[Ref, ...]:
+    """The columns of roll, pitch and yaw, if they have other words or only their initials."""
+    for word_sets in _ATTITUDE_SYNONYMS:
+        if refs := _one_of_each(labels, word_sets):
+            return refs
+    bare = [names.split_unit(label)[0].lower() for label in labels]
+    for start in range(len(bare) - 2):
+        if set(bare[start : start + 3]) == set("rpy") and "x" not in bare:
+            return tuple(Ref(bare.index(initial, start)) for initial in "rpy")
+    return ()
+
+
+def _columns_with(labels: tuple[str, ...], wanted: set[str]) -> list[int]:
+    """The columns that have one of these words in their name, and are no rates or the like."""
+    said = map(words, labels)
+    return [n for n, each in enumerate(said) if each & wanted and not each & names.DERIVED]
+
+
+def _one_of_each(labels: tuple[str, ...], word_sets: Sequence[set[str]]) -> tuple[Ref, ...]:
+    """The column for each set of words, if each has exactly one of its own."""
+    found = [_columns_with(labels, wanted) for wanted in word_sets]
+    if any(len(columns) != 1 for columns in found):
+        return ()
+    refs = tuple(Ref(columns[0]) for columns in found)
+    return refs if len(set(refs)) == len(refs) else ()

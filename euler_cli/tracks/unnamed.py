@@ -159,6 +159,9 @@ def _quaternions(
 ) -> list[Candidate]:
     if len(refs) == 4:
         is_plain = options.quat_order or _has_valid_row(refs, evidence)
+        # A time and three steady angles have a steady length too, as a scaled quaternion has.
+        if not is_plain and _ticks_evenly(refs[0], evidence):
+            return []
         return [Candidate("quat", refs, Naming.PLAIN if is_plain else Naming.LIKELY)]
     if len(refs) < 4:
         return []
@@ -210,6 +213,12 @@ def _unit_starts(refs: Sequence[Ref], evidence: Evidence) -> list[int]:
     # A live pipe may not have shown a tracked row yet.
     evidence.numbers(refs)
     return []
+
+
+def _ticks_evenly(ref: Ref, evidence: Evidence) -> bool:
+    steps = np.diff(evidence.numbers([ref])[0])
+    has_enough = len(steps) + 1 >= _ROWS_FOR_A_CLOCK
+    return bool(has_enough and steps.min() > 0 and steps.max() < 2 * steps.min())
 
 
 def _has_valid_row(refs: Sequence[Ref], evidence: Evidence) -> bool:

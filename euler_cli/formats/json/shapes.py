@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+import numpy as np
+
 from euler_cli.cells.column import dotted
 from euler_cli.formats.json import columnwise
 from euler_cli.formats.json.hints import ROTATION_KEY, holds_rotation
@@ -19,6 +21,7 @@ _WRAPPER_DEPTH = 4
 # An object with more members than any skeleton has bones is keyed by frame, whatever the keys.
 _MOST_BODIES = 1_000
 _RECORDS_SAMPLED = 100
+_ROUNDING = 0.07
 
 
 @dataclass
@@ -109,13 +112,21 @@ def _is_keyed(value: dict[str, Any]) -> bool:
 
 
 def _is_one_matrix(rows: list[Any], named: bool) -> bool:
-    """Bare rows of four may as well be quaternions, unless a translation gives them away."""
+    """Bare rows of four may as well be quaternions, unless together they make a pose."""
     if not columnwise.is_numeric_grid(rows):
         return False
     if named:
         return True
-    lengths = [sum(float(cell) * float(cell) for cell in row) for row in rows]
-    is_unit = all(abs(length - 1) < 0.07 for length in lengths)
-    if len(rows[0]) == 3:
-        return len(rows) == 3 and is_unit
-    return len(rows) == 4 and not is_unit and list(map(float, rows[3])) == [0, 0, 0, 1]
+    grid = np.array([list(map(float, row)) for row in rows]).clip(-2, 2)
+    has_unit_rows = bool((np.abs((grid**2).sum(axis=1) - 1) < _ROUNDING).all())
+    if grid.shape[1] == 3:
+        return len(grid) == 3 and has_unit_rows
+    if has_unit_rows and np.isin(grid, (-1, 0, 1)).all():
+        # These are as likely half turns about the axes.
+        return False
+    corner = grid[:3, :3]
+    is_rotation = bool((np.abs(corner @ corner.T - np.eye(3)) < _ROUNDING).all())
+    if len(grid) == 3:
+        return is_rotation
+    has_border = [0, 0, 0, 1] in (grid[3].tolist(), grid[:, 3].tolist())
+    return has_border and (is_rotation or not has_unit_rows)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from euler_cli.cells.column import positional_names
 from euler_cli.cells.numbers import LETTERED
 from euler_cli.formats.text import header as headers
+from euler_cli.formats.text.asides import without_asides
 from euler_cli.formats.text.head import Head
 from euler_cli.formats.text.layout import Layout
 from euler_cli.formats.text.rows import TEXT, Row
@@ -41,12 +42,20 @@ def layout_under_header(head: Head, delimiter: str, at: int, body: list[Row]) ->
             notes.append(_assumption(line, finding, is_sure=bool(units)))
             names += [""] * (filled - len(names))
 
+    # Names may be listed with commas over rows that have none.
+    if all(name.endswith(",") for name in names[:-1]):
+        names = [name.removesuffix(",") for name in names]
+    # A header of numbers, such as 0,1,2,3, may come again as a row.
+    header_rows = [] if header.numbers else dict.fromkeys([header, last])
+    header_lines = [head.lines[row.line - 1] for row in header_rows]
+
     # An unnamed first column is a data frame's index, and keeps its lack of a name.
     defaults = ["", *positional_names(len(names))[1:]]
     return Layout(
         head.dialect(delimiter, body),
         [name or default for name, default in zip(names, defaults, strict=False)],
         first_line=last.next_line,
+        rewrite=without_asides(delimiter, header_lines, body),
         units=units,
         numeric=frozenset(numeric_fields(body)),
         leading_text=bool(body) and all(row.kinds[0] == TEXT for row in body),

@@ -31,7 +31,7 @@ class Layout:
     may_have_more_tables: bool = False
     """Whether a blank line and a new header end this table."""
     quat_orders: dict[int, str] = field(default_factory=dict)
-    """For a field whose cells letter their four numbers, the order of the letters."""
+    """The order that the text states for a quaternion in a field: in its cells, or in a title."""
     shape: str = ""
     """How the text is laid out, where the dialect is only that of its rewritten rows."""
     producer: str = ""

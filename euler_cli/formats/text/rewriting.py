@@ -23,6 +23,10 @@ def line_by_line(rewrite: Callable[[str], str]) -> Rewrite:
     return rewrite_blocks
 
 
+def chained(first: Rewrite, second: Rewrite | None) -> Rewrite:
+    return first if second is None else lambda blocks: second(first(blocks))
+
+
 def lines_of(block: Block) -> list[str]:
     return block.data.replace(b"\r", b"").decode().split("\n")[:-1]
 

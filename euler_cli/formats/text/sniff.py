@@ -1,11 +1,13 @@
 """Find the table in delimited text by general rules, whoever wrote it."""
 
+import re
 from collections import Counter
 
 from euler_cli import limits
 from euler_cli.cells.column import positional_names
 from euler_cli.errors import EulerError
 from euler_cli.formats.text import header as headers
+from euler_cli.formats.text.asides import without_asides
 from euler_cli.formats.text.columns import layout_under_header, numeric_fields
 from euler_cli.formats.text.dialect import DELIMITERS, RUNS
 from euler_cli.formats.text.head import Head, NeedMore
@@ -17,6 +19,7 @@ from euler_cli.phrases import counted
 # The fewest numbers that can be a rotation.
 _ROTATION = 3
 _ENOUGH_ROWS = 8
+_COMPONENT_WORDS = (("(?i)q_?[wxyz]", 4), ("(?i)[wxyz]", 4), ("(?i)roll|pitch|yaw", 3))
 
 
 class Split:
@@ -173,11 +176,14 @@ def _without_header(head: Head, split: Split) -> Layout:
         comments = [head.lines[row.line - 1] for row in reversed(rows[:start]) if row.comment]
         found = (headers.comment_names(c, split.delimiter, split.width) for c in comments[:2])
         names = next(filter(None, found), None)
+    order = headers.spelled_quat_order(head.lines[: line - 1])
     titles = sum(bool(row.width) and not row.comment for row in rows[:start])
     return Layout(
         head.dialect(split.delimiter, split.body),
-        list(names or positional_names(split.width)),
+        list(names or _inline_names(head, split)),
         line,
+        rewrite=without_asides(split.delimiter, [], split.body),
+        quat_orders=dict.fromkeys(split.numeric, order) if order and not names else {},
         has_header=names is not None,
         numeric=frozenset(split.numeric),
         leading_text=0 not in split.numeric,
@@ -185,6 +191,20 @@ def _without_header(head: Head, split: Split) -> Layout:
         rate=head.rate_above(line, split.delimiter),
         notes=[Note(f"Skipped {counted(titles, 'line')} above line {line}.")] if titles else [],
     )
+
+
+def _inline_names(head: Head, split: Split) -> list[str]:
+    """Names by position, but a rotation's own where each row spells them: roll,10,pitch,20,..."""
+    names = list(positional_names(split.width))
+    before = {
+        field: {row.cells[field - 1] for row in split.body} for field in split.numeric if field
+    }
+    words = {field: min(cells) for field, cells in before.items() if len(cells) == 1}
+    for pattern, count in _COMPONENT_WORDS:
+        found = {field: word for field, word in words.items() if re.fullmatch(pattern, word)}
+        if len(found) == len(set(found.values())) == count and not head.options.columns:
+            return [found.get(field, name) for field, name in enumerate(names)]
+    return names
 
 
 def _may_be_data(row: Row, split: Split, no_header: bool) -> bool:

@@ -14,7 +14,8 @@ from euler_cli.streams.source import Source
 RECORDS_COMPARED = 5
 """How many earlier records show what the last should look like."""
 # ros2 ends its report of a lost message with a marker, on the same line.
-_MARKER = re.compile(r"\n(?:(?:\ttotal count: \d+)?---|\.\.\.)(?=[ \t\n])")
+# Unity's tag after a marker goes with it, as the directive that defines the tag is left out.
+_MARKER = re.compile(r"\n(?:(?:\ttotal count: \d+)?---(?: !u!.*)?|\.\.\.)(?=[ \t\n])")
 _CONTENT = re.compile(r"(?m)^[ \t]*[^\s#%]")
 # What ros2 and rostopic say among the messages that they print.
 _CHATTER = re.compile(

@@ -13,6 +13,7 @@ SHAPES: tuple[Callable[[Head], Layout | None], ...] = (
     matrices.recognise,
     labelled.recognise,
     tagged.recognise,
+    unquoted.recognise_stamped,
     unquoted.recognise_tuples,
     unquoted.recognise_aligned,
 )

@@ -10,12 +10,14 @@ from euler_cli.formats.text.rewriting import SKIPPED, block_of, lines_of, quoted
 from euler_cli.streams.lines import Block
 
 LONGEST_LINE = 1000
-_PUNCTUATION = str.maketrans(dict.fromkeys('[](){},;|"', " ") | {MINUS: "-"})
+_PUNCTUATION = str.maketrans(dict.fromkeys('[](){}<>,;|"', " ") | {MINUS: "-"})
 _PLAIN_NUMBERS = re.compile(r"[-+.\deE\s,]*")
 _NUMBER = rf"{DECIMAL}|{NAN}|[+-]?(?i:inf)"
-# What stands round the numbers: R = [, Row 1:, np.array([[ and ]], dtype=float32).
+# What stands round the numbers: R = [, Row 1:, np.array([[ and ]], dtype=float32), Blender's
+# <Matrix 4x4, and the [1,] and [,1] with which R counts rows and columns.
 _WRAPPING = (
     r"^\s*[A-Za-z_][^=\[]*[=:]|(?<![\w.])[A-Za-z_][\w.]*+(?=[(\[])|\b(?:dtype|device|grad_fn)=.*"
+    r"|<Matrix \dx\d|^\s*\[\d,\]|\[,\d\]"
 )
 # MATLAB prints a factor that all entries share on a line above them.
 _FACTOR = r"\s*(1\.0e[+-]\d{2,3}) \*\s*"
@@ -33,6 +35,11 @@ class Form:
     has_labels: bool = False
     """Above each is a line of its own, which is kept, and which ends the matrix before it."""
     ends_at_blanks: bool = False
+
+    @property
+    def ends_in_translation(self) -> bool:
+        """Whether it is a 3x3 with a fourth line, which holds its translation."""
+        return self.rows > self.columns
 
 
 @dataclass
@@ -98,6 +105,8 @@ class Folder:
         elif factor := re.fullmatch(_FACTOR, text):
             self._close()
             self._factor = float(factor[1])
+        elif not numbers and self._awaits_translation():
+            self.passed_over.append(line)
         elif self._is_spoiled_row(cells, numbers):
             self._add_row(line, cells)
         else:
@@ -128,6 +137,9 @@ class Folder:
             return False
         is_pandas_header = cells == [str(column) for column in range(len(cells))]
         return is_pandas_header or (self.form.has_index_rows and self._label is None)
+
+    def _awaits_translation(self) -> bool:
+        return self.form.ends_in_translation and len(self._open.rows if self._open else ()) == 3
 
     def _is_spoiled_row(self, cells: list[str], numbers: int) -> bool:
         """A bad line keeps its place in its matrix, or all later ones would be out of step."""

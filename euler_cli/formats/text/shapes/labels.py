@@ -12,10 +12,17 @@ from euler_cli.formats.text.records import COMMENT_MARKS
 _CLOCK = r"(?:\d{4}-\d\d-\d\d[T ])?\d\d?:\d\d:\d\d(?:\.\d+)?Z?"
 _NUMBER = rf"{NAN}(?!\w)|[+-]?(?i:inf|ovf)\b|{DECIMAL}"
 _WORD = r"(?<==)[A-Za-z]\w*+(?!\s*[=:(])"
+FREE_WORD = r"(?<![\w.])[^\W\d][\w./-]*+"
+"""A word that differs from line to line, and so is a value."""
 # A digit that is part of a name or a unit, as in q0, q[0] or m/s^2, is no value.
 _VALUE = rf"({_CLOCK}|(?<![\w.^/])(?<!\w\[)(?:{_NUMBER})|{_WORD})"
-_LABEL_END = r"[\w)\]]'?[ \t]*[:=][\s(\[{<]*$"
+# A label ends in a colon, or goes on after it up to a bracket, as "Rotation: in Quaternion [" does.
+_LABEL_END = r"""[\w)\]]['"]?[ \t]*(?:[:=][\s(\[{<]*|: [\w ()]+ \[\s*)$"""
+_HAS_LABEL = r"""(?<!\w)[^\W\d][\w)\]'"]*+[ \t]*+[:=]"""
+# Spaces are gone from the text between values, so the next label may follow at once.
+_ANGLE_UNIT = r"(?>°|deg(?:rees)?|rad(?:ians)?)(?![/:=]|i[ou])"
 _LONGEST_LINE = 10_000
+_MOST_IN_STAMP = 6
 _ROTATION_SIZES = (3, 4, 7, 9, 12, 16)
 
 
@@ -31,6 +38,8 @@ class Kind:
     title: str = field(compare=False)
     names_each: bool = field(compare=False)
     """Whether every value after the first label has a name of its own."""
+    words: frozenset[int] = frozenset()
+    """Which of the values may be any word."""
 
     @cached_property
     def rotation_rank(self) -> int:
@@ -39,6 +48,12 @@ class Kind:
         if letters >= set("wxyz") or re.search(r"(?i)quat|\bq_?[0-4]\b", " ".join(self.names)):
             return self.QUATERNION
         return int(headers.names_rotation(self.names))
+
+    @property
+    def units(self) -> list[str]:
+        """For each value, the unit of an angle if one follows it."""
+        found = (re.match(_ANGLE_UNIT, text) for text in self.between[1:])
+        return [unit[0] if unit else "" for unit in found]
 
     def values(self, line: str) -> tuple[str, ...] | None:
         """The values of a line, if it is of this kind."""
@@ -55,7 +70,7 @@ class Kind:
         """Whether a line that does not fit was meant to be of this kind."""
         if line.lstrip().startswith(COMMENT_MARKS):
             return False
-        label = next(text for text in self.between if re.search(_LABEL_END, text))
+        label = next(text for text in self.between if re.search(r"[^\W\d].*[:=]", text))
         other = kind_of(line)
         is_other = other is not None and len(set(other.names) - set(self.names)) > 1
         return label in "".join(line.split()) and not is_other
@@ -66,7 +81,8 @@ class Kind:
         texts = [r"\s*+".join(["", *map(re.escape, text), ""]) for text in self.between]
         # With nothing else between them, two values need a space.
         texts[1:-1] = [r"\s++" if text == r"\s*+" else text for text in texts[1:-1]]
-        return re.compile(value.join(texts))
+        values = [f"({FREE_WORD})" if n in self.words else value for n in range(len(self.names))]
+        return re.compile("".join(map(str.__add__, texts, [*values, ""])))
 
 
 def count_values(line: str) -> int:
@@ -75,12 +91,12 @@ def count_values(line: str) -> int:
 
 def kind_of(line: str) -> Kind | None:
     """The kind of a line that has at least three values, of which the first few have a label."""
-    if len(line) > _LONGEST_LINE or not re.search(r"(?<!\w)[^\W\d][\w)\]']*+[ \t]*+[:=]", line):
+    if len(line) > _LONGEST_LINE or not re.search(_HAS_LABEL, line):
         return None
     parts = re.split(_VALUE, line)
     between, values = parts[::2], parts[1::2]
     labelled = [n for n, text in enumerate(between[:-1]) if _is_label(text)]
-    if len(values) < 3 or not labelled or labelled[0] > 2:
+    if len(values) < 3 or not labelled:
         return None
     counts = [
         stop - start for start, stop in zip(labelled, [*labelled[1:], len(values)], strict=True)
@@ -104,7 +120,10 @@ def kind_of(line: str) -> Kind | None:
             group, names_each = "", False
             names += [f"{'_'.join(words)}_{n}" for n in range(1, count + 1)]
         title = title or words[0]
-    return Kind(tuple(names), tuple("".join(text.split()) for text in between), title, names_each)
+    kind = Kind(tuple(names), tuple("".join(text.split()) for text in between), title, names_each)
+    # Many numbers before the first label are a table's row, or else the stamp of a log.
+    is_logged = bool(re.search(_CLOCK, line[:40])) and kind.rotation_rank == Kind.QUATERNION
+    return kind if len(leading) <= 2 or (is_logged and len(leading) <= _MOST_IN_STAMP) else None
 
 
 def _is_label(text: str) -> bool:

@@ -1,5 +1,7 @@
 """Recognise a 3x3, 3x4 or 4x4 matrix that is written over several lines, or a stack of them.
 
+A 3x3 may have its translation on a fourth line.
+
 Lines of three or four numbers may as well be angles or quaternions. They are a matrix only where,
 taken together, they make a rotation, or where every fourth one is the 0 0 0 1 of a transform.
 """
@@ -19,10 +21,11 @@ from euler_cli.formats.text.dialect import Dialect
 from euler_cli.formats.text.head import Head, NeedMore
 from euler_cli.formats.text.layout import Layout
 from euler_cli.formats.text.shapes.folding import LONGEST_LINE, Folder, Form, cells_of, unwrapped
+from euler_cli.notes import warning
 
 Floats = NDArray[np.float64]
 
-_ROWS_BY_COLUMNS = {3: [3], 4: [4, 3]}
+_ROWS_BY_COLUMNS = {3: [4, 3], 4: [4, 3]}
 # A few matrices above a table are its settings, so this many lines are looked at.
 _ENOUGH_LINES = 200
 # Printed with two decimals, a rotation still stretches no axis by more than this.
@@ -32,6 +35,10 @@ _MOST_STRETCH = 2.0
 _LARGEST = 1e30
 _DECIMAL_COMMAS = (
     r"[-+]?\d+(?:,\d+)?(?:[eE][-+]?\d+)?(?:[;\t ]+[-+]?\d+(?:,\d+)?(?:[eE][-+]?\d+)?){2,3}"
+)
+_TRANSLATION_LINE = warning(
+    "Read the lines as the rows of a 3x3, and then its translation. Give --matrix-layout row-major "
+    "to confirm it, or column-major for a 4x3 of DirectX or 3ds Max, which is the inverse rotation."
 )
 
 
@@ -52,7 +59,7 @@ class _Stack:
 
     def is_transposed(self) -> bool:
         """Whether it is of 4x4s with their translation in the last row."""
-        if self.folder.form.rows < 4:
+        if self.values.shape[1:] != (4, 4):
             return False
         return bool(self.values[:, 3, :3].any() and not self.values[:, :3, 3].any())
 
@@ -65,6 +72,11 @@ class _Stack:
         """Whether all are 4x4 transforms that flatten nothing, be they rotations or not."""
         stretches = self.stretches()
         return bool(self.borders().all() and (stretches[:, 2] > 1e-6 * stretches[:, 0]).all())
+
+    def has_translation_lines(self) -> bool:
+        """Whether each is a rotation over a line that is not the first of the next rotation."""
+        is_unit = np.abs(np.hypot.reduce(self.values[:, 3], axis=1) - 1) < _ROUNDING
+        return bool(self.rotations().all() and not is_unit.all())
 
     def has_unit_lines(self) -> bool:
         """Whether its lines would pass for quaternions."""
@@ -147,7 +159,12 @@ def _stack(head: Head, form: Form) -> _Stack | None:
     if not len(stack.values) or 2 * len(whole) < len(folder.matrices):
         return None
     is_told = head.options.from_ == "matrix"
-    if rows == 4:
+    if form.ends_in_translation:
+        if head.final:
+            folder.finish()
+        is_even = len(whole) == len(folder.matrices) and not form.has_index_rows
+        is_matrix = is_even and stack.has_translation_lines()
+    elif rows == 4:
         is_rigid = _mostly(stack.borders() & stack.rotations())
         is_matrix = is_rigid or (stack.is_affine() and not stack.has_unit_lines())
     else:
@@ -185,16 +202,26 @@ def _check(head: Head, stack: _Stack) -> None:
 
 def _layout(head: Head, stack: _Stack) -> Layout:
     seen = stack.folder
-    has_labels = all(re.search(r"\d", matrix.label) for matrix in seen.matrices)
+    # A line above each matrix is worth keeping if it tells them apart, by a number or a name.
+    above = [matrix.label for matrix in seen.matrices]
+    has_labels = all(above) and (len(set(above)) > 1 or bool(re.search(r"\d", above[0])))
     form = replace(seen.form, has_labels=has_labels, ends_at_blanks=not seen.has_inner_blanks)
     rows, columns = form.rows, form.columns
     names = [f"r{row + 1}{column + 1}" for row in range(rows) for column in range(columns)]
     if columns == 4:
         names[slice(12, 15) if stack.is_transposed() else slice(3, 12, 4)] = "tx", "ty", "tz"
+    elif form.ends_in_translation:
+        names[9:] = "tx", "ty", "tz"
     labels = ["label", *names] if has_labels else names
     entries = tuple(range(len(labels) - len(names), len(labels)))
     # Each line is a row of its matrix, unless the user says otherwise.
-    may_be_transposed = rows == columns and head.options.matrix_layout is not None
+    may_be_transposed = rows >= columns and head.options.matrix_layout is not None
+    stated = Stated("", "matrix", entries, is_labelled=not may_be_transposed)
+    notes = []
+    if form.ends_in_translation:
+        stated = replace(stated, columns=entries[:9], position=entries[9:])
+        if not (may_be_transposed or seen.has_inner_blanks or seen.passed_over):
+            notes.append(_TRANSLATION_LINE)
     return Layout(
         Dialect(","),
         list(labels),
@@ -202,7 +229,8 @@ def _layout(head: Head, stack: _Stack) -> Layout:
         rewrite=lambda blocks: Folder(form).fold(blocks),
         misfit=f"the matrix that starts here does not have {rows} lines of {columns} numbers",
         shape=f"a {rows}x{columns} matrix on every {rows} lines",
-        stated=[Stated("", "matrix", entries, is_labelled=not may_be_transposed)],
+        stated=[stated],
+        notes=notes,
     )
 
 

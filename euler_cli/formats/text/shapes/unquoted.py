@@ -1,14 +1,17 @@
-"""Cells that hold the delimiter without quotes: tuples, and aligned columns with a space inside."""
+"""Cells that no one delimiter sets apart: tuples, aligned columns, and a monitor's time stamps."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+from euler_cli.formats.text import header as headers
 from euler_cli.formats.text.dialect import RUNS
 from euler_cli.formats.text.head import Head
 from euler_cli.formats.text.layout import Layout
-from euler_cli.formats.text.rewriting import Rewrite, line_by_line
+from euler_cli.formats.text.records import split_line
+from euler_cli.formats.text.rewriting import Rewrite, chained, line_by_line
+from euler_cli.formats.text.rows import Row
 from euler_cli.formats.text.sniff import best_split, sniff
 from euler_cli.streams.lines import Block
 
@@ -18,6 +21,8 @@ _INSIDE = r'[^()\[\]"\n]'
 _FLAT = rf"[(\[]{_INSIDE}*+[)\]]"
 # Brackets may be nested twice, as in array([[1, 0, 0], ...]).
 _TUPLE = rf"[\w.]*+[(\[](?:{_INSIDE}++|[(\[](?:{_INSIDE}++|{_FLAT})*+[)\]])*+[)\]]"
+# The time of day that the Arduino IDE's serial monitor puts before each line.
+_STAMP = r"(\d\d:\d\d:\d\d\.\d{3}) -> *"
 _WIDE_GAP = r" *\t *| {2,}"
 
 
@@ -41,7 +46,9 @@ def recognise_tuples(head: Head) -> Layout | None:
             return _layout(grouped, rewrite)
         # With no header, the pieces of one tuple are as good as the whole, and can be counted.
         tuples = max(sum(kind > 1 for kind in row.kinds) for row in split.body)
-        if tuples > 1 and split.fields < plain.fields and not head.takes_positions:
+        # That is not so if a word sticks to the first piece, as in quaternion(0.8, 0.6, 0, 0).
+        is_needed = tuples > 1 or (tuples == 1 and split.body[0].numbers > plain.body[0].numbers)
+        if is_needed and split.fields < plain.fields and not head.takes_positions:
             return _layout(grouped, rewrite)
     return None
 
@@ -63,12 +70,42 @@ def recognise_aligned(head: Head) -> Layout | None:
     return replace(_layout(aligned, rewrite), shape="in aligned columns")
 
 
+def recognise_stamped(head: Head) -> Layout | None:
+    """Rows such as 12:00:01.250 -> 0.8,0.6,0,0, whose stamp sticks to a rotation's first number."""
+    last = head.content[-1][1] if head.content else ""
+    if not re.match(_STAMP, last) or head.takes_positions:
+        return None
+    delimiter = head.options.delimiter or max(",;", key=last.count)
+    first, *others = last.split(delimiter)
+    # Where the stamp sticks to a count that stands before the rotation, it can stay there.
+    if len(others) < 2 or (len(others) > 3 and re.fullmatch(_STAMP + r"\d\d+", first)):
+        return None
+    rewrite = line_by_line(partial(_with_stamp_apart, delimiter))
+    return sniff_rewritten(head, rewrite, delimiter)
+
+
+def sniff_rewritten(head: Head, rewrite: Rewrite, delimiter: str) -> Layout:
+    """The layout of the table that a rewrite makes of the text, with this delimiter."""
+    return _layout(_split_by(head.rewritten(rewrite), delimiter), rewrite)
+
+
+def _with_stamp_apart(delimiter: str, line: str) -> str:
+    if not (found := re.match(_STAMP, line)):
+        return line
+    rest = line[found.end() :]
+    is_header = delimiter in rest and not Row(split_line(rest, delimiter)).numbers
+    is_header &= headers.names_rotation(rest.split(delimiter))
+    return f"{'time' if is_header else found[1]}{delimiter}{rest}" if rest else ""
+
+
 def _split_by(head: Head, delimiter: str) -> Head:
     return replace(head, options=replace(head.options, delimiter=delimiter))
 
 
 def _layout(head: Head, rewrite: Rewrite) -> Layout:
-    return replace(sniff(head), rewrite=rewrite)
+    """The layout of the table in a rewritten head, whose own rewrite comes second."""
+    layout = sniff(head)
+    return replace(layout, rewrite=chained(rewrite, layout.rewrite))
 
 
 def _with_quoted_tuples(delimiter: str, blocks: Iterator[Block]) -> Iterator[Block]:
