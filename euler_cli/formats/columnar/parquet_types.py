@@ -1,5 +1,6 @@
 """Parquet's types that Arrow reads wrongly, or as bare bytes: those of Spark and DuckDB."""
 
+import re
 import struct
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -22,6 +23,7 @@ from euler_cli.notes import Note
 from euler_cli.phrases import listed
 
 _MOST_MICROSECONDS = 2**63 // 1000
+_ARROW_WITH_SOUND_INT96 = 23
 _TIMES = ("TIME_MILLIS", "TIME_MICROS")
 
 
@@ -35,7 +37,12 @@ def choose_int96_unit(fine: Contents, coarse: Contents, about: Any) -> tuple[Con
     Nanoseconds reach only from 1677 to 2262, and Arrow lets other years wrap round. Spark refuses
     nanoseconds, so the stamps are stored as what they mean to it: microseconds in UTC.
     """
-    if any((np.abs(stamps) >= _MOST_MICROSECONDS).any() for stamps in _int96(coarse, about)):
+    # Older releases of Arrow stored a date before 1970 with a negative time of day. It is right
+    # in nanoseconds, but in microseconds it comes out between the years 2262 and 2554.
+    arrow = re.match(r"parquet-cpp\D*(\d+)", about.created_by or "")
+    is_old_arrow = arrow is not None and int(arrow[1]) < _ARROW_WITH_SOUND_INT96
+    latest = 2 * _MOST_MICROSECONDS if is_old_arrow else _MOST_MICROSECONDS
+    if any(((us <= -_MOST_MICROSECONDS) | (us >= latest)).any() for us in _int96(coarse, about)):
         chosen = coarse
     elif any((stamps % 1000).any() for stamps in _int96(fine, about)):
         return fine, fine.schema
