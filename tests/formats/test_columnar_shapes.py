@@ -27,7 +27,10 @@ def test_a_transposed_tensor_is_not_read_as_its_inverse(convert, block_bytes, wr
     by_columns = POSES.as_matrix().transpose(0, 2, 1).reshape(3, 9).tolist()
     stored = pa.array(by_columns, pa.list_(pa.float64(), 9)).take([0, None, 1, 2])
     kind = pa.fixed_shape_tensor(pa.float64(), [3, 3], permutation=[1, 0])
-    content = write(pa.table({"rotation": pa.ExtensionArray.from_storage(kind, stored)}))
+    try:
+        content = write(pa.table({"rotation": pa.ExtensionArray.from_storage(kind, stored)}))
+    except pa.ArrowNotImplementedError:
+        pytest.skip("This release of Arrow cannot write a null tensor to Parquet.")
     assert close(convert(content).angles, [ANGLES[0], GAP, *ANGLES[1:]])
 
 

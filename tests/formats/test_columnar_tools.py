@@ -2,6 +2,9 @@
 
 import datetime
 import json
+import re
+import struct
+from pathlib import Path
 
 import duckdb
 import numpy as np
@@ -72,13 +75,15 @@ def test_pandas_gets_its_index_and_dtypes_back(euler, block_bytes, index, writte
 
 def test_a_range_index_is_a_column_unless_it_says_nothing_new(euler):
     frame = pd.DataFrame({"time_ms": [1000, 1010, 1020], **FLAT})
-    for drop in (True, False):
-        frame.set_index("time_ms", drop=drop).to_parquet("take.parquet")
+    frame.index = pd.RangeIndex(1000, 1030, 10, name="time_ms")
+    indexed = frame.drop(columns="time_ms")
+    for written in (indexed, frame):
+        written.to_parquet("take.parquet")
         run = euler("convert", "take.parquet")
         assert sorted(run.header) == [*NEW, "time_ms"]
         assert run.column("time_ms") == ["1000", "1010", "1020"]
     # Another program dropped a row, and left the metadata as it was.
-    parquet.write_table(pa.table(frame.set_index("time_ms")).slice(1), "cut.parquet")
+    parquet.write_table(pa.table(indexed).slice(1), "cut.parquet")
     assert euler("convert", "cut.parquet").header == NEW
 
 
@@ -141,6 +146,16 @@ def test_a_type_that_arrow_lacks_is_not_called_damage(euler):
     assert run.refused("Int128") and "damaged" not in run.err
 
 
+def test_a_gap_among_polars_arrays(euler):
+    rotation = pl.Series([list(W[0]), None, list(W[2])], dtype=pl.Array(pl.Float64, 4))
+    pl.DataFrame({"rotation": rotation}).write_parquet("take.parquet")
+    run = euler("convert", "take.parquet", "--quat-order", "wxyz")
+    if int(pa.__version__.partition(".")[0]) < 26:
+        assert run.refused("upgrade pyarrow")
+    else:
+        assert close(run.angles, [ANGLES[0], [np.nan] * 3, ANGLES[2]])
+
+
 def test_duckdb_gets_its_values_back(euler):
     same = """uuid() u, '{"a":1}'::json j, 'a\\x00'::blob b, 'text'::blob s, map{'a':1} m,
         '12:00:01'::time t, '2024-01-01'::timestamptz tz, 0::decimal(18,10) d,
@@ -188,6 +203,19 @@ def test_sparks_timestamps_keep_their_year_and_a_type_that_it_reads(euler, year)
     result, kind = parquet.read_table("out.parquet"), pa.timestamp("us", "UTC")
     assert result["seen"].combine_chunks() == pa.array(stamps, kind)
     assert result["all"].type.value_type == kind
+
+
+def test_a_date_before_1970_as_older_arrow_stored_it(euler):
+    table = pa.table({"seen": [datetime.datetime(1970, 1, 2, 1, 2, 3)] * 3, **FLAT})
+    settings = {"compression": "none", "store_schema": False, "write_statistics": False}
+    parquet.write_table(table, "take", use_deprecated_int96_timestamps=True, **settings)
+    nanoseconds, julian_day = 3723 * 10**9, 2_440_589
+    stored = struct.pack("<qi", nanoseconds, julian_day)
+    content = (
+        Path("take").read_bytes().replace(stored, struct.pack("<qi", -(10**9), julian_day - 1))
+    )
+    Path("take").write_bytes(re.sub(rb"arrow version \d\d", b"arrow version 21", content))
+    assert euler("convert", "take").column("seen")[0].startswith("1969-12-31 23:59:59")
 
 
 def test_int96_keeps_its_nanoseconds(euler):

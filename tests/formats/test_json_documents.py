@@ -29,7 +29,10 @@ def test_a_pandas_index_is_kept(convert, orient, index):
     text = frame.to_json(orient=orient, date_format="iso", double_precision=15)
     assert convert(text, "-o", "out.json", "--strict").code == 0
     if orient in ("index", "table"):
-        back = pd.read_json("out.json", orient=orient)
+        # Left to itself, pandas 2 takes keys such as 0.01 for dates.
+        is_guessed = orient == "index" and index == "seconds"
+        back = pd.read_json("out.json", orient=orient, convert_axes=False if is_guessed else None)
+        back.index = back.index.astype(float) if is_guessed else back.index
     else:
         back = pd.read_json("out.json").set_index("index")
         back.index = back.index.astype(frame.index.dtype)

@@ -147,10 +147,16 @@ def _in_our_words(source: Source, format_name: str) -> Iterator[None]:
             "columns to Int64 or String.",
         ) from error
     except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
+        remedy = "Copy or export the file again."
+        if format_name == "parquet" and int(pa.__version__.partition(".")[0]) < 26:
+            remedy += (
+                " If other programs read it, upgrade pyarrow: before release 26 it cannot read "
+                "a gap in a column of fixed-size arrays."
+            )
         raise EulerError(
             f"{source.name} is truncated, damaged or no {format_name.title()} file: "
             f"{reason(error)}.",
-            "Copy or export the file again.",
+            remedy,
         ) from error
 
 

@@ -1,5 +1,6 @@
 """Decode a topic's messages by the bag's own definition, or else by the standard one."""
 
+import keyword
 import re
 from collections.abc import Callable, Iterator
 from functools import cache, lru_cache, partial
@@ -90,6 +91,9 @@ def _own_store(kind: str, text: str) -> Any:
 
 
 def _field(name: str, node: int, about: Any) -> Field:
+    # Older releases of rosbags rename a field that Python reserves, as from to from_.
+    if keyword.iskeyword(name.removesuffix("_")):
+        name = name.removesuffix("_")
     length = None
     if node in (Nodetype.ARRAY, Nodetype.SEQUENCE):
         length = about[1] if node == Nodetype.ARRAY else 0

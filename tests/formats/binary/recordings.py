@@ -189,7 +189,8 @@ class Ros:
 
     def _message(self, kind, values):
         fields = self.store.fielddefs[kind][1]
-        return self.store.types[kind](*(self._value(t, values.get(name)) for name, t in fields))
+        own = (self._value(about, values.get(name.removesuffix("_"))) for name, about in fields)
+        return self.store.types[kind](*own)
 
     def _value(self, description, value):
         node, about = description
