@@ -33,10 +33,11 @@ def resolve_quaternion(candidate: Candidate, options: TrackOptions, evidence: Ev
         return Track("", "quat", refs, "quaternion xyz, with w worked out")
     if doubt := _matrix_lines(candidate, evidence):
         return Track("", "quat", candidate.refs, "lines of a matrix", doubt=doubt)
-    is_lettered = sorted(candidate.labels) == sorted("wxyz")
+    spelled = _spelled_order(candidate, evidence)
+    is_lettered = sorted(candidate.labels) == sorted("wxyz") and not spelled
     is_bare = len(table.columns) == 4 and not table.has_header
     order, note = candidate.labels if is_lettered else given, None
-    if not is_lettered and (spelled := _spelled_order(candidate, evidence)):
+    if spelled:
         order, note = given or spelled, _of_spelled_order(spelled, given)
     if order is None:
         order, note = _usual_order(candidate, evidence)
@@ -103,7 +104,8 @@ def _spelled_order(candidate: Candidate, evidence: Evidence) -> str:
     """The order that a title or comment gives for a table without a header; else empty."""
     table = evidence.table
     label = table.columns[candidate.refs[0].column].label
-    return "" if table.has_header else names.quat_order_in(label)
+    is_rearranged = list(candidate.refs) != sorted(candidate.refs)
+    return "" if table.has_header or is_rearranged else names.quat_order_in(label)
 
 
 def _of_spelled_order(spelled: str, given: str | None) -> Note | None:

@@ -101,6 +101,7 @@ PRINTED = {
         XYZW,
     ),
     "tags of one width": (each("ACC,{n},0.1,0.2,9.8\nRPY,{n},{},{},{}", ANGLES), ANY),
+    "labels of one width": (each("Accel: 0.1 0.2 9.8\nTilt: {} {} {}", ANGLES), ANY),
     "Blender": (each("<Matrix 3x3 ({}, {}, {})\n({}, {}, {})\n({}, {}, {})>", R.reshape(3, 9)), ()),
     "R": (
         each("  [,1] [,2] [,3]\n[1,] {} {} {}\n[2,] {} {} {}\n[3,] {} {} {}", R.reshape(3, 9)),
@@ -136,6 +137,26 @@ def test_lines_that_differ_in_a_word_are_rows_of_one_table(convert, template, op
     run = convert("\n".join(rows) + "\n", "--strict", *options)
     close(run.angles, ANGLES)
     assert all(name in ",".join(row) for name, row in zip(NAMES, run.table[1:], strict=True))
+
+
+@pytest.mark.parametrize(
+    ("template", "values", "options"),
+    [
+        ("{name}: {} {} {}", ANGLES, ANY),
+        ("t={name} {} {} {}", ANGLES, ANY),
+        ("{name}:" + " {}" * 9, R.reshape(3, 9), ()),
+    ],
+)
+def test_a_name_with_a_colon_may_open_the_rows_of_a_plain_table(convert, template, values, options):
+    names = "012" if template.startswith("t=") else NAMES
+    rows = (template.format(*row, name=name) for name, row in zip(names, values, strict=True))
+    close(convert("\n".join(rows) + "\n", "--strict", *options).angles, ANGLES)
+
+
+def test_the_option_wins_over_a_comment_with_a_warning(convert):
+    run = convert("# quat wxyz\n" + lines("", X), *XYZW)
+    close(run.angles, ANGLES)
+    assert "Warning: The text above" in run.err
 
 
 def test_lines_of_angles_that_were_left_are_warned_of(convert):

@@ -43,12 +43,13 @@ def _without_repeats(
     """
     names, units = header[0], header[1:]
     # A search for one byte costs next to nothing, and turns away nearly every block.
-    letter = next(iter(re.findall(_RARE_LETTER, names)), b"")
+    letters = set(re.findall(_RARE_LETTER, names))
     blank = b" \t\r" + (delimiter.encode() if len(delimiter) == 1 else b"")
     follows_blank = follows_names = False
     for block in blocks:
         data = block.data
-        if not (follows_names or (letter in data and names in data)):
+        has_names = all(letter in data for letter in letters) and names in data
+        if not (has_names or follows_names):
             follows_blank = not data[data.rfind(b"\n", 0, -1) + 1 : -1].strip(blank)
             yield block
             continue

@@ -20,6 +20,10 @@ _COMPONENT = re.compile(r"(?i)[a-z][\w./]*[wxyz\d]\]?(?: ?[\[(].*)?|[wxyz]|\w+\[
 _ROTATION_WORDS = (
     r"(?i)quat|rot|orient|euler|angle|roll|\b(?:rpy|ypr)|\bdeg|\bq_?[0-4]\b|\br[xyz]\b"
 )
+_OTHER_QUANTITY = (
+    r"(?i)\W?(?:acc|accel\w*|gyr|gyro\w*|mag|magn\w+|grav|gravity|lin|linear\w*|pos|position"
+    r"|trans|translation|vel|velocity|gps|baro|bat|battery|temp|temperature)(?![a-z])"
+)
 # As in "qw qx qy qz", "quaternion (w, x, y, z)" or "quat_wxyz". A bare x y z may be a position.
 _SPELLED_ORDER = (
     r"(?i)\bq[_.]?{0}\W+q[_.]?{1}\W+q[_.]?{2}\W+q[_.]?{3}\b"
@@ -101,6 +105,11 @@ def names_components(names: Sequence[str]) -> bool:
 def names_rotation(names: Sequence[str]) -> bool:
     """Whether these names or units speak of a rotation."""
     return _ends_in_wxyz(names) or bool(re.search(_ROTATION_WORDS, " ".join(names)))
+
+
+def names_other_quantity(label: str) -> bool:
+    """Whether a line's tag or label says that it holds an acceleration, a position or the like."""
+    return bool(re.match(_OTHER_QUANTITY, label))
 
 
 def stands_below_header(upper: Row, lower: Row) -> bool:

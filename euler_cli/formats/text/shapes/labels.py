@@ -43,11 +43,13 @@ class Kind:
 
     @cached_property
     def rotation_rank(self) -> int:
-        """`QUATERNION` if the names are a quaternion's, 1 if another rotation's, and else 0."""
+        """`QUATERNION`, 1 for another rotation's names, -1 for another quantity's, and else 0."""
         letters = {name[-1:].lower() for name in self.names}
         if letters >= set("wxyz") or re.search(r"(?i)quat|\bq_?[0-4]\b", " ".join(self.names)):
             return self.QUATERNION
-        return int(headers.names_rotation(self.names))
+        if headers.names_rotation(self.names):
+            return 1
+        return -1 if headers.names_other_quantity(self.title) else 0
 
     @property
     def units(self) -> list[str]:
@@ -101,8 +103,9 @@ def kind_of(line: str) -> Kind | None:
     counts = [
         stop - start for start, stop in zip(labelled, [*labelled[1:], len(values)], strict=True)
     ]
-    # In sensor:1,0.8,0.6,0,0 the colon is part of a name.
-    if len(counts) == 1 and counts[0] not in _ROTATION_SIZES:
+    # In sensor:1,0.8,0.6,0,0 and in t=0 10 20 30, the label is that of the first cell alone.
+    is_time = bool(re.fullmatch(r"(?i)\s*(?:t|time\w*|frame)[:=]", between[labelled[0]]))
+    if len(counts) == 1 and (is_time or counts[0] not in _ROTATION_SIZES):
         return None
 
     leading = values[: labelled[0]]

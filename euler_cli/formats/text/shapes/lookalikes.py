@@ -3,15 +3,19 @@
 Were each wording a kind of its own, most of the rows would end up in sections that nobody reads.
 """
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
 
+from euler_cli.cells.numbers import DECIMAL
+from euler_cli.formats.text import header as headers
 from euler_cli.formats.text.shapes.labels import FREE_WORD, Kind, kind_of
 
 _TOKEN = re.compile(rf"({FREE_WORD})")
 # A number that stands in for a word, so that the word's place becomes that of a value.
 _STAND_IN = "918273645"
+_LONGEST_MATRIX_ROW = 2
 
 
 def lookalikes(kind: Kind, samples: Mapping[Kind, str]) -> list[Kind]:
@@ -44,10 +48,17 @@ def merged(kind: Kind, samples: Mapping[Kind, str]) -> Kind | None:
 
 def are_named_rows(kind: Kind, samples: Mapping[Kind, str]) -> bool:
     """Whether the lines are a plain table whose rows open with a name, as `a.png: 1 0 0 0` does."""
-    alike = [kind, *lookalikes(kind, samples)]
-    for each in alike:
-        name, *cells = samples[each].replace(",", " ").split()
-        if not name.endswith(":") or tuple(cells) != each.values(samples[each]):
+    if not 0 < len(lookalikes(kind, samples)) == len(samples) - 1:
+        return False
+    for each, line in samples.items():
+        name, *cells = line.replace(",", " ").split()
+        is_row = name.endswith(":") and tuple(cells) == each.values(line)
+        if not is_row or headers.names_other_quantity(name) or _is_other_matrix(cells):
             return False
-    is_numbered = len({re.sub(r"\d+", "", each.title) for each in alike}) == 1
-    return len(alike) > 1 and (is_numbered or len(kind.names) in (4, 7))
+    return True
+
+
+def _is_other_matrix(cells: list[str]) -> bool:
+    """Whether these are a matrix that is no rotation, as the projections in a calibration are."""
+    first_row = [float(cell) for cell in cells[:3] if re.fullmatch(DECIMAL, cell)]
+    return len(cells) >= 9 and math.hypot(*first_row) > _LONGEST_MATRIX_ROW

@@ -21,7 +21,6 @@ from euler_cli.formats.text.rows import Row
 from euler_cli.formats.vendors import tags as known
 
 _TAG = r'[ \t]*"?([$@]?[A-Za-z][\w:.-]{0,39})"?'
-_ROTATION_TAG = r"(?i)\W?(?:quat|quaternion|rpy|ypr|eul|euler|att|attitude|ori|orientation|rot)\W?"
 # Settings above a table may be tagged too, so this many lines are looked at.
 _ENOUGH_LINES = 200
 _SAMPLE_ROWS = 12
@@ -52,10 +51,12 @@ class _Kind:
 
     def rank(self) -> tuple[bool, ...]:
         """Higher for a kind that is likelier to hold rotations."""
-        is_named = headers.names_rotation(self.names or [self.tag]) or _is_rotation_tag(self.tag)
+        is_named = headers.names_rotation(self.names or [self.tag])
         body = self.body()
         is_uniform = len(body) == len(self.samples)
-        return self.tag in known.ATTITUDES, _has_quaternion(body), is_named, is_uniform
+        is_other = headers.names_other_quantity(self.tag)
+        is_attitude = self.tag in known.ATTITUDES
+        return is_attitude, _has_quaternion(body), is_named, not is_other, is_uniform
 
 
 def recognise(head: Head) -> Layout | None:
@@ -92,8 +93,8 @@ def recognise(head: Head) -> Layout | None:
 def _delimiter_of_tags(head: Head) -> str | None:
     """The delimiter, if the head has no header, and kinds of line that differ in width.
 
-    Where they are all as wide, the tags are the names of bodies, unless only some of them name
-    a rotation, as RPY does beside ACC, or --section asks for one.
+    Where they are all as wide, the tags are the names of bodies, unless some name another
+    quantity, as ACC does beside RPY, or --section asks for one.
     """
     last = head.content[-1][1] if head.content else ""
     if not re.match(_TAG, last):
@@ -109,7 +110,7 @@ def _delimiter_of_tags(head: Head) -> str | None:
         bodies = [body for kind in numeric if len(body := kind.body()) > 1]
         lengths = {len(body[0].cells) for body in bodies}
         widths = {max(row.width for row in body) for body in bodies}
-        are_quantities = len({_is_rotation_tag(kind.tag) for kind in numeric}) > 1
+        are_quantities = len({headers.names_other_quantity(kind.tag) for kind in numeric}) > 1
         if not are_quantities and (len(lengths) < 2 or len(widths) < 2):
             return None
     for row in head.rows(delimiter):
@@ -122,10 +123,6 @@ def _delimiter_of_tags(head: Head) -> str | None:
         return None
     head.wait_for_lines(_ENOUGH_LINES)
     return delimiter
-
-
-def _is_rotation_tag(tag: str) -> bool:
-    return bool(re.fullmatch(_ROTATION_TAG, tag))
 
 
 def _is_header(cells: list[str]) -> bool:
