@@ -216,7 +216,8 @@ def _unit_starts(refs: Sequence[Ref], evidence: Evidence) -> list[int]:
 
 
 def _ticks_evenly(ref: Ref, evidence: Evidence) -> bool:
-    steps = np.diff(evidence.numbers([ref])[0])
+    times = evidence.numbers([ref])[0]
+    steps = np.diff(times[np.isfinite(times)])
     has_enough = len(steps) + 1 >= _ROWS_FOR_A_CLOCK
     return bool(has_enough and steps.min() > 0 and steps.max() < 2 * steps.min())
 

@@ -165,6 +165,12 @@ def test_lines_of_angles_that_were_left_are_warned_of(convert):
     assert "Warning: Only lines like line 1" in run.err and "hip or knee" in run.err
 
 
+def test_a_broken_line_under_a_stamp_in_brackets_is_reported(convert):
+    text = each("[{n}.5]: Pose [{}, {}, {}, {}] n=1", W) + "[3.5]: Pose [0.8, 0\n"
+    run = convert(text, *WXYZ)
+    assert run.code == 1 and "line 4" in run.err
+
+
 def test_a_name_above_each_matrix_is_kept(convert):
     text = "".join(lines(name, matrix, " ") for name, matrix in zip("abc", R, strict=True))
     assert convert(text).column("label") == ["a", "b", "c"]

@@ -72,7 +72,8 @@ class Kind:
         """Whether a line that does not fit was meant to be of this kind."""
         if line.lstrip().startswith(COMMENT_MARKS):
             return False
-        label = next(text for text in self.between if re.search(r"[^\W\d].*[:=]", text))
+        labels = (text for text in self.between if ":" in text or "=" in text)
+        label = next(text for text in labels if re.search(r"[^\W\d]", text))
         other = kind_of(line)
         is_other = other is not None and len(set(other.names) - set(self.names)) > 1
         return label in "".join(line.split()) and not is_other
