@@ -5,10 +5,9 @@ import queue
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cache
 from itertools import islice
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 Item = TypeVar("Item")
 Prepared = TypeVar("Prepared")
@@ -37,8 +36,7 @@ def usable_cores() -> int:
     return max(cores, 1)
 
 
-@dataclass(frozen=True)
-class Stages(Generic[Item, Prepared, Followed, Out]):
+class Stages(NamedTuple, Generic[Item, Prepared, Followed, Out]):
     """The work on one item. Where `prepare` gives None, the item is dropped."""
 
     prepare: Callable[[Item], Prepared | None]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -12,8 +13,7 @@ from euler_cli.cells.column import Column, Ref
 from euler_cli.cells.numbers import Numbers, read_numbers, read_packed
 
 
-@dataclass(frozen=True)
-class Request:
+class Request(NamedTuple):
     """What to parse. A reader may leave other columns out, and numeric ones as text."""
 
     wanted: frozenset[int] | None = None

@@ -1,7 +1,6 @@
 """The columns of a table: their names, and references to the numbers in them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -21,8 +20,7 @@ class CellKind(Enum):
     """Our own numbers, as the writer's `numbers` made them."""
 
 
-@dataclass(frozen=True)
-class Column:
+class Column(NamedTuple):
     name: str
     """Unique in its table."""
     kind: CellKind

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from euler_cli.cells.cells import Cells, PendingCells, Request
 from euler_cli.cells.column import Column
@@ -13,8 +13,7 @@ from euler_cli.phrases import listed
 from euler_cli.streams.source import Source
 
 
-@dataclass(frozen=True)
-class Stated:
+class Stated(NamedTuple):
     """A rotation that the file's own header declares."""
 
     name: str
@@ -31,8 +30,7 @@ class Stated:
     """False where the file does not say which component is which, so that an option must."""
 
 
-@dataclass(frozen=True)
-class Link:
+class Link(NamedTuple):
     """How a track hangs in a skeleton whose rotations are each relative to the parent."""
 
     parent: str | None
@@ -43,8 +41,7 @@ class Link:
     """A joint above it that moves but is no track, which hides where it is in the world."""
 
 
-@dataclass(frozen=True)
-class ReadOptions:
+class ReadOptions(NamedTuple):
     input_format: str | None = None
     section: str | None = None
     delimiter: str | None = None

@@ -25,7 +25,7 @@ from euler_cli.cli.terminal import ProgressBar, say
 from euler_cli.errors import UsageError
 from euler_cli.notes import Note, warnings_among
 from euler_cli.options.options import Options
-from euler_cli.streams.paths import STDIN, STDOUT, is_bag_folder
+from euler_cli.streams.paths import STDIN, STDOUT, expand, is_bag_folder
 
 _writing = partial(option, "Writing")
 _many = partial(option, "Many files")
@@ -157,8 +157,6 @@ def convert(
 
 
 def _one_input(inputs: tuple[str, ...]) -> str:
-    from euler_cli.jobs.search import expand
-
     files = [file for pattern in inputs for file in expand(pattern)]
     if len(files) > 1 or (files and os.path.isdir(files[0]) and not is_bag_folder(files[0])):
         raise UsageError(

@@ -1,8 +1,7 @@
 """The order and the signs of each track's angles: by --order and --signs, or by the skeleton."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,8 +17,7 @@ Value = TypeVar("Value")
 _AS_THEY_ARE = (1, 1, 1)
 
 
-@dataclass(frozen=True)
-class AngleOrder:
+class AngleOrder(NamedTuple):
     order: Order
     signs: tuple[int, ...] = _AS_THEY_ARE
     is_backwards: bool = False

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -36,8 +35,7 @@ Origin = int | Value | Ref
 _Output = tuple[Column, Origin]
 
 
-@dataclass(frozen=True)
-class Arrangement:
+class Arrangement(NamedTuple):
     columns: list[Column]
     origins: list[Origin]
     stated: list[Stated]
@@ -142,7 +140,7 @@ class _Arranger:
             return [(Column(column.name, CellKind.COMPUTED, path), self._moved[Ref(index)])]
         size = self._position_cell_sizes.get(index)
         if not size:
-            return [(replace(column, path=path), index)]
+            return [(column._replace(path=path), index)]
         # JSON has the numbers as a list again. Elsewhere each needs a column of its own.
         is_list = self._is_json_in_place and column.kind is not CellKind.TEXT
         return [
@@ -261,7 +259,7 @@ class _Arranger:
             passes = len(old.columns) > 1 and all(index in places for index in old.columns)
             if passes and old.is_labelled and old.name not in self._names:
                 moved = tuple(places[index] for index in old.columns)
-                stated.append(replace(old, columns=moved, position=()))
+                stated.append(old._replace(columns=moved, position=()))
         return sorted(stated, key=lambda track: min(track.columns))
 
     def _notes(self) -> list[Note]:

@@ -119,7 +119,7 @@ def _opened(held: HeldTable, is_resampled: bool) -> TypedTable:
     index = [n for n, column in enumerate(columns) if column.path[0] in added]
     if is_resampled:
         table.index_columns = tuple(index)
-        columns[index[-1]] = replace(columns[index[-1]], hidden=True)
+        columns[index[-1]] = columns[index[-1]]._replace(hidden=True)
     # An index of dates or durations is the clock by whatever name, unless a column is.
     if not likely_clocks(columns):
         kinds = {n: columns[n].arrow_field.type for n in index}
@@ -139,7 +139,7 @@ class _Collector(TypedWriter):
     def begin(self) -> None:
         # The row numbers were hidden from detection, but a hidden column would not be written.
         self.columns = [
-            replace(column, hidden=False) if column.name == _ROW_NUMBERS else column
+            column._replace(hidden=False) if column.name == _ROW_NUMBERS else column
             for column in self.columns
         ]
         super().begin()

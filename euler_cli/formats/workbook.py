@@ -7,7 +7,6 @@ import tempfile
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import date, datetime, time
 from typing import Any
 
@@ -41,7 +40,7 @@ def open_workbook(source: Source, options: ReadOptions) -> Table:
     visible = calamine.SheetVisibleEnum.Visible
     hidden = {sheet.name for sheet in workbook.sheets_metadata if sheet.visible != visible}
     sheets = sorted(workbook.sheet_names, key=lambda name: (name in hidden, name != _PREFERRED))
-    as_text = replace(options, delimiter=",", encoding=None, section=None)
+    as_text = options._replace(delimiter=",", encoding=None, section=None)
 
     def open_sheet(sheet: str) -> Table:
         with _in_our_words(source.name):

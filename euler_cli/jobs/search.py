@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from euler_cli.errors import EulerError, reason
 from euler_cli.formats.catalog import DATA_EXTENSIONS
-from euler_cli.streams.paths import BAG_EXTENSIONS, is_bag_folder, split_name
+from euler_cli.streams.paths import BAG_EXTENSIONS, expand, is_bag_folder, split_name
 
 # Spark and Delta Lake keep these beside their tables. Some hold JSON, but none holds a take.
 _BOOKKEEPING = {"_delta_log", "_spark_metadata", "_temporary", "_SUCCESS"}
@@ -19,15 +19,6 @@ class Take(NamedTuple):
     path: str
     name: str
     """Its path below the folder that was searched, which the output folder mirrors."""
-
-
-def expand(pattern: str) -> list[str]:
-    """A path as it is, or the matches of a glob that no shell expanded."""
-    if os.path.lexists(pattern) or not glob.has_magic(pattern):
-        return [pattern]
-    if matches := sorted(glob.glob(pattern, recursive=True)):
-        return matches
-    raise EulerError(f"No file matches {pattern}.", "Check the path and the pattern.")
 
 
 class Search:

@@ -1,7 +1,6 @@
 """Some rows of a recording, with everything that belongs to them."""
 
-from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +13,7 @@ from euler_cli.tracks.decoding import Decoded
 _Value = TypeVar("_Value", np.float64, np.int64)
 
 
-@dataclass(frozen=True)
-class Batch:
+class Batch(NamedTuple):
     """Rows are the last axis of every array. A step gives a new batch, and leaves the old be."""
 
     rotations: Rotations
@@ -69,14 +67,13 @@ class Batch:
         )
 
     def without_cells(self) -> "Batch":
-        return replace(self, cells=Cells(self.rows, {}, self.cells.place))
+        return self._replace(cells=Cells(self.rows, {}, self.cells.place))
 
     def without_places(self) -> "Batch":
-        return replace(self, cells=self.cells.without_places())
+        return self._replace(cells=self.cells.without_places())
 
 
-@dataclass(frozen=True)
-class AsRead:
+class AsRead(NamedTuple):
     """The rows of a batch before any step, for those who check the file and change nothing."""
 
     cells: Cells

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import fields, replace
 
 import numpy as np
 
@@ -97,5 +96,5 @@ def recording_of(table: Table, options: Options, lenient: bool = False) -> Recor
 
 
 def read_options(options: Options) -> ReadOptions:
-    given = {field.name: getattr(options, field.name) for field in fields(ReadOptions)}
-    return replace(ReadOptions(**given), from_=options.input_kind)
+    given = {name: getattr(options, name) for name in ReadOptions._fields}
+    return ReadOptions(**given)._replace(from_=options.input_kind)

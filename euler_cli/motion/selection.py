@@ -1,8 +1,8 @@
 """Which tracks are read, which joints are made from them, and which of all are written."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from typing import NamedTuple
 
 from euler_cli.cells.table import Link
 from euler_cli.errors import EulerError
@@ -11,8 +11,7 @@ from euler_cli.phrases import listed
 from euler_cli.tracks.track import Track
 
 
-@dataclass(frozen=True)
-class Selection:
+class Selection(NamedTuple):
     read: list[Track]
     joints: list[tuple[int, int]]
     """Parent and child, counting through `read` and on through the joints."""

@@ -1,7 +1,6 @@
 """Tracks whose poses are each relative to a parent, as in BVH, and their poses in the world."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from euler_cli.cells.table import Link
 from euler_cli.errors import EulerError
@@ -37,7 +36,7 @@ class Skeleton:
                 reach = quaternions.rotate(quat[:, parent], positions[:, child])
                 positions[:, child] = positions[:, parent] + reach
             quat[:, child] = quaternions.multiply(quat[:, parent], quat[:, child])
-        return replace(batch, rotations=Rotations(quat), positions=positions)
+        return batch._replace(rotations=Rotations(quat), positions=positions)
 
     def to_local(self, batch: Batch) -> Batch:
         """The reverse of `to_world`. Children go first, while their parents are in the world."""
@@ -49,4 +48,4 @@ class Skeleton:
                 reach = positions[:, child] - positions[:, parent]
                 positions[:, child] = quaternions.rotate(undo_parent, reach)
             quat[:, child] = quaternions.multiply(undo_parent, quat[:, child])
-        return replace(batch, rotations=Rotations(quat), positions=positions)
+        return batch._replace(rotations=Rotations(quat), positions=positions)

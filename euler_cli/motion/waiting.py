@@ -90,7 +90,7 @@ class Waiting:
         # Only what this process wrote into its own nameless file is ever unpickled.
         batch: Batch = pickle.load(self._file)
         cells = replace(batch.cells, place=lambda row: _numbered(first_row + row))
-        return replace(batch, cells=cells)
+        return batch._replace(cells=cells)
 
 
 def _numbered(row: int) -> str:

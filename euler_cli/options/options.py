@@ -17,7 +17,8 @@ _ALIASES = {"from": "from_", "global": "global_", "sheet": "section"}
 DEFAULT_ORDER = Order("xyz", intrinsic=False)
 
 
-@dataclass(frozen=True)
+# Only `Options` is ever built, and making methods for this one too would slow the start.
+@dataclass(frozen=True, init=False, repr=False, eq=False)
 class _StepOptions:
     """Those that ask for a step. A new step's option goes here."""
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from difflib import get_close_matches
 from typing import Any
 
 from euler_cli.errors import UsageError
@@ -83,6 +82,8 @@ def nearest(typed: str, words: Sequence[str]) -> str | None:
     begun = [word for word in words if typed and word.startswith(typed)]
     if len(begun) == 1:
         return begun[0]
+    from difflib import get_close_matches
+
     return next(iter(get_close_matches(typed, begun or words, 1, 0.7)), None)
 
 

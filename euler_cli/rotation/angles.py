@@ -1,7 +1,7 @@
 """From matrices to the Euler angles a user asked for."""
 
-from dataclasses import dataclass
 from math import radians
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +18,7 @@ from euler_cli.rotation.types import Extractor, Floats
 _CANONICAL = Order("xyz", intrinsic=False)
 
 
-@dataclass(frozen=True)
-class AngleRules:
+class AngleRules(NamedTuple):
     order: Order
     extractor: Extractor
     solution: str

@@ -1,7 +1,10 @@
 """What the path of an input or output says."""
 
+import glob
 import os
 from contextlib import suppress
+
+from euler_cli.errors import EulerError
 
 STDIN = STDOUT = "-"
 COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".zst": "zstd", ".zstd": "zstd"}
@@ -39,3 +42,12 @@ def is_bag_folder(path: str) -> bool:
     except OSError:
         return False
     return any(split_name(name)[1].lower() in BAG_EXTENSIONS for name in names)
+
+
+def expand(pattern: str) -> list[str]:
+    """A path as it is, or the matches of a glob that no shell expanded."""
+    if os.path.lexists(pattern) or not glob.has_magic(pattern):
+        return [pattern]
+    if matches := sorted(glob.glob(pattern, recursive=True)):
+        return matches
+    raise EulerError(f"No file matches {pattern}.", "Check the path and the pattern.")

@@ -3,8 +3,8 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,8 +37,7 @@ _ROWS_TO_JUDGE = 8
 _MOST_ROWS_SEARCHED = 1_000
 
 
-@dataclass(frozen=True)
-class Clock:
+class Clock(NamedTuple):
     """Made by `find_clock`, once for a recording."""
 
     indices: tuple[int, ...] = ()
@@ -150,13 +149,13 @@ def find_clock(
                 "Give --time a column of numbers or of dates such as 2024-05-31T09:00:01.5.",
             )
     if rate:
-        return replace(_counting(clock, rate, "as --rate says"), rival_hz=_rival_hz(clock, rate))
+        return _counting(clock, rate, "as --rate says")._replace(rival_hz=_rival_hz(clock, rate))
     # A time of day is stamped when a row arrives, so it is less even than the stated rate.
     is_stamped = clock.starts_again_at_midnight and wanted is None
     is_rough = is_stamped or clock.is_unit_doubtful or (clock.stalls and not may_stall)
     if table.rate and (is_rough or not clock):
         return _counting(clock, table.rate, "as the file states")
-    return replace(clock, rate=table.rate)
+    return clock._replace(rate=table.rate)
 
 
 def _rival_hz(clock: Clock, rate: float) -> float | None:
@@ -176,7 +175,7 @@ def _counting(clock: Clock, rate: float, source: str) -> Clock:
         power_of_ten = Fraction(10) ** round(math.log10(measured))
         unit_s = power_of_ten if 0.8 < measured / power_of_ten < 1.25 else Fraction(measured)
     why = f"the rows, counted at {rate:.6g} Hz {source}"
-    return replace(clock, unit_s=unit_s, rate=rate, counts_rows=True, why=why, odd_step=None)
+    return clock._replace(unit_s=unit_s, rate=rate, counts_rows=True, why=why, odd_step=None)
 
 
 def is_plausible(step_s: float) -> bool:
@@ -234,7 +233,7 @@ def _of_columns(table: Table, indices: tuple[int, ...], unit_s: Fraction | None)
     )
     seconds = np.concatenate([clock.read(cells) for cells in samples])
     steps_s = np.diff(seconds[np.isfinite(seconds)][:_ROWS_TO_JUDGE])
-    return replace(clock, first_steps_s=tuple(steps_s.tolist()))
+    return clock._replace(first_steps_s=tuple(steps_s.tolist()))
 
 
 def _named(columns: tuple[Column, ...]) -> str:

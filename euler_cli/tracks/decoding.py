@@ -1,7 +1,7 @@
 """From a batch's cells to checked rotations, with all tracks of one kind in one call."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +15,7 @@ from euler_cli.rotation.validation import MAX_DRIFT, Fault
 from euler_cli.tracks.track import Track
 
 
-@dataclass
-class Decoded:
+class Decoded(NamedTuple):
     rotations: Rotations
     """Invalid cells are gaps here."""
     invalid: Bools

@@ -1,7 +1,6 @@
 """Find the tracks of a table: by --columns, else as the file states them, else by search."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 from euler_cli.cells.column import unique_names
 from euler_cli.cells.table import Stated, Table
@@ -101,6 +100,6 @@ def _with_stated_vectors(
 
 def _named(tracks: Sequence[Track], names: Iterable[str]) -> list[Track]:
     return [
-        track if track.name == name else replace(track, name=name)
+        track if track.name == name else track._replace(name=name)
         for track, name in zip(tracks, unique_names(names), strict=True)
     ]

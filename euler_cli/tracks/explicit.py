@@ -1,7 +1,6 @@
 """Tracks given with --columns."""
 
 import re
-from dataclasses import replace
 
 from euler_cli.cells.column import Ref, dotted, packed_refs
 from euler_cli.cells.table import Table
@@ -126,17 +125,17 @@ def _with_labels(
     labels = tuple(table.columns[ref.column].label for ref in refs)
     if refs[0].size > 1:
         order = quat_order_in(labels[0]) if len(refs) == 4 else ""
-        return replace(candidate, stem=labels[0], labels=order)
+        return candidate._replace(stem=labels[0], labels=order)
     named = triple_candidates(labels) if len(refs) == 3 else rotation_candidates(labels)
     match = next((other for other in named if len(other.refs) == len(refs)), None)
     if match is None:
         return candidate
-    candidate = replace(candidate, stem=match.stem)
+    candidate = candidate._replace(stem=match.stem)
     # The match was made among these columns alone, so its refs are places in the user's list.
     places = [ref.column for ref in match.refs]
     if match.labels in QUAT_ORDERS:
         letters = sorted(zip(places, match.labels, strict=True))
-        return replace(candidate, labels="".join(letter for _, letter in letters))
+        return candidate._replace(labels="".join(letter for _, letter in letters))
     if len(refs) == 3:
         # Producers disagree on which axis is roll, and some call any three angles X, Y, Z.
         repeats = options.from_order is not None and options.from_order.repeats
@@ -145,4 +144,4 @@ def _with_labels(
         is_trusted = bool(match.labels) and not (match.labels == "q0" and options.quat_order)
     if not is_trusted:
         return candidate
-    return replace(candidate, refs=tuple(refs[place] for place in places), labels=match.labels)
+    return candidate._replace(refs=tuple(refs[place] for place in places), labels=match.labels)

@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import pyarrow as pa
 
@@ -73,7 +72,7 @@ def packed_candidates(
         is_joint = options.kind == "rotvec" and _names_joint_vectors(names.last_word(label))
         # A pose of three numbers alone is as often x, y and a heading.
         is_joint &= said != {"pose"}
-        found = [replace(candidate, naming=Naming.LIKELY) if is_joint else candidate]
+        found = [candidate._replace(naming=Naming.LIKELY) if is_joint else candidate]
     elif options.kind in TRIPLES:
         is_table = _lists_frames(column, evidence)
         found = [] if is_table else joint_triples(refs, label, options, evidence)
@@ -91,7 +90,7 @@ def packed_candidates(
         found = _matrix_or_joints(refs, label, options, evidence)
     if not evidence.has_rows() and evidence.saw_everything:
         # No values can confirm a likely name.
-        return [replace(each, naming=Naming.PLAIN) if each.naming else each for each in found]
+        return [each._replace(naming=Naming.PLAIN) if each.naming else each for each in found]
     return found
 
 
@@ -167,7 +166,7 @@ def joint_triples(
             f"Read the six numbers of {printable(label)} as two rotation vectors. "
             "If three are a position, give --columns for the other three."
         )
-        return [replace(joint, notes=(doubt,)) for joint in joints]
+        return [joint._replace(notes=(doubt,)) for joint in joints]
     return joints
 
 

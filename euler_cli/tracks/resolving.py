@@ -1,7 +1,5 @@
 """Settle how a candidate is to be read: by its names, by the options, or not at all."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from euler_cli.cells.column import Ref, packed_refs
@@ -31,7 +29,7 @@ def resolve(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> 
     track = resolver(candidate, options, evidence)
     has_labels = candidate.labels not in ("", "tum")
     is_named = has_labels or bool(names.words(candidate.stem) & _ROTATION_WORDS)
-    return replace(track, notes=(*candidate.notes, *track.notes), is_named=is_named)
+    return track._replace(notes=(*candidate.notes, *track.notes), is_named=is_named)
 
 
 def resolve_stated(stated: Stated, options: TrackOptions, evidence: Evidence) -> Track:
@@ -54,11 +52,10 @@ def resolve_stated(stated: Stated, options: TrackOptions, evidence: Evidence) ->
                 f"but --from-order says {options.from_order}.",
                 "Leave out --from-order, or overrule the file by adding --columns.",
             )
-        options, labels = replace(options, from_order=order), order.axes
+        options, labels = options._replace(from_order=order), order.axes
     candidate = Candidate(stated.kind, refs, labels=labels, unit=stated.units)
     track = resolve(candidate, options, evidence)
-    return replace(
-        track,
+    return track._replace(
         name=stated.name,
         translation=track.translation or tuple(map(Ref, stated.position)),
         signs=stated.signs,
@@ -108,8 +105,8 @@ def _resolve_matrix(candidate: Candidate, options: TrackOptions, evidence: Evide
         "each gives the inverse of the other.",
     )
     read_as = f"matrix {rows}x{columns}, layout unknown"
-    return replace(
-        track, read_as=read_as, is_layout_assumed=False, doubt=doubt, lacks="matrix_layout"
+    return track._replace(
+        read_as=read_as, is_layout_assumed=False, doubt=doubt, lacks="matrix_layout"
     )
 
 

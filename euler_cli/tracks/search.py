@@ -1,7 +1,6 @@
 """Try the candidates of a table in turn, from the plainly named to the merely well-shaped."""
 
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +62,7 @@ class Search:
         """Beside tracks that the file states, take only those that cannot make the run fail."""
         for candidates in (self._flat(), self._packed(hinted=True)):
             wanted = filter(self._is_wanted, candidates)
-            likely = (replace(candidate, naming=Naming.LIKELY) for candidate in wanted)
+            likely = (candidate._replace(naming=Naming.LIKELY) for candidate in wanted)
             self._consider(likely, self.options.normalize)
         self.unsettled = [track for _, track in self._found if track.doubt]
         self._found = [(candidate, track) for candidate, track in self._found if not track.doubt]
@@ -77,7 +76,7 @@ class Search:
             return [self._found[0][1]]
         names = track_names([(candidate.stem, candidate.kind) for candidate, _ in self._found])
         pairs = zip(self._found, names, strict=True)
-        return [replace(track, name=name) for (_, track), name in pairs]
+        return [track._replace(name=name) for (_, track), name in pairs]
 
     def _fall_back(self) -> None:
         """Try each weaker kind of candidate, until one gives a track."""
@@ -102,7 +101,7 @@ class Search:
             named = by_name.rotation_candidates(self.labels)
             yield (candidate for candidate in named if candidate.naming is Naming.ANONYMOUS)
         yield (
-            replace(candidate, naming=Naming.ANONYMOUS)
+            candidate._replace(naming=Naming.ANONYMOUS)
             for group in (self.in_cells, self._packed(hinted=False))
             for candidate in group
             if candidate.kind not in TRIPLES
@@ -141,7 +140,7 @@ class Search:
         kind = self.options.kind
         for candidate in candidates:
             if kind == "rotvec" and candidate.kind == "euler" and candidate.labels in ("xyz", ""):
-                candidate = replace(candidate, kind=kind)
+                candidate = candidate._replace(kind=kind)
             numbers = {(ref.column, ref.element) for ref in candidate.refs}
             if kind not in (None, candidate.kind) or numbers & self._taken:
                 continue
@@ -182,4 +181,4 @@ class Search:
                     "the x, y, z on either side of it would make a quaternion.",
                     "Say which with --columns.",
                 )
-                self._found[place] = rival, replace(self._found[place][1], doubt=doubt)
+                self._found[place] = rival, self._found[place][1]._replace(doubt=doubt)

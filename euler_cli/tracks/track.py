@@ -1,7 +1,7 @@
 """A track, the candidates that may become one, and the options that decide it."""
 
-from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
 from euler_cli.cells.column import Ref
 from euler_cli.errors import EulerError
@@ -20,8 +20,7 @@ KIND_NAMES = {
 }
 
 
-@dataclass(frozen=True)
-class TrackOptions:
+class TrackOptions(NamedTuple):
     kind: str | None = None
     columns: tuple[str, ...] = ()
     quat_order: str | None = None
@@ -44,8 +43,7 @@ class Naming(IntEnum):
     """Taken regardless; bad values are then an error."""
 
 
-@dataclass(frozen=True)
-class Candidate:
+class Candidate(NamedTuple):
     kind: str
     refs: tuple[Ref, ...]
     naming: Naming = Naming.PLAIN
@@ -70,8 +68,7 @@ class Candidate:
         return frozenset(ref.column for ref in self.refs)
 
 
-@dataclass(frozen=True)
-class Track:
+class Track(NamedTuple):
     name: str
     kind: str
     refs: tuple[Ref, ...]

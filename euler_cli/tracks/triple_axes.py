@@ -1,7 +1,6 @@
 """Which of three numbers is about which axis, and in what unit."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
@@ -39,7 +38,7 @@ def resolve_vector(candidate: Candidate, options: TrackOptions, evidence: Eviden
             f"Read the rotation vector as axis times angle. Give --from rotvec to confirm it, "
             f"or {android}."
         )
-        return replace(track, notes=(doubt,)) if may_be_android else track
+        return track._replace(notes=(doubt,)) if may_be_android else track
     otherwise = f"{android}; or " if may_be_android else ""
     refusal = EulerError(
         f"{column_place(table, candidate.columns)}: this looks like a rotation vector, "
@@ -47,7 +46,7 @@ def resolve_vector(candidate: Candidate, options: TrackOptions, evidence: Eviden
         "Use --from-units rad (as OpenCV and SciPy write) or --from-units deg; "
         f"or {otherwise}choose other --columns.",
     )
-    return replace(track, doubt=refusal, lacks="from_units")
+    return track._replace(doubt=refusal, lacks="from_units")
 
 
 def resolve_angles(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> Track:
@@ -77,7 +76,7 @@ def resolve_angles(candidate: Candidate, options: TrackOptions, evidence: Eviden
     if axes == order.axes:
         return track
     if sorted(axes) == sorted(order.axes) and not order.repeats:
-        return replace(track, refs=tuple(refs[axes.index(axis)] for axis in order.axes))
+        return track._replace(refs=tuple(refs[axes.index(axis)] for axis in order.axes))
     if order.repeats:
         remedy = "Check --from-order. To take the columns as listed, give --columns by position."
     else:
@@ -87,7 +86,7 @@ def resolve_angles(candidate: Candidate, options: TrackOptions, evidence: Eviden
         f"which --from-order {order} does not have.",
         remedy,
     )
-    return replace(track, doubt=doubt)
+    return track._replace(doubt=doubt)
 
 
 def _axes(candidate: Candidate, order: Order, table: Table) -> tuple[str, Note | None]:

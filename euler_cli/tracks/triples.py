@@ -1,7 +1,6 @@
 """Euler angles and rotation vectors among flat columns, from their names alone."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import lru_cache
 
 from euler_cli.cells.column import Ref
@@ -48,7 +47,7 @@ def table_triples(table: Table) -> list[Candidate]:
         unit = table.columns[triple.refs[0].column].unit
         is_named_by_unit = not triple.naming and triple_naming(triple.stem, unit)[1]
         if is_named_by_unit and names.angle_unit(unit):
-            triple = replace(triple, naming=Naming.LIKELY)
+            triple = triple._replace(naming=Naming.LIKELY)
         found.append(triple)
     return found
 

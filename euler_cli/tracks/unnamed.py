@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -42,7 +41,7 @@ def positional_candidates(options: TrackOptions, evidence: Evidence) -> list[Can
     if not table.has_header:
         return found
     return [
-        replace(candidate, naming=min(candidate.naming, Naming.LIKELY))
+        candidate._replace(naming=min(candidate.naming, Naming.LIKELY))
         for candidate in found
         if len(candidate.refs) == len(refs)
     ]
@@ -65,7 +64,7 @@ def vector_parts(evidence: Evidence, in_cells: Sequence[Candidate]) -> Iterator[
     ]
     named = [each for each in triples if names.is_rotation_vector(each.stem)]
     for candidate in named:
-        yield replace(candidate, kind="quat", naming=Naming.LIKELY)
+        yield candidate._replace(kind="quat", naming=Naming.LIKELY)
     refs = number_columns(evidence)
     if not named and len(refs) == 3 and not are_measurements(refs, table):
         doubt = warning(
@@ -88,7 +87,7 @@ def if_scaled(candidate: Candidate, evidence: Evidence) -> Candidate | None:
         f"Took {column_list(evidence.table, sorted(candidate.columns))} for a quaternion, "
         "although their length varies from row to row. Give --columns to confirm it."
     )
-    return replace(candidate, notes=(doubt,))
+    return candidate._replace(notes=(doubt,))
 
 
 def name_columns(table: Table, candidate: Candidate, track: Track) -> None:
@@ -100,7 +99,7 @@ def name_columns(table: Table, candidate: Candidate, track: Track) -> None:
     for ref, name in titles.items():
         if ref.size == 1:
             column = table.columns[ref.column]
-            table.columns[ref.column] = replace(column, name=name, label=name, path=(name,))
+            table.columns[ref.column] = column._replace(name=name, label=name, path=(name,))
 
 
 def _triples(refs: tuple[Ref, ...], options: TrackOptions, evidence: Evidence) -> list[Candidate]:
@@ -128,7 +127,7 @@ def _triples(refs: tuple[Ref, ...], options: TrackOptions, evidence: Evidence) -
         "If some are not, give --columns for each that is."
     )
     joints = joint_candidates(refs, "joint", options, evidence)
-    return [replace(joint, notes=(doubt,)) for joint in joints]
+    return [joint._replace(notes=(doubt,)) for joint in joints]
 
 
 def are_measurements(refs: Sequence[Ref], table: Table) -> bool:
@@ -188,7 +187,7 @@ def _quaternions(
         f"Took columns {column_span(table, refs[-4:])} for the quaternion, but {others} have "
         "unit length too. Give --columns to say which."
     )
-    return [replace(candidate, notes=(doubt,))]
+    return [candidate._replace(notes=(doubt,))]
 
 
 def _joints(

@@ -2,7 +2,6 @@
 
 import re
 from collections import defaultdict
-from dataclasses import replace
 from functools import cached_property
 
 from euler_cli.cells.table import ReadOptions, Table
@@ -97,7 +96,7 @@ class _Sections:
         options = self._options
         # --quat-order speaks of the array that was asked for, and not of every one of width 4.
         if len(self._arrays) > 1 and options.section is None:
-            options = replace(options, quat_order=None)
+            options = options._replace(quat_order=None)
         return judge(array, options, self._archive.is_matlab)
 
     @cached_property

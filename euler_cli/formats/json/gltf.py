@@ -1,6 +1,5 @@
 """A glTF scene is JSON, but only the rest poses of its nodes are. Its animations are binary."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -44,7 +43,7 @@ def apply_gltf(table: Table, document: dict[str, Any], options: ReadOptions) -> 
         )
     for index, column in enumerate(table.columns):
         if column.path == ("rotation",) and options.quat_order is None:
-            table.columns[index] = replace(column, label="rotation_xyzw")
+            table.columns[index] = column._replace(label="rotation_xyzw")
 
 
 def _numbers(nodes: list[dict[str, Any]], key: str, count: int) -> np.ndarray[Any, Any]:

@@ -1,7 +1,6 @@
 """Read the segments of an MVNX file, with its props and fingers, or else its sensors."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -61,7 +60,7 @@ def open_mvnx(source: Source, options: ReadOptions) -> Table:
 
     def open_section(name: str) -> Table:
         source.restart()
-        return open_mvnx(source, replace(options, section=name))
+        return open_mvnx(source, options._replace(section=name))
 
     section = choose_section(options.section, sections, source.name)
     table = MvnxTable(source, parser, _SECTIONS[section])

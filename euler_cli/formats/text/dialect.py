@@ -1,6 +1,6 @@
 """How a delimited file separates and spells its cells."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 RUNS = "spaces"
 """The delimiter that stands for any run of spaces and tabs."""
@@ -8,8 +8,7 @@ DELIMITERS = (",", "\t", ";", "|")
 _NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "single spaces", RUNS: "spaces"}
 
 
-@dataclass(frozen=True)
-class Dialect:
+class Dialect(NamedTuple):
     delimiter: str
     decimal: str | None = "."
     """None where the first rows prove neither mark; both are then understood."""

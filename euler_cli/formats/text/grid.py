@@ -12,7 +12,7 @@ So one call takes the text of any columns, and one call parses the numbers of al
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -27,8 +27,7 @@ START, STOP = 0, 1
 _NARROW = 16
 
 
-@dataclass(frozen=True)
-class Grid:
+class Grid(NamedTuple):
     data: bytes
     bounds: NDArray[np.int32]
     """Of shape (rows, fields, 2): where each cell starts and stops in `data`."""

@@ -92,7 +92,7 @@ class Head:
         # Splitting drops the spaces before a quote, so only the line itself shows those.
         lines = (self.lines[r.line - 1] for r in data if r.quoted and r.line <= len(self.lines))
         if any(re.search(rf'\d"{re.escape(delimiter)} +"-?\d', line) for line in lines):
-            return replace(dialect, padded=True)
+            return dialect._replace(padded=True)
         return dialect
 
     def rate_above(self, line: int, delimiter: str) -> float | None:

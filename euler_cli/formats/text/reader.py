@@ -72,7 +72,7 @@ class DelimitedTable(Table):
 
     def _reopen(self, section: str) -> Table:
         self.source.restart()
-        return open_delimited(self.source, replace(self._options, section=section))
+        return open_delimited(self.source, self._options._replace(section=section))
 
     def _parts(self) -> Iterator[Block | Opening]:
         layout, splitter = self._layout, self.parser.splitter
@@ -150,7 +150,7 @@ def _further_layout(source: Source, options: ReadOptions, start: int, stop: int 
     blocks = between(line_blocks(source, options.encoding), start, stop)
     lines = list(islice(chain.from_iterable(map(lines_of, blocks)), _FURTHER_HEAD_LINES))
     source.restart()
-    head = Head(source, replace(options, skip_rows=0), lines, True, False, start - 1)
+    head = Head(source, options._replace(skip_rows=0), lines, True, False, start - 1)
     check_widths(head)
     layout = sniff(head)
     layout.first_line += head.lines_before

@@ -1,7 +1,5 @@
 """--axes, --world-axes and --body-axes: the same poses, told in other axes."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from euler_cli.motion.batch import Batch
@@ -31,12 +29,12 @@ class ChangeAxes(RowStep):
         positions = None
         if roots.positions is not None and others.positions is not None:
             positions = np.where(is_root, roots.positions, others.positions)
-        return replace(batch, rotations=Rotations(matrices), positions=positions)
+        return batch._replace(rotations=Rotations(matrices), positions=positions)
 
 
 def _reframed(batch: Batch, world: Axes, body: Axes) -> Batch:
     positions = None if batch.positions is None else in_axes(batch.positions, world)
-    return replace(batch, rotations=batch.rotations.reframed(world, body), positions=positions)
+    return batch._replace(rotations=batch.rotations.reframed(world, body), positions=positions)
 
 
 def in_axes(vectors: Floats, axes: Axes) -> Floats:

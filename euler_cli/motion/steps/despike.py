@@ -5,7 +5,6 @@ enough rows have come to tell.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -61,7 +60,7 @@ class Despike(HistoryStep):
             rows = slice(max(glitch.start - first_row, 0), glitch.stop - first_row)
             is_wrong[glitch.track, rows] |= groups[rows] == glitch.group
         positions = None if batch.positions is None else np.where(is_wrong, np.nan, batch.positions)
-        return replace(batch, rotations=batch.rotations.blanked(is_wrong), positions=positions)
+        return batch._replace(rotations=batch.rotations.blanked(is_wrong), positions=positions)
 
     def _note(self) -> Note:
         if not self._glitches:

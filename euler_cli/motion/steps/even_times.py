@@ -1,7 +1,6 @@
 """Give each row its time by counting, where the rate is the clock."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -32,4 +31,4 @@ class EvenTimes(HistoryStep):
             starts.recall(groups)
             if batch.times is not None:
                 starts.store(groups[numbers == 0], batch.times[None, numbers == 0])
-            yield replace(batch, times=np.nan_to_num(starts.recall(groups)[0]) + numbers / rate)
+            yield batch._replace(times=np.nan_to_num(starts.recall(groups)[0]) + numbers / rate)

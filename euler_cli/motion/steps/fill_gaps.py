@@ -6,7 +6,6 @@ seen again with the next batch.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -38,12 +37,12 @@ class FillGaps(HistoryStep):
             quat = turns.patches.applied(batch.rotations.quat(), first_row)
             positions = batch.positions
             positions = None if positions is None else moves.patches.applied(positions, first_row)
-            return replace(batch, rotations=Rotations(quat), positions=positions)
+            return batch._replace(rotations=Rotations(quat), positions=positions)
 
         overlap = Overlap()
         with Waiting() as waiting:
             for batch in batches:
-                batch = replace(batch, rotations=Rotations(batch.rotations.quat()))
+                batch = batch._replace(rotations=Rotations(batch.rotations.quat()))
                 window = overlap.window(batch.without_cells())
                 is_open = turns.fill(window.batch.rotations.quat(), window)
                 if window.batch.positions is not None:

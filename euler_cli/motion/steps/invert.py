@@ -1,7 +1,5 @@
 """--invert: the pose of the world as the body sees it."""
 
-from dataclasses import replace
-
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.context import Context
 from euler_cli.motion.steps.base import RowStep
@@ -19,4 +17,4 @@ class Invert(RowStep):
         inverse, positions = batch.rotations.inverse(), batch.positions
         if positions is not None:
             positions = -quaternions.rotate(inverse.quat(), positions)
-        return replace(batch, rotations=inverse, positions=positions)
+        return batch._replace(rotations=inverse, positions=positions)

@@ -1,7 +1,5 @@
 """--joint and --track: add the joints, and keep only the tracks that are written."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from euler_cli.motion.batch import Batch
@@ -32,7 +30,7 @@ class AddJoints(RowStep):
             batch, in_world = _with_track(batch, joint), _with_track(in_world, joint)
         written = selection.written
         positions = None if batch.positions is None else batch.positions[:, written]
-        return replace(batch, rotations=batch.rotations.tracks(written), positions=positions)
+        return batch._replace(rotations=batch.rotations.tracks(written), positions=positions)
 
 
 def _joint(batch: Batch, parent: int, child: int) -> Batch:
@@ -41,7 +39,7 @@ def _joint(batch: Batch, parent: int, child: int) -> Batch:
     positions = batch.positions
     if positions is not None:
         positions = quaternions.rotate(undo_parent, positions[:, [child]] - positions[:, [parent]])
-    return replace(batch, rotations=Rotations(turn), positions=positions)
+    return batch._replace(rotations=Rotations(turn), positions=positions)
 
 
 def _with_track(batch: Batch, added: Batch) -> Batch:
@@ -49,4 +47,4 @@ def _with_track(batch: Batch, added: Batch) -> Batch:
     if batch.positions is not None and added.positions is not None:
         positions = np.concatenate([batch.positions, added.positions], axis=1)
     rotations = Rotations.stacked([batch.rotations, added.rotations])
-    return replace(batch, rotations=rotations, positions=positions)
+    return batch._replace(rotations=rotations, positions=positions)

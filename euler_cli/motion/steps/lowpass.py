@@ -6,7 +6,6 @@ windows, which overlap by so much that their edges leave no trace.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -71,9 +70,9 @@ class Filter(HistoryStep):
             while waiting:
                 batch = waiting.pop()
                 quat, positions = self._motion_in(spool.take(batch.group_numbers()))
-                batch = replace(batch, rotations=Rotations(quat))
+                batch = batch._replace(rotations=Rotations(quat))
                 if batch.positions is not None:
-                    batch = replace(batch, positions=positions)
+                    batch = batch._replace(positions=positions)
                 # SciPy takes much memory, and smaller batches let the writers make up for it.
                 for rows in np.array_split(np.arange(batch.rows), 1 + batch.rows // _LEAVING_ROWS):
                     yield batch.take(rows)

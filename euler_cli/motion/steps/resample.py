@@ -5,7 +5,6 @@ the order of those old rows, so groups stay interleaved as they were.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -72,7 +71,7 @@ class Resample(HistoryStep):
         overlap, aliasing = Overlap(), Aliasing(self._rate)
         is_filtered = (self.options.lowpass or np.inf) <= self._rate / 2
         for batch in batches:
-            batch = replace(batch, rotations=Rotations(batch.rotations.quat()))
+            batch = batch._replace(rotations=Rotations(batch.rotations.quat()))
             window = overlap.window(batch)
             yield from self._new_rows(window)
             overlap.keep(window, window.closes_group)

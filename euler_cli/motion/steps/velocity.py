@@ -1,7 +1,6 @@
 """--velocity: angular velocity, from the turn between each row's two neighbours."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -40,17 +39,17 @@ class Velocity(HistoryStep):
 
         def corrected(first_row: int, batch: Batch) -> Batch:
             assert batch.velocities is not None
-            return replace(batch, velocities=patches.applied(batch.velocities, first_row))
+            return batch._replace(velocities=patches.applied(batch.velocities, first_row))
 
         with Waiting() as waiting:
             for batch in batches:
-                window = overlap.window(replace(batch.without_cells(), positions=None))
+                window = overlap.window(batch.without_cells()._replace(positions=None))
                 velocities, is_last = self._velocities(window), window.closes_group
                 was_last = ~window.is_new & ~is_last & np.append(window.is_new[1:], False)
                 tracks, rows = np.nonzero(np.broadcast_to(was_last, velocities.shape[1:]))
                 patches.add(tracks, window.numbers[rows], velocities[:, tracks, rows])
                 new_rows = np.argsort(window.numbers, kind="stable")[-batch.rows :]
-                batch = replace(batch, velocities=velocities.take(new_rows, axis=-1))
+                batch = batch._replace(velocities=velocities.take(new_rows, axis=-1))
                 overlap.keep(window, is_last | np.append(is_last[1:], False))
                 first_unsure = int(window.numbers[is_last].min())
                 for part in self.context.parts_to_hold(batch, first_unsure - waiting.rows_in):

@@ -1,7 +1,6 @@
 """--zero: each track relative to the mean of its first tracked rows."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -35,7 +34,7 @@ class Zero(HistoryStep):
                 moved = positions - still.position(slots)
                 self._refuse_losing(np.isnan(moved[0]) & ~np.isnan(positions[0] + undo[0]))
                 positions = quaternions.rotate(undo, moved)
-            yield replace(batch, rotations=relative, positions=positions)
+            yield batch._replace(rotations=relative, positions=positions)
         if short := np.count_nonzero((still.counts > 0) & (still.counts < rows)):
             self.context.notes.append(
                 Note(f"--zero {rows}: {counted(int(short), 'track')} had fewer rows, and used all.")

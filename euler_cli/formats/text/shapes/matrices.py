@@ -219,7 +219,7 @@ def _layout(head: Head, stack: _Stack) -> Layout:
     stated = Stated("", "matrix", entries, is_labelled=not may_be_transposed)
     notes = []
     if form.ends_in_translation:
-        stated = replace(stated, columns=entries[:9], position=entries[9:])
+        stated = stated._replace(columns=entries[:9], position=entries[9:])
         if not (may_be_transposed or seen.has_inner_blanks or seen.passed_over):
             notes.append(_TRANSLATION_LINE)
     return Layout(

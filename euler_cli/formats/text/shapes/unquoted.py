@@ -99,7 +99,7 @@ def _with_stamp_apart(delimiter: str, line: str) -> str:
 
 
 def _split_by(head: Head, delimiter: str) -> Head:
-    return replace(head, options=replace(head.options, delimiter=delimiter))
+    return replace(head, options=head.options._replace(delimiter=delimiter))
 
 
 def _layout(head: Head, rewrite: Rewrite) -> Layout:
