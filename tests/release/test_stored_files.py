@@ -1,6 +1,6 @@
 """Files that a release wrote must open whole, and with no options, in every later one.
 
-Each folder is named after the release's commit. It holds every twentieth row of two samples, and
+Each folder is named after the release's commit. It holds every twentieth row of some samples, and
 what that release made of them. Never write these files again with newer code.
 """
 
@@ -19,7 +19,7 @@ STORED = sorted(
 
 
 def test_the_stored_files_are_there():
-    assert len(STORED) >= 18
+    assert len(STORED) >= 20
 
 
 @pytest.mark.parametrize("path", STORED, ids=lambda path: path.name)
