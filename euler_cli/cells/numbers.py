@@ -148,7 +148,12 @@ def _read_untidy(strings: pa.Array) -> Numbers:
             cells, rf"^[\[(]({DECIMAL})$|^({DECIMAL})[\])]$", r"\1\2"
         )
     is_number = arrays.matches(cells, rf"^(?:{DECIMAL}|[+-]?inf(?:inity)?)$")
-    values = arrays.to_floats(arrays.nulled(cells, pc.invert(is_number)))
+    decimals = arrays.nulled(cells, pc.invert(is_number))
+    try:
+        values = arrays.to_floats(decimals)
+    except pa.ArrowInvalid:
+        # Older Arrow refuses a number beyond a double's range, as the label 12e4567 is.
+        values = np.array([float(cell or "nan") for cell in decimals.to_pylist()])
     is_gap = pc.or_(
         pc.is_in(cells, value_set=arrays.from_strings(list(_MISSING_WORDS))),
         arrays.matches(trimmed, f"^(?:{_MISSING_PATTERN})$"),

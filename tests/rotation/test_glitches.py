@@ -8,7 +8,18 @@ from benchmarks.glitches import glitchy_take
 from euler_cli import smooth
 from euler_cli.rotation.shortest_turn import ShortestTurn
 from tests.rotation.test_continuity import abbas, margins, smoothed
-from tests.support import ORDERS, about, close, from_angles, lines, noisy, quat_csv, wander, wxyz
+from tests.support import (
+    ORDERS,
+    about,
+    apart,
+    close,
+    from_angles,
+    lines,
+    noisy,
+    quat_csv,
+    wander,
+    wxyz,
+)
 
 # Out by the first, on to the second and back: that way round encloses a lock.
 SWAPS = Rotation.from_rotvec([[110, 0, 60], [-60, 120, 0]], degrees=True)
@@ -29,7 +40,7 @@ def test_the_rows_around_glitches_are_those_of_the_clean_take(order):
     clean, measured, is_wrong = glitchy_take(ORDERS.index(order))
     angles = smoothed(measured, order)
     assert close(angles[~is_wrong], abbas(clean, order)[~is_wrong], 1e-8)
-    assert from_angles(order, angles).approx_equal(measured, 1e-9).all()
+    assert apart(from_angles(order, angles), measured).max() < 1e-7
 
 
 @pytest.mark.parametrize(

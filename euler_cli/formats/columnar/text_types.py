@@ -92,9 +92,10 @@ def _fits(values: pa.Array, kind: pa.DataType) -> bool:
     if kind in _LIST_TYPES:
         has_long_integer = arrays.matches(values, r"[\[,]-?[0-9]{16}").true_count
         return _all_match(values, f"^{_LIST_TYPES[kind]}$") and not has_long_integer
-    if kind == pa.float64():
-        return _all_match(values, f"^(?:{_NUMBER}|{_NOT_FINITE})$") and _survive_as_floats(values)
     try:
+        if kind == pa.float64():
+            is_numeric = _all_match(values, f"^(?:{_NUMBER}|{_NOT_FINITE})$")
+            return is_numeric and _survive_as_floats(values)
         return _all_match(values, _INTEGER) and values.cast(kind) is not None
     except pa.ArrowInvalid:
         return False
