@@ -279,3 +279,9 @@ def test_a_further_table_is_a_section(convert, block_bytes, size):
     assert "Warning" not in convert(text, "--section", "table1").err
     assert convert(text + "3,3,x,0,0,0\n", "--section", "Trial B").refused("line 10,")
     assert convert(first, "--section", "Trial B").refused("one table")
+
+
+def test_a_gap_with_a_trailing_comma_after_a_blank_line_is_no_header(convert):
+    rows = "a,1,0,0,0,x\n" * 12
+    run = convert(f"label,qw,qx,qy,qz,note\n{rows}\ndeg,#N/A,#N/A,#N/A,#N/A,roll,\n{rows}")
+    assert len(run.table) == 1 + 25

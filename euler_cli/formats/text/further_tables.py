@@ -151,7 +151,7 @@ class TableFinder:
 
     def _is_gap(self, row: Row) -> bool:
         """Whether it is a row of this table whose only words stand where text belongs."""
-        if len(row.cells) != len(self._layout.labels) or (row.width == 1 and row.words):
+        if not self._is_alike(row) or (row.width == 1 and row.words):
             return False
         return all(row.kinds[n] != TEXT for n in self._layout.numeric or () if n < row.width)
 
