@@ -281,7 +281,8 @@ def test_a_further_table_is_a_section(convert, block_bytes, size):
     assert convert(first, "--section", "Trial B").refused("one table")
 
 
-def test_a_gap_with_a_trailing_comma_after_a_blank_line_is_no_header(convert):
-    rows = "a,1,0,0,0,x\n" * 12
-    run = convert(f"label,qw,qx,qy,qz,note\n{rows}\ndeg,#N/A,#N/A,#N/A,#N/A,roll,\n{rows}")
+@pytest.mark.parametrize(("label", "end"), [("a", ","), ("7", "")])
+def test_a_gap_with_words_after_a_blank_line_is_no_header(convert, label, end):
+    rows = f"{label},1,0,0,0,x\n" * 12
+    run = convert(f"label,qw,qx,qy,qz,note\n{rows}\ndeg,#N/A,#N/A,#N/A,#N/A,roll{end}\n{rows}")
     assert len(run.table) == 1 + 25

@@ -160,8 +160,9 @@ class TableFinder:
         named = [row for row in header.rows if row.words > 1 and not self._is_gap(row)]
         if not self._is_alike(header.first_row):
             return bool(named)
-        # Rows like those before need a name for each column, and more evidence than that.
-        named = [row for row in named if row.width >= header.first_row.width]
+        # Rows like those before need a name for most columns, and more evidence than that.
+        width = header.first_row.width
+        named = [row for row in named if row.width >= width and 2 * row.words > width]
         return any(
             len(header.rows) > 1
             or headers.names_components(row.cells)
