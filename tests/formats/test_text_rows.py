@@ -231,3 +231,10 @@ def test_pandas_names_its_index_on_a_line_of_its_own(euler, index):
     pd.DataFrame(values, pd.Index(index, name="stamp"), columns).to_csv("take.csv")
     run = euler("convert", "take.csv")
     assert run.header[:2] == ["stamp", "hip_rx_deg"] and close(run.angles, np.c_[ANGLES, ANGLES])
+
+
+@pytest.mark.parametrize("gap", ["", "#REF!"])
+def test_a_first_gap_above_labels_that_are_numbers_is_no_row_of_units(convert, gap):
+    first = f"S01,1,{gap},{gap},{gap},{gap},M"
+    run = convert(f"label,frame,qw,qx,qy,qz,note\n{first}\n007,2,1,0,0,0,z\n7,3,1,0,0,0,z\n")
+    assert run.column("frame") == ["1", "2", "3"]

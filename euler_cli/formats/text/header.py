@@ -59,7 +59,13 @@ def is_units_over(row: Row, below: Sequence[Row]) -> bool:
     columns = {
         n: [(other.cells[n], other.kinds[n]) for other in below if other.cell(n)] for n in words
     }
-    if not words or any(_holds_numbers(column) for column in columns.values()):
+    if not words:
+        return True
+    # A frame number among mostly missing cells is data, even above labels that are numbers.
+    is_mostly_gap = 2 * row.kinds.count(0) > len(row.kinds)
+    if row.numbers and is_mostly_gap:
+        return False
+    if any(_holds_numbers(column) for column in columns.values()):
         return True
     if any(is_unit(cell) for column in columns.values() for cell, _ in column):
         return False
