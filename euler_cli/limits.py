@@ -9,6 +9,8 @@ HEADER_LINES = 10_000
 COLUMNS = 50_000
 JSON_DEPTH = 64
 JSON_BATCH_CELLS = 20_000_000
+# Each body gets columns of its own, so only this many more than a list holds at once are followed.
+ABSENT_BODIES = 64
 BVH_DEPTH = 1_000
 JSON_DOCUMENT_BYTES = 256 * MIB
 YAML_DOCUMENT_BYTES = 16 * MIB

@@ -17,7 +17,7 @@ Out = TypeVar("Out")
 # Each thread holds a block, and all share the GIL between calls: more would only add memory.
 MOST_THREADS = 4
 # Windows delivers Ctrl-C only between waits, so none may be endless.
-_PATIENCE_S = 0.2
+PATIENCE_S = 0.2
 _LAST_ITEM_S = 1.0
 
 
@@ -135,8 +135,8 @@ class _Run(Generic[Item, Prepared, Followed, Out]):
         ticket = None
         while not self._stopped:
             with suppress(queue.Empty):
-                ticket = ticket or self._tickets.get(timeout=_PATIENCE_S)
-                if ticket.is_done.wait(_PATIENCE_S):
+                ticket = ticket or self._tickets.get(timeout=PATIENCE_S)
+                if ticket.is_done.wait(PATIENCE_S):
                     return ticket
         # Another run's thread was waiting on this one for its items.
         raise InterruptedError

@@ -13,8 +13,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from euler_cli.cells.compute import as_float64, pc, take
-
-Bools = NDArray[np.bool_]
+from euler_cli.rotation.types import Bools
 
 _LISTS = (
     pa.ListType,

@@ -111,13 +111,12 @@ class Conversion:
             *frame_notes(recording, arranged),
             *idle_options(options, table.format, format_name),
         ]
-        self._whole = options.keeps_others
         plan = OutputPlan(
             format_name,
             table,
             arranged.columns,
             arranged.stated,
-            self._whole,
+            options.keeps_others,
             options.excel,
             rate=options.resample or options.rate or table.rate,
             same_rows=not options.resample,
@@ -185,7 +184,7 @@ class Conversion:
         return column, options.decimals(is_coarse=self._format == "bvh")
 
     def _late_columns(self, batch: Batch) -> list[tuple[Column, pa.Array]]:
-        late = batch.cells.late
+        late, keeps_others = batch.cells.late, self._recording.options.keeps_others
         for column, cells in late:
             values = [
                 (row, cell)
@@ -194,13 +193,13 @@ class Conversion:
             ]
             if values:
                 self._late[column.name] = None
-            if values and self._whole and not self.writer.takes_late_columns:
+            if values and keeps_others and not self.writer.takes_late_columns:
                 raise EulerError(
                     f"{self._recording.name} {batch.cells.place(values[0][0])}: the key "
                     f"{printable(column.name)} is new, and the columns are already written.",
                     "Name the file instead of piping it, write JSON Lines, or use --keep time.",
                 )
-        return late if self._whole else []
+        return late if keeps_others else []
 
     def _summary(self) -> Summary:
         recording = self._recording

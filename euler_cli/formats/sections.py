@@ -31,7 +31,7 @@ def choose_section(wanted: str | None, sections: Sequence[str], file: str) -> st
 
 
 def name_words(name: str) -> set[str]:
-    """The words of a topic's or an array's name, in lower case and without numbers."""
+    """The words of a topic's, an array's or a key's name, in lower case and without numbers."""
     return {word.lower() for word in _WORD.findall(name)}
 
 

@@ -14,6 +14,7 @@ from typing import Any
 
 from euler_cli.jobs.job import Job, Result, run_job
 from euler_cli.process_settings import tune_process
+from euler_cli.threads import PATIENCE_S
 
 _CLEAN_UP_S = 5
 # A worker is handed a share of several jobs only while this many shares wait for each worker.
@@ -22,8 +23,6 @@ _PLENTY = 16
 _LARGEST_SHARE = 8
 # A full share of even the smallest takes lasts longer than this, so no worker waits for us.
 _NAP_S = 0.008
-# Windows delivers Ctrl-C only between waits, so none may be endless.
-_PATIENCE_S = 0.2
 
 
 @contextmanager
@@ -55,7 +54,7 @@ def _results(waiting: deque[Job], workers: list["_Worker"]) -> Iterator[Result]:
         if share == _LARGEST_SHARE:
             time.sleep(_NAP_S)
         busy = [worker for worker in workers if worker.jobs]
-        patience = _PATIENCE_S
+        patience = PATIENCE_S
         while ready := wait([worker.pipe for worker in busy], patience):
             yield from [worker.finish(waiting) for worker in busy if worker.pipe in ready]
             busy, patience = [worker for worker in busy if worker.jobs], 0

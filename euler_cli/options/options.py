@@ -119,12 +119,6 @@ class Options(_StepOptions):
         return self.from_ or ("euler" if self.from_order else None)
 
     @property
-    def angle_order(self) -> Order:
-        """The order of the tracks that no glob picks, unless the best is to be found."""
-        plain = [given.value for given in self.order if given.pattern is None]
-        return (plain[-1] if plain else None) or DEFAULT_ORDER
-
-    @property
     def wants_best_order(self) -> bool:
         return self.to == "euler" and any(given.value is None for given in self.order)
 

@@ -9,11 +9,11 @@ import time
 from contextlib import suppress
 from typing import Any
 
+from euler_cli.threads import PATIENCE_S
+
 _PIPE_BYTES = 1 << 20
 _READ_AHEAD_BYTES = 1 << 16
 _MOST_READS_AHEAD = 256
-# Windows delivers Ctrl-C only between waits, so none may be endless.
-_PATIENCE_S = 0.2
 _RETRY_S = 0.001
 
 
@@ -44,7 +44,7 @@ class SelectedPipe:
         """What has arrived, once anything has; empty at the end."""
         # A pipe that our parent made non-blocking gives None where another would wait.
         while (data := self._file.read(size)) is None:
-            self.ready(_PATIENCE_S)
+            self.ready(PATIENCE_S)
         return data
 
     def close(self) -> None:
@@ -68,7 +68,7 @@ class ThreadedPipe:
 
     def read(self, size: int) -> bytes:
         while self._next is None:
-            self.ready(_PATIENCE_S)
+            self.ready(PATIENCE_S)
         if isinstance(self._next, OSError):
             raise self._next
         data = self._next[:size]

@@ -26,8 +26,6 @@ _KEYS = [
     r"(?:\w+_)?(?:id|uid|uuid)|(?:body|bone|joint|sensor|object|tracker)id",
     r"label|key|side",
 ]
-# Every body has columns in every row, so only this many more than a list holds are followed.
-_MOST_ABSENT = 64
 
 
 @dataclass(frozen=True)
@@ -79,7 +77,7 @@ def _seats(contents: Contents, index: int, file: str) -> _Seats:
         if re.fullmatch(pattern, child.name.lower()) and not pa.types.is_nested(child.type)
     ]
     for key in keys:
-        if names := _distinct_names(contents.column(index), key, longest + _MOST_ABSENT):
+        if names := _distinct_names(contents.column(index), key, longest + limits.ABSENT_BODIES):
             return _Seats(key, names)
     if longest > 1 and len(lengths - {0}) > 1:
         contents.notes.append(

@@ -11,10 +11,8 @@ from functools import lru_cache
 from itertools import count
 from typing import Any, NamedTuple
 
+from euler_cli import limits
 from euler_cli.cells.column import Path
-
-# Each body gets columns of its own, so only this many more than a list holds at once are followed.
-MOST_ABSENT = 64
 
 _THING = (
     "(?:rigid)?body|obj|object|track|tracking|tracker|instance|entity|bone|joint|segment|link|node"
@@ -123,7 +121,7 @@ class _Tally:
                 self.first_places[name] = place = present[name]
                 self.seats[name] = next(free) if place in taken else place
                 taken.add(self.seats[name])
-            self.is_useless = len(self.seats) > longest + MOST_ABSENT
+            self.is_useless = len(self.seats) > longest + limits.ABSENT_BODIES
         for name, place in present.items():
             self.moves |= self.seats[name] != place
             self.swaps |= self.first_places[name] != place

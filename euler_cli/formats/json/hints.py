@@ -10,11 +10,11 @@ from typing import Any
 from euler_cli import limits
 from euler_cli.cells.numbers import DECIMAL
 from euler_cli.formats.json.values import Raw
+from euler_cli.formats.sections import name_words
 
 ROTATION_KEY = re.compile(r"(?i)rot|quat|orient|matrix|transform|pose|^q?_?w$|^[qr]$|_r_")
 """Any key that might name a rotation. It errs on the generous side: "purpose" matches too."""
 
-_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 _ANGLE_WORD = re.compile(r"rot|rotations?|rotvec|rvec|ori|orient\w*|attitude|euler|rpy")
 _OTHER_WORD = re.compile(r"q|r|qvec|quat\w*|wxyz|xyzw|dcm|rotmat|transform\w*|pose|extrinsics?")
 # Quaternions, poses of seven numbers, and matrices. Three numbers need the name of a rotation.
@@ -58,7 +58,7 @@ def _is_rotation(key: str, value: Any) -> bool:
 @lru_cache(maxsize=4096)
 def _sizes_named_by(key: str) -> frozenset[int]:
     """How many numbers a rotation under this key may have. Empty if it names no rotation."""
-    words = [word.lower() for word in _WORD.findall(key)]
+    words = name_words(key)
     if any(map(_ANGLE_WORD.fullmatch, words)):
         return _SIZES | {3}
     if any(map(_OTHER_WORD.fullmatch, words)):

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from euler_cli.rotation.types import Bools
+
 Bytes = NDArray[np.uint8]
-Bools = NDArray[np.bool_]
 Places = NDArray[np.intp]
 
 # A row with more padding round a cell than this takes the slow way.

@@ -15,6 +15,8 @@ from euler_cli.formats.text.spelling import dialect_of
 from euler_cli.streams.lines import Block, between, head_text, line_blocks
 from euler_cli.streams.source import Source
 
+# Settings above a table may be labelled, tagged or matrices too, so this many lines are looked at.
+LINES_PAST_SETTINGS = 200
 _RATE = (
     r"(?i)(?:(?:sampl[a-z]*|update|output|data|frame)[ _]?(?:rate|freq[a-z]*)"
     r"|^\W*(?:frequency|fps|rate))"

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from euler_cli.cells import arrays
 from euler_cli.cells.cells import Cells, Request
 from euler_cli.cells.compute import take
-from euler_cli.formats.text.codes import Bools, Places
+from euler_cli.formats.text.codes import Places
 from euler_cli.formats.text.comments import is_row
 from euler_cli.formats.text.grid import START, STOP, Grid
 from euler_cli.formats.text.layout import Layout
@@ -21,6 +21,7 @@ from euler_cli.formats.text.records import Record, Splitter
 from euler_cli.formats.text.scanning import Scanner
 from euler_cli.formats.text.spelling import respell
 from euler_cli.phrases import counted
+from euler_cli.rotation.types import Bools
 from euler_cli.streams.lines import Block
 
 

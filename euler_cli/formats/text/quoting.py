@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from euler_cli.formats.text.codes import Bools, Bytes, Places, moved_past, one_of
+from euler_cli.formats.text.codes import Bytes, Places, moved_past, one_of
 from euler_cli.formats.text.dialect import RUNS, Dialect
 from euler_cli.formats.text.records import Splitter
+from euler_cli.rotation.types import Bools
 
 _QUOTE, _BACKSLASH, _LF = b'"\\\n'
 _NOWHERE: Places = np.empty(0, np.intp)

@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from euler_cli.formats.text.codes import Bools, Bytes, Places, moved_past, one_of
+from euler_cli.formats.text.codes import Bytes, Places, moved_past, one_of
 from euler_cli.formats.text.dialect import RUNS, Dialect
 from euler_cli.formats.text.grid import START, STOP, Grid
 from euler_cli.formats.text.quoting import NO_QUOTES, Quotes, Quoting
 from euler_cli.formats.text.records import Splitter
+from euler_cli.rotation.types import Bools
 
 _COMMA, _QUOTE, _SLASH, _CR, _LF = b',"/\r\n'
 

@@ -15,7 +15,7 @@ from euler_cli.cells.column import positional_names, unique_names
 from euler_cli.formats.sections import choose_section
 from euler_cli.formats.text import header as headers
 from euler_cli.formats.text.dialect import DELIMITERS, RUNS, Dialect
-from euler_cli.formats.text.head import Head, NeedMore
+from euler_cli.formats.text.head import LINES_PAST_SETTINGS, Head, NeedMore
 from euler_cli.formats.text.layout import Layout
 from euler_cli.formats.text.records import split_line
 from euler_cli.formats.text.rewriting import SKIPPED, chained, line_by_line
@@ -26,8 +26,6 @@ from euler_cli.formats.text.shapes.unquoted import sniff_rewritten
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted, listed
 
-# Settings above a table are labelled too, so this many lines are looked at.
-_ENOUGH_LINES = 200
 _MOST_KINDS = 50
 # Words before a bracket, as in "in RPY (degree) [0, 0, 30]", are no row of a table.
 _SENTENCE = r"[a-z]+ [A-Za-z ()]+ \["
@@ -68,7 +66,7 @@ def _recognise(head: Head) -> Layout | None:
     kinds = _ranked(counts)
     if _has_header(head, *next((line, text) for line, text, kind in lines if kind == kinds[0])):
         return None
-    head.wait_for_lines(_ENOUGH_LINES)
+    head.wait_for_lines(LINES_PAST_SETTINGS)
     wanted, samples = head.options.section, _samples(lines, kinds)
     if wanted is None and are_named_rows(kinds[0], samples):
         if "," not in samples[kinds[0]]:

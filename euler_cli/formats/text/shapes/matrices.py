@@ -11,23 +11,19 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from euler_cli.cells.numbers import DECIMAL
 from euler_cli.cells.table import Stated
 from euler_cli.errors import EulerError
 from euler_cli.formats.text import header as headers
 from euler_cli.formats.text.dialect import Dialect
-from euler_cli.formats.text.head import Head, NeedMore
+from euler_cli.formats.text.head import LINES_PAST_SETTINGS, Head, NeedMore
 from euler_cli.formats.text.layout import Layout
 from euler_cli.formats.text.shapes.folding import LONGEST_LINE, Folder, Form, cells_of, unwrapped
 from euler_cli.notes import warning
-
-Floats = NDArray[np.float64]
+from euler_cli.rotation.types import Bools, Floats
 
 _ROWS_BY_COLUMNS = {3: [4, 3], 4: [4, 3]}
-# A few matrices above a table are its settings, so this many lines are looked at.
-_ENOUGH_LINES = 200
 # Printed with two decimals, a rotation still stretches no axis by more than this.
 _ROUNDING = 0.03
 # An image registration scales and shears a little. Intrinsics stretch hundreds of times.
@@ -54,7 +50,7 @@ class _Stack:
         """How much each 3x3 part stretches space, as (count, 3), most first."""
         return np.asarray(np.linalg.svd(self.values[:, :3, :3], compute_uv=False))
 
-    def rotations(self) -> NDArray[np.bool_]:
+    def rotations(self) -> Bools:
         return np.asarray((np.abs(self.stretches() - 1) < _ROUNDING).all(axis=1))
 
     def is_transposed(self) -> bool:
@@ -63,7 +59,7 @@ class _Stack:
             return False
         return bool(self.values[:, 3, :3].any() and not self.values[:, :3, 3].any())
 
-    def borders(self) -> NDArray[np.bool_]:
+    def borders(self) -> Bools:
         """Which of these 4x4s end in 0 0 0 1."""
         edge = self.values[:, :, 3] if self.is_transposed() else self.values[:, 3]
         return np.asarray((np.abs(edge - [0, 0, 0, 1]) < 1e-4).all(axis=1))
@@ -106,7 +102,7 @@ def recognise(head: Head) -> Layout | None:
         return None
     if _may_be_quaternions(stack) and (options.quat_order or options.from_ == "quat"):
         return None
-    head.wait_for_lines(_ENOUGH_LINES)
+    head.wait_for_lines(LINES_PAST_SETTINGS)
     _check(head, stack)
     return _layout(head, stack)
 
@@ -155,7 +151,7 @@ def _stack(head: Head, form: Form) -> _Stack | None:
     stack = _Stack(folder, values[is_filled])
     if whole and not len(stack.values):
         # Matrices that are all gaps so far, such as nan for a lost pose, tell nothing yet.
-        head.wait_for_lines(_ENOUGH_LINES)
+        head.wait_for_lines(LINES_PAST_SETTINGS)
     if not len(stack.values) or 2 * len(whole) < len(folder.matrices):
         return None
     is_told = head.options.from_ == "matrix"
@@ -238,5 +234,5 @@ def _number(cell: str) -> float:
     return float(cell) if re.fullmatch(DECIMAL, cell) else np.nan
 
 
-def _mostly(flags: NDArray[np.bool_]) -> bool:
+def _mostly(flags: Bools) -> bool:
     return bool(2 * np.count_nonzero(flags) >= len(flags))

@@ -13,7 +13,7 @@ from euler_cli.cells.numbers import DECIMAL
 from euler_cli.formats.sections import choose_section
 from euler_cli.formats.text import header as headers
 from euler_cli.formats.text.dialect import DELIMITERS, RUNS
-from euler_cli.formats.text.head import Head, NeedMore
+from euler_cli.formats.text.head import LINES_PAST_SETTINGS, Head, NeedMore
 from euler_cli.formats.text.layout import Layout
 from euler_cli.formats.text.records import split_line
 from euler_cli.formats.text.rewriting import SKIPPED, line_by_line, lines_of
@@ -21,8 +21,6 @@ from euler_cli.formats.text.rows import Row
 from euler_cli.formats.vendors import tags as known
 
 _TAG = r'[ \t]*"?([$@]?[A-Za-z][\w:.-]{0,39})"?'
-# Settings above a table may be tagged too, so this many lines are looked at.
-_ENOUGH_LINES = 200
 _SAMPLE_ROWS = 12
 _MOST_TAGS = 1000
 
@@ -121,7 +119,7 @@ def _delimiter_of_tags(head: Head) -> str | None:
             return None
     if not numeric:
         return None
-    head.wait_for_lines(_ENOUGH_LINES)
+    head.wait_for_lines(LINES_PAST_SETTINGS)
     return delimiter
 
 
