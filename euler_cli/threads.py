@@ -55,7 +55,7 @@ class Workers:
     def __init__(self, count: int, live: bool = False) -> None:
         self._count = min(count, MOST_THREADS)
         self._live = live
-        self._runs: list[_Run[Any, Any, Any, Any]] = []
+        self._runs: list[_Pipeline[Any, Any, Any, Any]] = []
 
     def __enter__(self) -> Self:
         return self
@@ -77,7 +77,7 @@ class Workers:
         if self._count == 1:
             prepared = (value for value in map(stages.prepare, items) if value is not None)
             return (stages.finish(stages.follow(value)) for value in prepared)
-        run = _Run(items, stages, self._count)
+        run = _Pipeline(items, stages, self._count)
         self._runs.append(run)
         return run.results()
 
@@ -96,7 +96,7 @@ class _Ticket(Generic[Out]):
         self.is_end = False
 
 
-class _Run(Generic[Item, Prepared, Followed, Out]):
+class _Pipeline(Generic[Item, Prepared, Followed, Out]):
     def __init__(
         self, items: Iterable[Item], stages: Stages[Item, Prepared, Followed, Out], count: int
     ) -> None:

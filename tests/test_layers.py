@@ -1,6 +1,7 @@
 """Imports point down the layers of docs/architecture.md."""
 
 import ast
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -16,7 +17,6 @@ BASE = {
     "phrases",
     "progress",
     "threads",
-    "time_units",
     "process_settings",
 }
 # From the bottom up. A layer may import those in earlier rows, but none in its own.
@@ -24,6 +24,8 @@ ROWS = [
     {"rotation"},
     {"streams", "extractors"},
     {"cells"},
+    {"meaning"},
+    {"timing"},
     {"formats", "tracks"},
     {"options"},
     {"motion"},
@@ -34,7 +36,7 @@ ROWS = [
 STRANGERS = {
     "rotation": {"pyarrow", "os", "io"},
     "extractors": {"pyarrow", "euler_cli.rotation.orders"},
-    "tracks": {"os", "euler_cli.rotation.angles"},
+    "tracks": {"os", "euler_cli.rotation.angle_stream"},
     "options": {"numpy", "pyarrow"},
     "cli": {"numpy", "pyarrow"},
 }
@@ -53,6 +55,18 @@ def imports(path):
 def below(layer):
     rows_below = next((ROWS[:n] for n, row in enumerate(ROWS) if layer in row), [])
     return BASE.union(*rows_below)
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    paths = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    needs = {
+        module: {name if name in paths else name.rpartition(".")[0] for name in imports(path)}
+        for module, path in paths.items()
+    }
+    assert len(list(TopologicalSorter(needs).static_order())) > len(paths) / 2
 
 
 def test_every_module_has_a_layer():

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from euler_cli.api.boundary import errors_reworded, options_of, texts_among, warn_of
 from euler_cli.api.kinds import frame_of, one_row
-from euler_cli.api.shapes import (
+from euler_cli.api.rotation_array import (
     MATRIX_SHAPES,
     WIDTHS,
     RotationArray,
@@ -19,10 +19,10 @@ from euler_cli.api.shapes import (
 from euler_cli.api.wording import ArrayWording, FrameWording, Wording, joint_name
 from euler_cli.convert.in_memory import Converted, HeldTable, convert_held
 from euler_cli.errors import EulerError, NoTrackError, UsageError
+from euler_cli.meaning.names import stated_axis
 from euler_cli.notes import Note, refuse_warnings, warning
 from euler_cli.options.options import Options
 from euler_cli.rotation.types import Floats
-from euler_cli.tracks.names import stated_axis
 
 # These shape a table, and an array comes back.
 _ABOUT_OUTPUT = ("keep", "names", "diagnostics", "precision")

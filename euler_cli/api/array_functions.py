@@ -10,8 +10,8 @@ from euler_cli.api.array_conversion import converted_array
 from euler_cli.api.boundary import errors_reworded, given_only
 from euler_cli.api.wording import Wording
 from euler_cli.errors import UsageError
+from euler_cli.meaning.names import angle_unit, words
 from euler_cli.options.values import parsed
-from euler_cli.tracks.names import angle_unit, words
 
 
 def to_euler(

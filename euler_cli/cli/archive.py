@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from euler_cli.cli.terminal import ProgressBar, say
 from euler_cli.convert.output_format import named_format
-from euler_cli.convert.summary import Advice
+from euler_cli.convert.summary import Detail
 from euler_cli.errors import UsageError
 from euler_cli.extractors.registry import BUILT_IN, find_extractor
 from euler_cli.jobs import closing_report
@@ -38,7 +38,7 @@ def convert_archive(
     search = Search(inputs, out_dir, include, exclude)
     if not search.takes:
         raise closing_report.nothing_found(inputs, search)
-    planned = plan_jobs(search.takes, out_dir, options, Advice.NONE if quiet else Advice.COUNTS)
+    planned = plan_jobs(search.takes, out_dir, options, Detail.NONE if quiet else Detail.COUNTS)
     jobs = [job for job in planned if not (skip_existing and os.path.isfile(job.output))]
     results: list[Result] = []
     # Workers start sooner while the bar has no thread yet.

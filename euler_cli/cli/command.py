@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from euler_cli.cli.slips import TYPED, no_such_option, refuse_bare_output
+from euler_cli.cli.mistakes import TYPED, no_such_option, refuse_bare_output
 
 
 class Option(click.Option):

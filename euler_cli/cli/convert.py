@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from euler_cli.cli.command import command
+from euler_cli.cli.mistakes import refuse_bare_output
 from euler_cli.cli.options import (
     ANGLES,
     MOTION,
@@ -20,7 +21,6 @@ from euler_cli.cli.options import (
     option,
     with_common_first,
 )
-from euler_cli.cli.slips import refuse_bare_output
 from euler_cli.cli.terminal import ProgressBar, say
 from euler_cli.errors import UsageError
 from euler_cli.notes import Note, warnings_among
@@ -137,7 +137,7 @@ def convert(
             say(f"{output} exists; skipped.")
         return 0
     from euler_cli.convert.conversion import convert as run
-    from euler_cli.convert.summary import Advice
+    from euler_cli.convert.summary import Detail
 
     # Rows that scroll past on the same terminal would tear the bar.
     shown = not quiet and not (output == STDOUT and os.isatty(1))
@@ -147,9 +147,9 @@ def convert(
         said.append(note)
         say(str(note))
 
-    advice = Advice.NONE if quiet else Advice.TRIED
+    detail = Detail.NONE if quiet else Detail.TRIED
     with ProgressBar(os.path.basename(source), wanted=shown) as progress:
-        summary = run(source, output, options, progress, advice=advice, warn_now=warn_now)
+        summary = run(source, output, options, progress, detail=detail, warn_now=warn_now)
     unsaid = tuple(note for note in summary.notes if note not in said)
     for line in warnings_among(unsaid) if quiet else [replace(summary, notes=unsaid)]:
         say(str(line))

@@ -9,8 +9,8 @@ from euler_cli.cli.compare import compare
 from euler_cli.cli.convert import convert
 from euler_cli.cli.inspect import inspect
 from euler_cli.cli.listing import listing
+from euler_cli.cli.mistakes import no_such_command
 from euler_cli.cli.plot import plot
-from euler_cli.cli.slips import no_such_command
 
 
 class _Group(click.Group):

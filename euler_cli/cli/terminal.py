@@ -1,18 +1,24 @@
 """Standard error: messages, and a progress bar for a person watching."""
 
 import os
+import re
 import sys
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Self
+from unicodedata import east_asian_width
 
-from euler_cli.cli.wrapping import wrapped
 from euler_cli.phrases import printable
 
 _DELAY_S = 1.0
 _STALL_S = 1.0
+# A command has an indented line to itself, or runs from "Run:" to the end of its line.
+_COMMAND = r"Run: .*"
+# An option stays with the word after it, and with any further options and their words.
+_OPTIONS = r"""(?:[(]?--?[a-z][\w-]*(?: (?!--)(?:'[^']*'\S*|"[^"]*"\S*|\S+))?(?: (?=--)|\S*))+"""
+_UNBROKEN = re.compile(rf"( *)({_COMMAND}|\S*`[^`]*`\S*|{_OPTIONS}|\S+)")
 
 
 def say(message: str) -> None:
@@ -125,3 +131,20 @@ class ProgressBar:
 def _minutes(seconds: float) -> str:
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes}:{rest:02}"
+
+
+def wrapped(line: str, width: int) -> list[str]:
+    """Lines of at most `width` cells. What may not be broken is left for the terminal to fold."""
+    if line.startswith(" "):
+        return [line]
+    lines = [""]
+    for space, piece in _UNBROKEN.findall(line):
+        if lines[-1] and _cells(lines[-1] + space + piece) > width:
+            lines.append(piece)
+        else:
+            lines[-1] += space + piece
+    return lines
+
+
+def _cells(text: str) -> int:
+    return sum(2 if east_asian_width(character) in "WF" else 1 for character in text)

@@ -9,7 +9,7 @@ from euler_cli.motion.recording import Recording
 from euler_cli.motion.selection import matching
 from euler_cli.notes import Note
 from euler_cli.options.options import DEFAULT_ORDER
-from euler_cli.options.per_track import ForTracks
+from euler_cli.options.values import ForTracks
 from euler_cli.phrases import NO_NAME, listed
 from euler_cli.rotation.orders import THREE_AXIS_ORDERS, Order
 

@@ -2,9 +2,14 @@
 
 from typing import TYPE_CHECKING, cast
 
+import numpy as np
+
 from euler_cli.errors import EulerError, UsageError
+from euler_cli.motion.steps.axes import in_axes
+from euler_cli.motion.steps.turn import turn_quat
 from euler_cli.options.options import Options
 from euler_cli.phrases import listed
+from euler_cli.rotation.algebra import quaternions
 
 if TYPE_CHECKING:
     from euler_cli.formats.bvh.reader import BvhTable
@@ -60,7 +65,7 @@ def moves_skeleton(options: Options) -> bool:
 
 def check_skeleton(recording: "Recording") -> None:
     """Channels that belong to no whole pose pass through, so they could not follow new axes."""
-    joints = cast("BvhTable", recording.table).skeleton.joints
+    joints = cast("BvhTable", recording.table).hierarchy.joints
     odd = [joint.name for joint in joints if joint.channels and not joint.is_whole_pose]
     if odd and moves_skeleton(recording.options):
         raise EulerError(
@@ -68,3 +73,12 @@ def check_skeleton(recording: "Recording") -> None:
             "position, so they cannot follow the new axes.",
             "Export it with three rotation channels for each joint and no scale, or write CSV.",
         )
+
+
+def new_offset(options: Options, offset: tuple[float, ...], is_of_root: bool) -> tuple[float, ...]:
+    """A root's offset is in the world's axes, and any other in those of its parent's body."""
+    world, body = options.frames
+    vector = in_axes(np.array(offset)[:, None], world if is_of_root else body)
+    for turn in options.turn_world if is_of_root else ():
+        vector = quaternions.rotate(turn_quat(turn.value)[:, None], vector)
+    return tuple(vector.ravel().tolist())

@@ -12,11 +12,11 @@ from euler_cli.errors import EulerError
 from euler_cli.motion.recording import Recording
 from euler_cli.notes import Note
 from euler_cli.phrases import listed, printable
-from euler_cli.tracks.clock_columns import is_time_or_frame
+from euler_cli.timing.columns import is_time_or_frame
 from euler_cli.tracks.track import Track
 
 
-class Part(Enum):
+class ValueKind(Enum):
     ROTATION = auto()
     VELOCITY = auto()
     POSITION = auto()
@@ -25,7 +25,7 @@ class Part(Enum):
 class Value(NamedTuple):
     """One computed column."""
 
-    part: Part
+    kind: ValueKind
     component: int
     track: int
 
@@ -76,7 +76,7 @@ class _Arranger:
         self._siblings = Counter(self._parents)
         self._positions = recording.context.written_positions()
         self._moved = {
-            ref: Value(Part.POSITION, axis, track)
+            ref: Value(ValueKind.POSITION, axis, track)
             for track, refs in enumerate(self._positions)
             for axis, ref in enumerate(refs or ())
         }
@@ -89,9 +89,9 @@ class _Arranger:
     def arrangement(self) -> Arrangement:
         kept = self._kept()
         in_place = {index: self._in_place_of(index) for index in kept}
-        leftovers = list(self._leftovers())
+        packed_rest = list(self._packed_rest())
         placed = {origin for pairs in in_place.values() for _, origin in pairs}
-        placed |= {origin for _, (_, origin) in leftovers}
+        placed |= {origin for _, (_, origin) in packed_rest}
 
         after: dict[int, list[_Output]] = defaultdict(list)
         for track, source in enumerate(self._sources):
@@ -99,7 +99,7 @@ class _Arranger:
             computed += [pair for pair in self._position(track) if pair[1] not in placed]
             for place, pair in zip(self._places(source, len(computed)), computed, strict=True):
                 after[place].append(pair)
-        for place, pair in leftovers:
+        for place, pair in packed_rest:
             after[place].append(pair)
 
         outputs: list[_Output] = []
@@ -190,14 +190,14 @@ class _Arranger:
                 self._tracks_by_note[note].append(self._names[track])
         further = enumerate(self._quantity.further_labels(), len(labels))
         return [
-            (self._named_column(track, label), Value(Part.ROTATION, component, track))
+            (self._named_column(track, label), Value(ValueKind.ROTATION, component, track))
             for label, component in [*named, *((label, n) for n, label in further)]
         ]
 
     def _velocity(self, track: int) -> list[_Output]:
         labels = [f"w{axis}_{self._options.units}_s" for axis in "xyz" if self._options.velocity]
         return [
-            (self._named_column(track, label), Value(Part.VELOCITY, axis, track))
+            (self._named_column(track, label), Value(ValueKind.VELOCITY, axis, track))
             for axis, label in enumerate(labels)
         ]
 
@@ -213,9 +213,11 @@ class _Arranger:
             columns = [self._column(track, f"{axis}position") for axis in "XYZ"]
         else:
             columns = [self._column(track, f"t{axis}") for axis in "xyz"]
-        return [(column, Value(Part.POSITION, axis, track)) for axis, column in enumerate(columns)]
+        return [
+            (column, Value(ValueKind.POSITION, axis, track)) for axis, column in enumerate(columns)
+        ]
 
-    def _leftovers(self) -> Iterator[tuple[int, _Output]]:
+    def _packed_rest(self) -> Iterator[tuple[int, _Output]]:
         """A translation packed in one cell with its rotation must not be lost with that cell."""
         packed = [(n, s) for n, s in enumerate(self._sources) if s and s.refs[0].size > 1]
         used = {ref for _, source in packed for ref in (*source.refs, *source.border)}
@@ -252,7 +254,7 @@ class _Arranger:
         stated = []
         for track, name in enumerate(self._names):
             components = range(len(self._quantity.labels(track)))
-            columns = [places[Value(Part.ROTATION, n, track)] for n in components]
+            columns = [places[Value(ValueKind.ROTATION, n, track)] for n in components]
             stated.append(self._quantity.stated(name, track, columns))
         # Tracks that the input declared, and that pass through, stay declared.
         for old in self._recording.table.stated or ():

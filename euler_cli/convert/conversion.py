@@ -13,11 +13,11 @@ from euler_cli.cells.column import Column, Ref
 from euler_cli.convert import output_format
 from euler_cli.convert.angle_orders import angle_orders
 from euler_cli.convert.bvh_output import check_skeleton, moves_skeleton
-from euler_cli.convert.columns import Origin, Part, Value, arrange
+from euler_cli.convert.columns import Origin, Value, ValueKind, arrange
 from euler_cli.convert.euler_angles import EulerAngles
 from euler_cli.convert.frame_notes import frame_notes
 from euler_cli.convert.quantities import Quantity, Quaternions
-from euler_cli.convert.summary import Advice, Summary
+from euler_cli.convert.summary import Detail, Summary
 from euler_cli.errors import EulerError, reason
 from euler_cli.formats.catalog import FORMATS, load
 from euler_cli.formats.writer import ByteSink, OutputPlan, Writer
@@ -43,7 +43,7 @@ def convert(
     tag: str = "",
     *,
     keeps_form: bool = False,
-    advice: Advice = Advice.TRIED,
+    detail: Detail = Detail.TRIED,
     warn_now: Callable[[Note], None] | None = None,
 ) -> Summary:
     """Either path may be "-".
@@ -71,7 +71,7 @@ def convert(
             if keeps_form and FORMATS[name].binary and not table.source.compression:
                 destination.leave_uncompressed()
             writer = load(str(FORMATS[name].writer))
-            conversion = Conversion(recording, name, writer, destination, advice)
+            conversion = Conversion(recording, name, writer, destination, detail)
             if warn_now and table.source.live and not options.strict:
                 for note in warnings_among(conversion.opening_notes()):
                     warn_now(note)
@@ -95,14 +95,14 @@ class Conversion:
         format_name: str,
         kind: type[Writer],
         out: ByteSink,
-        advice: Advice = Advice.TRIED,
+        detail: Detail = Detail.TRIED,
     ) -> None:
         options, table = recording.options, recording.table
         self._recording = recording
         self._format = format_name
         if format_name == "bvh":
             check_skeleton(recording)
-        self._quantity = _quantity_for(recording, format_name, advice)
+        self._quantity = _quantity_for(recording, format_name, detail)
         self.arrangement = arranged = arrange(
             recording, self._quantity, format_name, kind.nests(table)
         )
@@ -167,7 +167,7 @@ class Conversion:
                 return batch.cells.arrays[origin]
             if isinstance(origin, Ref):
                 return writer.numbers(batch.cells.values(origin)[None], None)[0]
-            if origin.part is Part.ROTATION:
+            if origin.kind is ValueKind.ROTATION:
                 return computed[origin.component * tracks + origin.track]
             return writer.numbers(*self._vector_column(batch, origin))[0]
 
@@ -176,10 +176,10 @@ class Conversion:
     def _vector_column(self, batch: Batch, value: Value) -> tuple[Floats, int | None]:
         """One component of a velocity or a position, as (1, rows), and its decimals."""
         options = self._recording.options
-        vectors = batch.velocities if value.part is Part.VELOCITY else batch.positions
+        vectors = batch.velocities if value.kind is ValueKind.VELOCITY else batch.positions
         assert vectors is not None
         column = vectors[value.component, value.track][None]
-        if value.part is Part.VELOCITY and options.units == "deg":
+        if value.kind is ValueKind.VELOCITY and options.units == "deg":
             return np.degrees(column), options.decimals(is_coarse=True)
         return column, options.decimals(is_coarse=self._format == "bvh")
 
@@ -223,17 +223,17 @@ class Conversion:
         )
 
 
-def _quantity_for(recording: Recording, format_name: str, advice: Advice) -> Quantity:
+def _quantity_for(recording: Recording, format_name: str, detail: Detail) -> Quantity:
     options = recording.options
     if options.to != "euler":
         return Quaternions(options)
     orders, notes = angle_orders(recording, for_bvh=format_name == "bvh")
-    return EulerAngles(options, orders, notes, advice)
+    return EulerAngles(options, orders, notes, detail)
 
 
 def _new_offset(options: Options) -> Callable[[tuple[float, ...], bool], tuple[float, ...]] | None:
     if not moves_skeleton(options):
         return None
-    from euler_cli.convert.offsets import new_offset
+    from euler_cli.convert.bvh_output import new_offset
 
     return partial(new_offset, options)

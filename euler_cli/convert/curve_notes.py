@@ -6,19 +6,19 @@ from math import degrees, radians
 
 import numpy as np
 
-from euler_cli.convert.summary import Advice
+from euler_cli.convert.summary import Detail
 from euler_cli.notes import Note, warning
 from euler_cli.options.options import Options
 from euler_cli.phrases import counted
-from euler_cli.rotation import quaternions
-from euler_cli.rotation.canonical import least_lock_margins, to_written
-from euler_cli.rotation.glitches import USUAL_LONGEST
-from euler_cli.rotation.jumps import StepFinder
+from euler_cli.rotation.algebra import quaternions
+from euler_cli.rotation.algebra.rotations import Rotations
+from euler_cli.rotation.algebra.validation import matrix_drift
+from euler_cli.rotation.angles.canonical import least_lock_margins, to_written
+from euler_cli.rotation.continuity.glitches import USUAL_LONGEST
+from euler_cli.rotation.continuity.jumps import AbruptStepFinder
+from euler_cli.rotation.continuity.roughness import JUMP_DEG, NEAR_LOCK_DEG, Roughness
 from euler_cli.rotation.orders import THREE_AXIS_ORDERS, Order
-from euler_cli.rotation.rotations import Rotations
-from euler_cli.rotation.roughness import JUMP_DEG, NEAR_LOCK_DEG, Roughness
 from euler_cli.rotation.types import Floats
-from euler_cli.rotation.validation import matrix_drift
 
 NOISE_TOLERANCE_DEG = 0.25
 _TOLERANCES_DEG = (NOISE_TOLERANCE_DEG, 1.0)
@@ -28,13 +28,13 @@ _NO_CURE = "No order of three different axes stays clear of it; --to quat has no
 
 class CurveNotes:
     def __init__(
-        self, options: Options, orders: Mapping[Order, StepFinder | None], advice: Advice
+        self, options: Options, orders: Mapping[Order, AbruptStepFinder | None], detail: Detail
     ) -> None:
         """Each order comes with the finder of its abrupt steps, if smoothing has one already."""
         self._options = options
-        self._advice = advice
+        self._detail = detail
         self.roughness: dict[Order, Roughness] = {}
-        if advice is not Advice.NONE:
+        if detail is not Detail.NONE:
             self.roughness = {order: Roughness(order, steps) for order, steps in orders.items()}
         self._lock = threading.Lock()
         # For the tracks of each order: how near they come to the lock of each three-axis order.
@@ -134,7 +134,7 @@ class CurveNotes:
         return None
 
     def _working_tolerance(self) -> str | None:
-        if self._advice is not Advice.TRIED:
+        if self._detail is not Detail.TRIED:
             return None
         options = self._options
         in_use_deg = options.lock_tolerance_deg if options.smooth else 0

@@ -12,20 +12,21 @@ from euler_cli.convert.angle_orders import AngleOrder
 from euler_cli.convert.curve_notes import CurveNotes
 from euler_cli.convert.given_names import Named, named_angles
 from euler_cli.convert.quantities import Quantity
-from euler_cli.convert.summary import Advice
+from euler_cli.convert.summary import Detail
 from euler_cli.errors import UsageError
 from euler_cli.extractors.registry import find_extractor
 from euler_cli.motion.batch import Batch
 from euler_cli.notes import Note
 from euler_cli.options.options import Options
 from euler_cli.phrases import UNIT_NAMES
-from euler_cli.rotation import quaternions, solutions
-from euler_cli.rotation.angles import AngleRules, AngleStream, extract
-from euler_cli.rotation.canonical import lock_margin
-from euler_cli.rotation.chains import Chains
-from euler_cli.rotation.lock import EXACT_LOCK_DEG
+from euler_cli.rotation.algebra import quaternions
+from euler_cli.rotation.algebra.rotations import Rotations
+from euler_cli.rotation.angle_stream import AngleRules, AngleStream, extract
+from euler_cli.rotation.angles import solutions
+from euler_cli.rotation.angles.canonical import lock_margin
+from euler_cli.rotation.continuity.chains import Chains
+from euler_cli.rotation.continuity.lock import EXACT_LOCK_DEG
 from euler_cli.rotation.orders import Order
-from euler_cli.rotation.rotations import Rotations
 from euler_cli.rotation.types import Floats
 
 _DIAGNOSTICS = ["lock_margin_deg", "error_deg"]
@@ -49,7 +50,7 @@ class EulerAngles(Quantity):
         options: Options,
         orders: Sequence[AngleOrder],
         notes: Sequence[Note] = (),
-        advice: Advice = Advice.TRIED,
+        detail: Detail = Detail.TRIED,
     ) -> None:
         """There is one of `orders` for each track. The `notes` say how they were chosen."""
         super().__init__(options, options.units == "deg")
@@ -59,7 +60,7 @@ class EulerAngles(Quantity):
         distinct = list(dict.fromkeys(track.order for track in self.orders))
         self._banks = [self._bank(order) for order in distinct]
         self._curve_notes = CurveNotes(
-            options, {bank.rules.order: bank.stream.step_finder for bank in self._banks}, advice
+            options, {bank.rules.order: bank.stream.step_finder for bank in self._banks}, detail
         )
 
     def __str__(self) -> str:

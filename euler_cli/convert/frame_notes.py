@@ -8,9 +8,9 @@ from euler_cli.notes import Note, warning
 from euler_cli.options.options import Options
 from euler_cli.phrases import NO_NAME, listed
 from euler_cli.rotation.axes import UNCHANGED
-from euler_cli.tracks.clock_columns import is_time_or_frame
+from euler_cli.timing.columns import is_time_or_frame
 from euler_cli.tracks.evidence import Evidence
-from euler_cli.tracks.positions import named_positions, position_of
+from euler_cli.tracks.find.positions import named_positions, position_of
 
 
 def frame_notes(recording: Recording, arrangement: Arrangement) -> list[Note]:
@@ -52,11 +52,11 @@ def _of_old_frame(recording: Recording, arrangement: Arrangement, option: str) -
                 f"{_cure(options)} changes a track's position too."
             )
         ]
-    leftovers = _leftovers(arrangement)
+    packed_rest = _packed_rest(arrangement)
     others = [index for index in arrangement.kept if not is_time_or_frame(table.columns[index])]
-    if len(others) + len(leftovers) < 3 or options.wants_positions:
+    if len(others) + len(packed_rest) < 3 or options.wants_positions:
         return []
-    if table.has_header and not leftovers:
+    if table.has_header and not packed_rest:
         return [Note(f"{option} changed the rotations alone; other columns are as they were.")]
     return [
         warning(
@@ -69,19 +69,19 @@ def _of_old_frame(recording: Recording, arrangement: Arrangement, option: str) -
 def _positions_left(recording: Recording, arrangement: Arrangement) -> str:
     """The positions that pass through as they are, listed for a message."""
     table, tracks = recording.table, recording.tracks
-    kept, leftovers = set(arrangement.kept), _leftovers(arrangement)
+    kept, packed_rest = set(arrangement.kept), _packed_rest(arrangement)
     named = named_positions(table, tracks, Evidence(table))
     positions = [position.refs for position in named]
     positions += [position_of(track, tracks, named) for track in tracks]
     left = [
         spelled(refs, table)
         for refs in dict.fromkeys(positions)
-        if refs and (refs[0].column in kept or refs[0] in leftovers)
+        if refs and (refs[0].column in kept or refs[0] in packed_rest)
     ]
     return listed(left, 3, "; ")
 
 
-def _leftovers(arrangement: Arrangement) -> set[Ref]:
+def _packed_rest(arrangement: Arrangement) -> set[Ref]:
     return {origin for origin in arrangement.origins if isinstance(origin, Ref)}
 
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from euler_cli.errors import UsageError
+from euler_cli.meaning.names import ATTITUDE_WORDS, lettered_axes, stated_axis, words
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted, listed
 from euler_cli.rotation.orders import ATTITUDE, Y_UP_ATTITUDE, Order
-from euler_cli.tracks.names import ATTITUDE_WORDS, lettered_axes, stated_axis, words
 
 _SCALAR_WORDS = frozenset({"w", "qw", "rw", "scalar", "real"})
 

@@ -11,7 +11,7 @@ from euler_cli.cells import arrays
 from euler_cli.cells.column import unique_names
 from euler_cli.convert.columns import Arrangement, Value
 from euler_cli.convert.conversion import Conversion
-from euler_cli.convert.summary import Advice, Summary
+from euler_cli.convert.summary import Detail, Summary
 from euler_cli.errors import NoTrackError
 from euler_cli.formats.columnar.reader import TypedTable
 from euler_cli.formats.columnar.writer import TypedWriter
@@ -21,7 +21,7 @@ from euler_cli.options.idle import idle_options
 from euler_cli.options.options import Options
 from euler_cli.rotation.types import Floats, Ints
 from euler_cli.streams.source import Source
-from euler_cli.tracks.clock_columns import is_time, likely_clocks
+from euler_cli.timing.columns import is_time, likely_clocks
 
 _ROW_NUMBERS = "\0"
 """The name of a hidden column that tells, after resampling, which row each came from."""
@@ -54,11 +54,11 @@ class Converted:
         """The computed numbers, as (rows, tracks, numbers): rotation, velocity, then position."""
         pairs = zip(self.arrangement.origins, self.arrangement.columns, strict=True)
         names = {origin: column.name for origin, column in pairs if isinstance(origin, Value)}
-        slots = sorted({(value.part.value, value.component) for value in names})
-        values = np.full((len(self.cells), len(self.summary.tracks), len(slots)), np.nan)
+        places = sorted({(value.kind.value, value.component) for value in names})
+        values = np.full((len(self.cells), len(self.summary.tracks), len(places)), np.nan)
         for value, name in names.items():
-            slot = slots.index((value.part.value, value.component))
-            values[:, value.track, slot] = arrays.to_floats(self.cells[name].combine_chunks())
+            place = places.index((value.kind.value, value.component))
+            values[:, value.track, place] = arrays.to_floats(self.cells[name].combine_chunks())
         return values
 
 
@@ -67,7 +67,7 @@ def convert_held(held: HeldTable, options: Options) -> Converted:
     # Unlike a file of Arrow's, a table in memory has no use for a rate that no step needs.
     recording.context.notes += idle_options(options, "arrow", "memory")
     tables = _Tables()
-    conversion = Conversion(recording, "arrow", _Collector, tables, Advice.NONE)
+    conversion = Conversion(recording, "arrow", _Collector, tables, Detail.NONE)
     summary = conversion.run()
     result = pa.concat_tables(tables)
 

@@ -11,9 +11,9 @@ from euler_cli.motion.batch import Batch
 from euler_cli.notes import Note
 from euler_cli.options.options import Options
 from euler_cli.phrases import UNIT_NAMES
-from euler_cli.rotation import quaternions
-from euler_cli.rotation.chains import Chains
-from euler_cli.rotation.continuity import SignKeeper
+from euler_cli.rotation.algebra import quaternions
+from euler_cli.rotation.continuity.chains import Chains
+from euler_cli.rotation.continuity.unwinding import SignKeeper
 from euler_cli.rotation.types import Floats
 
 

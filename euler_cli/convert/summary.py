@@ -7,7 +7,7 @@ from euler_cli.notes import Note
 from euler_cli.phrases import counted, printable
 
 
-class Advice(Enum):
+class Detail(Enum):
     """How much to find out about the curves. It changes no output, and no warning."""
 
     NONE = auto()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from euler_cli.errors import EulerError, reason
-from euler_cli.rotation.solutions import folded
+from euler_cli.rotation.angles.solutions import folded
 from euler_cli.rotation.types import Entries, Extractor, Floats
 
 

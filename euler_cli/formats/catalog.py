@@ -20,7 +20,7 @@ def _recording(extensions: str, about: str, reader: str) -> Format:
 
 
 _TEXT = ("text.reader:open_delimited", "text.writer:DelimitedWriter")
-_JSON = ("json.reader:open_json", "json.writer:JsonWriter")
+_JSON = ("json.reader:open_json", "json.writing.writer:JsonWriter")
 _PARQUET = ("columnar.reader:open_parquet", "columnar.writer:ParquetWriter")
 _ARROW = ("columnar.reader:open_arrow", "columnar.writer:ArrowWriter")
 _BVH = ("bvh.reader:BvhTable", "bvh.writer:BvhWriter")
@@ -36,7 +36,9 @@ FORMATS = {
     "feather": Format((".feather",), "The same as arrow", *_ARROW, True),
     "arrow": Format((".arrow", ".ipc"), "Arrow IPC; streams are read too", *_ARROW, True),
     "bvh": Format((".bvh",), "Written only from BVH", *_BVH),
-    "xlsx": Format((".xlsx",), "Needs python-calamine", "workbook:open_workbook", None, True),
+    "xlsx": Format(
+        (".xlsx",), "Needs python-calamine", "workbook.reader:open_workbook", None, True
+    ),
     "c3d": _recording(".c3d", "Segment rotations, as Theia3D writes", "c3d.reader:open_c3d"),
     "mvnx": Format((".mvnx",), "Xsens MVN segments or sensors", "mvnx.reader:open_mvnx", None),
     "npy": _recording(".npy", "A NumPy array", "arrays.numpy_files:open_npy"),

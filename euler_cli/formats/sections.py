@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from euler_cli.errors import EulerError
 from euler_cli.phrases import listed
-from euler_cli.rotation.validation import MAX_DRIFT
+from euler_cli.rotation.algebra.validation import MAX_DRIFT
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 _SECONDARY = frozenset(

@@ -27,7 +27,7 @@ _NO_WORKERS_S = 60
 def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Result, None, None]:
     distributed = require("distributed", "cluster", "--scheduler")
     with _without_dasks_messages(), _connect(distributed, address) as client:
-        run = _Run(client, address, distributed.__version__)
+        run = _Submission(client, address, distributed.__version__)
         try:
             run.check_workers()
             yield from run.results(jobs)
@@ -41,7 +41,7 @@ def run_pickled(payload: bytes) -> bytes:
     return pickle.dumps(run_job(pickle.loads(payload)))
 
 
-class _Run:
+class _Submission:
     def __init__(self, client: Any, address: str, our_dask: str) -> None:
         self._client = client
         self._address = address

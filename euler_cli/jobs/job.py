@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from euler_cli.convert.summary import Advice, Summary
+from euler_cli.convert.summary import Detail, Summary
 from euler_cli.errors import EulerError, NoTrackError, explained
 from euler_cli.options.options import Options
 
@@ -14,7 +14,7 @@ class Job:
     source: str
     output: str
     options: Options
-    advice: Advice = Advice.COUNTS
+    detail: Detail = Detail.COUNTS
     tag: str = ""
     """Marks this run's temporary files, so that those of a killed worker can be found."""
     threads: int = 1
@@ -44,7 +44,7 @@ def run_job(job: Job) -> Result:
             threads=job.threads,
             tag=job.tag,
             keeps_form=True,
-            advice=job.advice,
+            detail=job.detail,
         )
     except Exception as error:
         message = str(explained(error))

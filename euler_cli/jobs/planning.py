@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 from functools import cache
 
-from euler_cli.convert.summary import Advice
+from euler_cli.convert.summary import Detail
 from euler_cli.errors import UsageError
 from euler_cli.formats.catalog import FORMATS, WRITABLE, format_by_extension
 from euler_cli.jobs.job import Job
@@ -16,11 +16,11 @@ from euler_cli.streams.paths import identity, split_name
 
 
 def plan_jobs(
-    takes: Sequence[Take], out_dir: str, options: Options, advice: Advice = Advice.COUNTS
+    takes: Sequence[Take], out_dir: str, options: Options, detail: Detail = Detail.COUNTS
 ) -> list[Job]:
     """One job for each take. A conflict refuses them all, before any work is done."""
     jobs = [
-        Job(take.path, os.path.join(out_dir, _output_name(take, options)), options, advice)
+        Job(take.path, os.path.join(out_dir, _output_name(take, options)), options, detail)
         for take in takes
     ]
     _refuse_overwriting_inputs(jobs)

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from euler_cli.cells.cells import Cells
-from euler_cli.rotation.rotations import Rotations
+from euler_cli.rotation.algebra.rotations import Rotations
 from euler_cli.rotation.types import Floats, Ints
-from euler_cli.tracks.decoding import Decoded
+from euler_cli.tracks.read.decoding import Decoded
 
 _Value = TypeVar("_Value", np.float64, np.int64)
 

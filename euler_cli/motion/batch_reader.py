@@ -12,9 +12,9 @@ from euler_cli.motion.batch import AsRead, Batch
 from euler_cli.motion.context import Context
 from euler_cli.motion.positions import read_positions
 from euler_cli.rotation.types import Floats
-from euler_cli.tracks.clock import Clock
-from euler_cli.tracks.clock_columns import is_time_or_frame
-from euler_cli.tracks.decoding import decode, explain
+from euler_cli.timing.clock import Clock
+from euler_cli.timing.columns import is_time_or_frame
+from euler_cli.tracks.read.decoding import decode
 
 
 class BatchReader:
@@ -89,8 +89,11 @@ class BatchReader:
 
 def first_fault(context: Context, as_read: AsRead, is_first: bool) -> EulerError:
     """Why the first invalid row is invalid. `is_first` says that no rows came before these."""
+    # Only a refusal needs this, so a conversion starts without it.
+    from euler_cli.tracks.explain.faults import fault_error
+
     invalid = as_read.decoded.invalid
     row = int(np.argmax(invalid.any(axis=0)))
     track = context.selection.read[int(np.argmax(invalid[:, row]))]
     normalize = context.options.normalize
-    return explain(as_read.cells, context.table, track, row, normalize, is_first=is_first)
+    return fault_error(as_read.cells, context.table, track, row, normalize, is_first=is_first)

@@ -13,7 +13,7 @@ from euler_cli.motion.selection import Selection
 from euler_cli.motion.skeleton import Skeleton
 from euler_cli.notes import Note
 from euler_cli.options.options import Options
-from euler_cli.tracks.clock import Clock, find_clock
+from euler_cli.timing.clock import Clock, find_clock
 from euler_cli.tracks.track import Track
 
 

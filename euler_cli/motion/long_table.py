@@ -10,14 +10,14 @@ from euler_cli.cells import arrays
 from euler_cli.cells.numbers import read_numbers
 from euler_cli.cells.printing import as_text
 from euler_cli.cells.table import Table
+from euler_cli.meaning.names import words
 from euler_cli.motion.batch import AsRead
 from euler_cli.motion.groups import encoded
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import printable
-from euler_cli.rotation import quaternions
+from euler_cli.rotation.algebra import quaternions
 from euler_cli.rotation.types import Floats, Ints
-from euler_cli.tracks.clock_columns import is_time_or_frame
-from euler_cli.tracks.names import words
+from euler_cli.timing.columns import is_time_or_frame
 from euler_cli.tracks.track import Track
 
 _BODY_WORDS = frozenset(

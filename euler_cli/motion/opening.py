@@ -12,7 +12,7 @@ from euler_cli.motion.batch import Batch
 from euler_cli.motion.recording import Recording, section_note
 from euler_cli.options.options import Options
 from euler_cli.progress import Progress
-from euler_cli.rotation.canonical import least_lock_margins
+from euler_cli.rotation.angles.canonical import least_lock_margins
 from euler_cli.rotation.orders import THREE_AXIS_ORDERS
 from euler_cli.rotation.types import Floats
 from euler_cli.streams.source import Source

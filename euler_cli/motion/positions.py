@@ -14,8 +14,8 @@ from euler_cli.options.options import Options
 from euler_cli.phrases import NO_NAME, counted, listed, printable, shortened
 from euler_cli.rotation.types import Bools, Floats
 from euler_cli.tracks.evidence import Evidence
-from euler_cli.tracks.explicit import column_refs
-from euler_cli.tracks.positions import named_positions, position_of
+from euler_cli.tracks.find.explicit import column_refs
+from euler_cli.tracks.find.positions import named_positions, position_of
 from euler_cli.tracks.track import Track
 
 _OPTION = "--position-columns"

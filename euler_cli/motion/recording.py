@@ -19,7 +19,7 @@ from euler_cli.phrases import counted, listed
 from euler_cli.progress import Progress
 from euler_cli.rotation.types import Floats
 from euler_cli.threads import Stages, Workers, unchanged, usable_cores
-from euler_cli.tracks.clock import Clock
+from euler_cli.timing.clock import Clock
 from euler_cli.tracks.detection import find_tracks
 from euler_cli.tracks.track import TrackOptions
 from euler_cli.tracks.watch import Watch

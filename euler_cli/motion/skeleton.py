@@ -6,8 +6,8 @@ from euler_cli.cells.table import Link
 from euler_cli.errors import EulerError
 from euler_cli.motion.batch import Batch
 from euler_cli.phrases import printable
-from euler_cli.rotation import quaternions
-from euler_cli.rotation.rotations import Rotations
+from euler_cli.rotation.algebra import quaternions
+from euler_cli.rotation.algebra.rotations import Rotations
 
 
 class Skeleton:

@@ -5,9 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from euler_cli.errors import UsageError
-from euler_cli.options.per_track import ForTracks
-from euler_cli.options.still import Still
-from euler_cli.options.values import parsed
+from euler_cli.options.values import ForTracks, Still, parsed
 from euler_cli.rotation.axes import UNCHANGED, Axes, changes_handedness
 from euler_cli.rotation.orders import Order
 

@@ -2,21 +2,25 @@
 
 import codecs
 import math
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from euler_cli.errors import UsageError
 from euler_cli.formats.catalog import FORMATS, WRITABLE
-from euler_cli.options.per_track import ForTracks, per_track
+from euler_cli.meaning.time_units import parse_time_unit
 from euler_cli.options.spellings import canonical, flag
-from euler_cli.options.still import parse_still
 from euler_cli.rotation.axes import parse_axes, parse_axis
 from euler_cli.rotation.orders import QUAT_ORDERS, Order, parse_order
-from euler_cli.time_units import parse_time_unit
 
+Value = TypeVar("Value", covariant=True)
+Parsed = TypeVar("Parsed")
+_END = r"\s*([0-9]{1,15}(?:\.[0-9]{1,12})?)\s*([^\W\d_]*)\s*"
+_WINDOW = re.compile(f"{_END}(?:-{_END})?")
 KINDS = ("quat", "matrix", "rotvec", "euler")
 _UNITS = ("deg", "rad")
 CHOICES = {
@@ -51,6 +55,71 @@ _NUMBERS = {
     "rate": (False, 1e-9, 1e12),
 }
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "pipe": "|"}
+
+
+@dataclass(frozen=True)
+class ForTracks(Generic[Value]):
+    pattern: str | None
+    """The glob that chooses the tracks; None for all of them."""
+    value: Value
+
+
+def per_track(given: Any, parse: Callable[[Any], Parsed]) -> tuple[ForTracks[Parsed], ...]:
+    """From `VALUE`, `GLOB=VALUE`, a list of those, or in Python a dict of values by glob."""
+    if isinstance(given, Mapping):
+        return tuple(ForTracks(str(pattern), parse(value)) for pattern, value in given.items())
+    is_list = isinstance(given, list | tuple) and not any(isinstance(n, Real) for n in given)
+    return tuple(_one(item, parse) for item in (given if is_list else [given]))
+
+
+def _one(item: Any, parse: Callable[[Any], Parsed]) -> ForTracks[Parsed]:
+    if isinstance(item, str) and "=" in item:
+        # A track's name may hold an equals sign, but no value does.
+        pattern, _, value = item.rpartition("=")
+        return ForTracks(pattern, parse(value))
+    return ForTracks(None, parse(item))
+
+
+@dataclass(frozen=True)
+class Still:
+    """Both ends belong to it. Rows count from 1."""
+
+    first: float
+    last: float
+    in_seconds: bool
+
+    def __str__(self) -> str:
+        unit = "s" if self.in_seconds else ""
+        return f"{self.first:.15g}{unit}-{self.last:.15g}{unit}"
+
+
+def parse_still(value: Any) -> Still:
+    """From `1-50`, `2s-4s`, `2-4s`, a single row, or in Python a pair."""
+    text = "-".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    still = _read(text)
+    if still is None or still.first > still.last:
+        raise UsageError(
+            f"--still cannot be {value!r}.",
+            "Give the first and the last row, counting from 1 (1-50), or two times (2s-4s).",
+        )
+    return still
+
+
+def _read(text: str) -> Still | None:
+    found = _WINDOW.fullmatch(text)
+    if not found:
+        return None
+    first, last = float(found[1]), float(found[3] or found[1])
+    first_unit, last_unit = found[2] or found[4], found[4] or found[2]
+    if not first_unit:
+        are_rows = first >= 1 and first.is_integer() and last.is_integer()
+        return Still(first, last, in_seconds=False) if are_rows else None
+    first_s, last_s = parse_time_unit(first_unit), parse_time_unit(last_unit)
+    if first_s is None or last_s is None:
+        return None
+    return Still(first * first_s, last * last_s, in_seconds=True)
+
+
 _DELIMITER_NAMES |= dict.fromkeys((" ", "space", "spaces", "whitespace"), "spaces")
 
 

@@ -12,6 +12,7 @@ from euler_cli.errors import EulerError, reason
 from euler_cli.notes import Note
 from euler_cli.streams.compression import ZSTD_WINDOW_BYTES, compression_of, unpacked, zstd_window
 from euler_cli.streams.paths import STDIN, is_bag_folder
+from euler_cli.streams.temporary import room_for
 from euler_cli.threads import MOST_THREADS, usable_cores
 
 # Large enough that threads spend their time inside NumPy and Arrow, not passing the GIL about.
@@ -129,10 +130,8 @@ class Source:
         if self.live or self._is_unpacking() or self._start:
             import tempfile
 
-            try:
+            with room_for(self.name):
                 self._move_to(tempfile.TemporaryFile())  # noqa: SIM115
-            except OSError as error:
-                raise self._no_room(error) from error
         file: BinaryIO = self._raw
         return file
 
@@ -147,15 +146,13 @@ class Source:
             return on_disk
         import tempfile
 
-        try:
+        with room_for(self.name):
             folder = tempfile.TemporaryDirectory(prefix="euler-", ignore_cleanup_errors=True)
             path = os.path.join(self.keep(folder), f"input{suffix}")
             if not (on_disk and _linked(on_disk, path)):
                 if not self.live:
                     self.restart()
                 self._move_to(open(path, "w+b"))  # noqa: SIM115
-        except OSError as error:
-            raise self._no_room(error) from error
         return path
 
     def fraction_done(self) -> float | None:
@@ -205,12 +202,6 @@ class Source:
         return EulerError(
             f"{self.name}: the {self.compression} data is truncated or damaged ({reason(error)}).",
             "Copy or export the file again.",
-        )
-
-    def _no_room(self, error: OSError) -> EulerError:
-        return EulerError(
-            f"Cannot hold {self.name} in a temporary file: {reason(error)}.",
-            "Free some space, or point TMPDIR at another disk.",
         )
 
 

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Sequence
 from euler_cli.cells.column import unique_names
 from euler_cli.cells.table import Stated, Table
 from euler_cli.errors import UsageError
-from euler_cli.tracks.contradictions import contradictions
 from euler_cli.tracks.evidence import Evidence
-from euler_cli.tracks.explicit import explicit_candidates
-from euler_cli.tracks.leftovers import leftover_notes
-from euler_cli.tracks.resolving import resolve, resolve_stated
-from euler_cli.tracks.search import Search
+from euler_cli.tracks.explain.contradictions import contradictions
+from euler_cli.tracks.explain.unconverted import unconverted_notes
+from euler_cli.tracks.find.explicit import explicit_candidates
+from euler_cli.tracks.find.search import Search
+from euler_cli.tracks.find.track_names import track_names
+from euler_cli.tracks.read.resolving import resolve, resolve_stated
 from euler_cli.tracks.track import Track, TrackOptions
-from euler_cli.tracks.track_names import track_names
 
 
 def find_tracks(table: Table, options: TrackOptions) -> list[Track]:
@@ -51,7 +51,7 @@ def _stated(stated: Sequence[Stated], options: TrackOptions, evidence: Evidence)
         further = [track for track in search.tracks() if not _is_original(track, tracks)]
         if further:
             tracks = sorted([*tracks, *further], key=lambda track: track.columns[0])
-        table.notes += leftover_notes(search, tracks)
+        table.notes += unconverted_notes(search, tracks)
     return _named(tracks, (track.name for track in tracks))
 
 
@@ -69,11 +69,11 @@ def _searched(options: TrackOptions, evidence: Evidence) -> list[Track]:
     while not (search := Search(options, evidence)).run():
         if not evidence.wait_for_more():
             # Only a refusal needs this, so a conversion starts without it.
-            from euler_cli.tracks.refusal import nothing_found
+            from euler_cli.tracks.explain.refusal import nothing_found
 
             raise nothing_found(search)
     tracks = _with_stated_vectors(search.tracks(), options, evidence)
-    evidence.table.notes += leftover_notes(search, tracks)
+    evidence.table.notes += unconverted_notes(search, tracks)
     return _named(tracks, (track.name for track in tracks))
 
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from euler_cli.rotation import quaternions
-from euler_cli.rotation.rotations import Rotations
+from euler_cli.rotation.algebra import quaternions
+from euler_cli.rotation.algebra.rotations import Rotations
 from euler_cli.rotation.types import Bools, Floats, Ints
 
 _LEAST_JUMP_RAD = np.radians(30)

@@ -7,10 +7,10 @@ import numpy as np
 
 from euler_cli.cells.cells import Cells
 from euler_cli.cells.column import Ref
-from euler_cli.rotation import validation
-from euler_cli.rotation.quaternions import length
+from euler_cli.rotation.algebra import validation
+from euler_cli.rotation.algebra.quaternions import length
+from euler_cli.rotation.algebra.validation import MAX_DRIFT, Fault
 from euler_cli.rotation.types import Floats, Ints
-from euler_cli.rotation.validation import MAX_DRIFT, Fault
 from euler_cli.tracks.evidence import Evidence
 from euler_cli.tracks.track import Track
 

@@ -8,10 +8,10 @@ from euler_cli.cells.cells import Cells
 from euler_cli.cells.table import Table
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted, listed
+from euler_cli.rotation.algebra.validation import LEAST_MARKER, is_marker, markers
 from euler_cli.rotation.types import Ints
-from euler_cli.rotation.validation import LEAST_MARKER, is_marker, markers
-from euler_cli.tracks.decoding import Decoded
 from euler_cli.tracks.placeholders import Placeholders
+from euler_cli.tracks.read.decoding import Decoded
 from euler_cli.tracks.track import TRIPLES, Track
 from euler_cli.tracks.wording import column_list
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from euler_cli.cli.wrapping import wrapped
+from euler_cli.cli.terminal import wrapped
 from tests.support import EULER, POSES, quat_csv, spawn
 
 

@@ -12,7 +12,7 @@ import polars as pl
 import pytest
 
 from euler_cli import limits
-from euler_cli.formats.text.records import Splitter
+from euler_cli.formats.text.parsing.records import Splitter
 from tests.support import ANGLES, POSES, close, lines, quat_csv, wander, wxyz
 
 LEVEL, FLIPPED = "0.000000", "180.000000"

@@ -287,5 +287,5 @@ def test_steps_alone_and_together(convert, block_bytes, monkeypatch, seed):
     for who, take in enumerate(takes):
         check(run, who, take)
     block_bytes(int(rng.choice([200, 900, 3000])))
-    monkeypatch.setattr("euler_cli.motion.waiting.MOST_IN_MEMORY", 10)
+    monkeypatch.setattr("euler_cli.motion.holding.waiting.MOST_IN_MEMORY", 10)
     assert convert(text, *options).data == run.data

@@ -2,8 +2,8 @@ import numpy as np
 
 from euler_cli.cells.cells import Cells
 from euler_cli.motion.batch import Batch
-from euler_cli.motion.waiting import Waiting
-from euler_cli.rotation.rotations import Rotations
+from euler_cli.motion.holding.waiting import Waiting
+from euler_cli.rotation.algebra.rotations import Rotations
 
 
 def test_a_row_that_waited_on_disk_is_known_by_its_number():

@@ -3,7 +3,8 @@ import json
 import numpy as np
 import pytest
 
-from euler_cli.report.compare import scratch
+from euler_cli.report.compare import array_store
+from euler_cli.streams import temporary
 from tests.support import SAMPLES, about, close, lines, quat_csv, wander, wxyz
 
 TAKE = wander(200, 0)
@@ -51,7 +52,8 @@ def test_largest_rms_and_worst_row(compare):
 
 @pytest.mark.parametrize("rows", [199, 200])
 def test_the_figures_in_json_also_when_they_outgrow_memory(compare, monkeypatch, rows):
-    monkeypatch.setattr(scratch, "MOST_BYTES_IN_MEMORY", 100)
+    for module in (array_store, temporary):
+        monkeypatch.setattr(module, "MOST_BYTES_IN_MEMORY", 100)
     errors = np.random.default_rng(0).uniform(0, 5, rows)
     run = compare(quat_csv(TAKE[:rows]), quat_csv(TAKE[:rows] * about("y", errors)), "--json")
     report = json.loads(run.out)

@@ -7,7 +7,8 @@ import pytest
 from scipy.optimize import minimize
 from scipy.spatial.transform import Rotation, Slerp
 
-from euler_cli.report.compare import scratch, storing
+from euler_cli.report.compare import array_store, timeline
+from euler_cli.streams import temporary
 from tests.support import about, apart, close, from_angles, lines, noisy, wxyz
 
 WORLD, BODY = from_angles("xyz", [[20, -35, 110]]), from_angles("xyz", [[-100, 15, 40]])
@@ -16,8 +17,9 @@ TIMES = np.arange(600) / 50
 
 @pytest.fixture(autouse=True)
 def _stored_in_short_stretches_on_disk(monkeypatch):
-    monkeypatch.setattr(storing, "_ROTATIONS_AT_A_TIME", 170)
-    monkeypatch.setattr(scratch, "MOST_BYTES_IN_MEMORY", 2000)
+    monkeypatch.setattr(timeline, "_ROTATIONS_AT_A_TIME", 170)
+    for module in (array_store, temporary):
+        monkeypatch.setattr(module, "MOST_BYTES_IN_MEMORY", 2000)
 
 
 def motion(times, seed=0):

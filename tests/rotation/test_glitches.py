@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation, Slerp
 
 from benchmarks.glitches import glitchy_take
 from euler_cli import smooth
-from euler_cli.rotation.shortest_turn import ShortestTurn
+from euler_cli.rotation.angles.shortest_turn import ShortestTurn
 from tests.rotation.test_continuity import abbas, margins, smoothed
 from tests.support import (
     ORDERS,

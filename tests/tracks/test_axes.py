@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 
+from euler_cli.meaning.names import stated_axis
 from euler_cli.rotation.orders import parse_order
-from euler_cli.tracks.names import stated_axis
 from tests.support import ANGLES, POSES, close, line, lines
 
 # Unity turns about z, then x, then y, but lists its angles as x, y, z.

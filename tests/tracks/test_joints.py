@@ -10,8 +10,8 @@ import pytest
 from euler_cli.cells.table import Stated
 from euler_cli.formats.columnar.reader import TypedTable
 from euler_cli.streams.source import Source
-from euler_cli.tracks.decoding import decode
 from euler_cli.tracks.detection import find_tracks
+from euler_cli.tracks.read.decoding import decode
 from euler_cli.tracks.track import TrackOptions
 from tests.support import ANGLES, POSES, SAMPLES, close, lines, wxyz
 

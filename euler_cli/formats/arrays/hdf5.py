@@ -1,10 +1,12 @@
 """Read HDF5 with h5py. Nothing that points at another file is followed."""
 
+import io
 import math
+import struct
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache, lru_cache, partial
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,19 +16,56 @@ from euler_cli.cells.column import Path
 from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.errors import require
 from euler_cli.formats.arrays.archive import Archive
-from euler_cli.formats.arrays.hdf5_heaps import CheckedFile
 from euler_cli.formats.arrays.reader import open_arrays
 from euler_cli.formats.arrays.stored import Stored, along, in_memory, with_fields_apart
 from euler_cli.formats.binary_table import as_string
-from euler_cli.formats.damage import in_our_words
+from euler_cli.formats.damage import DamageError, in_our_words, read_at
 from euler_cli.phrases import listed
 from euler_cli.streams.source import Source
 
+_SIGNATURE = b"GCOL\x01\0\0\0"
+# The heap and each object in it start with 16 bytes that end in a size.
+_HEAD = struct.Struct("<H6xQ")
 _SELF_CONTAINED = "Convert the file that holds the numbers, or copy them into this one."
 # No compression reaches this, so the rest of such a dataset was declared but never written.
 _MOST_TIMES_STORED = 10_000
 _CACHE_BYTES = 16 * limits.MIB
 _MOST_OPEN = 8
+
+
+class CheckedFile(io.RawIOBase):
+    """The file as h5py reads it. It keeps its own place, as others may move the file's."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+        self._size = file.seek(0, io.SEEK_END)
+        self._position = 0
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        self._position = offset + (0, self._position, self._size)[whence]
+        return self._position
+
+    def readinto(self, buffer: Any) -> int:
+        start, view = self._position, memoryview(buffer)
+        data = read_at(self._file, start, max(min(len(view), self._size - start), 0))
+        if data.startswith(_SIGNATURE):
+            self._check_heap(start)
+        view[: len(data)] = data
+        self._position += len(data)
+        return len(data)
+
+    def _check_heap(self, start: int) -> None:
+        _, size = _HEAD.unpack(read_at(self._file, start, _HEAD.size))
+        if size > limits.CHUNK_BYTES:
+            raise DamageError(f"the heap at byte {start:,} claims {size:,} bytes")
+        heap, position = read_at(self._file, start, size), _HEAD.size
+        while position + _HEAD.size <= size:
+            number, length = _HEAD.unpack_from(heap, position)
+            # Object 0 is the free space, whose length counts its head. Others are padded to 8.
+            step = _HEAD.size + length + -length % 8 if number else length
+            if not _HEAD.size <= step <= size - position:
+                raise DamageError(f"the objects of the heap at byte {start:,} do not fit it")
+            position += step
 
 
 def open_hdf5(source: Source, options: ReadOptions) -> Table:

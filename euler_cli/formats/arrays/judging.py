@@ -16,8 +16,13 @@ from euler_cli.formats.arrays.naming import named_kind
 from euler_cli.formats.arrays.shapes import Form, Layout, described
 from euler_cli.formats.arrays.stored import Stored
 from euler_cli.notes import Note, warning
+from euler_cli.rotation.algebra.validation import (
+    MAX_DRIFT,
+    Fault,
+    check_matrices,
+    check_quaternions,
+)
 from euler_cli.rotation.types import Floats
-from euler_cli.rotation.validation import MAX_DRIFT, Fault, check_matrices, check_quaternions
 
 _WINDOWS = 8
 _WINDOW_ROWS = 16

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from euler_cli import limits
 from euler_cli.cells.column import Path
 from euler_cli.formats.arrays.archive import Archive
-from euler_cli.formats.arrays.stored import Scratch, Stored, in_memory, on_disk
+from euler_cli.formats.arrays.stored import Stored, Unpacked, in_memory, on_disk
 from euler_cli.formats.damage import DamageError, read_at
 
 OBJECT = (
@@ -59,12 +59,12 @@ class _Element(NamedTuple):
 
 
 def list_v5(archive: Archive, byte_order: str, start: int) -> None:
-    file, scratch = archive.source.spool(), Scratch(archive.source)
+    file, store = archive.source.spool(), Unpacked(archive.source)
     lister = _Lister(archive, byte_order)
     for element in lister.elements(file, start, file.seek(0, 2)):
         variables = [element]
         if element.type == _COMPRESSED:
-            variables = list(lister.elements(scratch.file, *scratch.add(_inflated(element))))
+            variables = list(lister.elements(store.file, *store.add(_inflated(element))))
         for variable in variables:
             lister.add(None, variable)
 

@@ -3,8 +3,10 @@
 import math
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 from euler_cli.cells.column import Path, unique_names
+from euler_cli.cells.table import ReadOptions
 from euler_cli.formats.arrays import naming
 from euler_cli.formats.arrays.archive import Archive
 from euler_cli.formats.arrays.shapes import Layout, long_axes, triple
@@ -13,6 +15,8 @@ from euler_cli.formats.sections import name_words
 
 _NAMES = frozenset({"name", "names", "label", "labels", "joints", "bodies", "segments"})
 _HEADINGS = frozenset({"column", "columns", "cols", "colnames", "header", "fields", "components"})
+
+
 _HEADINGS |= {"headers", "colheaders"}
 _TURNING = naming.QUATERNION | naming.MATRIX | naming.ROTATION | {"q", "r", "rvec", "rvecs"}
 _CONVENTION = frozenset({"order", "ordering", "convention", "format", "layout"})
@@ -177,3 +181,17 @@ def _named_alike(arrays: Iterable[Stored], path: Path) -> Stored:
         return len(own & said), -len(own - said)
 
     return max(arrays, key=likeness)
+
+
+def as_labelled(archive: Archive, array: Stored, layout: Layout, options: ReadOptions) -> Layout:
+    """The layout, with its form labelled if the file says enough for that."""
+    form = layout.form
+    if form.is_labelled:
+        return layout
+    # Two axes are rows and columns, unless the user says otherwise. One axis could be either.
+    if form.kind == "matrix" and len(form.shape) == 2 and not options.matrix_layout:
+        return replace(layout, form=replace(form, is_labelled=True))
+    if form.kind == "quat" and (order := quaternion_order(archive, array)):
+        wxyz = tuple(form.rotation[order.index(letter)] for letter in "wxyz")
+        return replace(layout, form=replace(form, rotation=wxyz, is_labelled=True))
+    return layout

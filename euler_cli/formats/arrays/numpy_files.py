@@ -17,7 +17,7 @@ from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.errors import EulerError
 from euler_cli.formats.arrays.archive import Archive
 from euler_cli.formats.arrays.reader import open_arrays
-from euler_cli.formats.arrays.stored import Scratch, Stored, on_disk, with_fields_apart
+from euler_cli.formats.arrays.stored import Stored, Unpacked, on_disk, with_fields_apart
 from euler_cli.formats.damage import DamageError, in_our_words
 from euler_cli.notes import warning
 from euler_cli.streams.source import Source
@@ -58,16 +58,16 @@ def open_npy(source: Source, options: ReadOptions) -> Table:
 
 def open_npz(source: Source, options: ReadOptions) -> Table:
     archive = Archive(source, "npz", "NumPy archive")
-    scratch = Scratch(source)
+    store = Unpacked(source)
 
     @cache
     def unpacked(member: zipfile.ZipInfo, data_start: int) -> tuple[BinaryIO, int]:
         # Reading a member to its end also tests its checksum.
         with members.open(member) as file:
-            start, stop = scratch.add(iter(partial(file.read, limits.MIB), b""))
+            start, stop = store.add(iter(partial(file.read, limits.MIB), b""))
         if stop - start != member.file_size:
             raise DamageError(f"{member.filename} is shorter than the archive says")
-        return scratch.file, start + data_start
+        return store.file, start + data_start
 
     with in_our_words(source.name, archive.kind):
         members = zipfile.ZipFile(source.spool())

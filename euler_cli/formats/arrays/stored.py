@@ -1,7 +1,6 @@
 """An array in a file, which is read only in the slices that are asked for."""
 
 import math
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -12,10 +11,10 @@ from numpy.typing import NDArray
 
 from euler_cli import limits
 from euler_cli.cells.column import Path
-from euler_cli.errors import EulerError, reason
 from euler_cli.formats.binary_table import as_string
 from euler_cli.formats.damage import DamageError, read_at
 from euler_cli.streams.source import Source
+from euler_cli.streams.temporary import TemporaryStore
 
 Slicer = Callable[[int, int, int], NDArray[Any]]
 """From an axis, a start and a stop, that part of an array, with all of its axes in place."""
@@ -157,32 +156,20 @@ def _remembering_last(slicer: Slicer) -> Slicer:
     return slice_of
 
 
-class Scratch:
-    """One temporary file for all that is unpacked, so that it can be sliced in any order."""
+class Unpacked(TemporaryStore):
+    """All that is unpacked from one source, so that it can be sliced in any order."""
 
     def __init__(self, source: Source) -> None:
-        self._source = source
-        self._size = 0
-
-    @cached_property
-    def file(self) -> BinaryIO:
-        file: Any = tempfile.SpooledTemporaryFile(4 * limits.MIB)  # noqa: SIM115
-        self._source.keep(file)
-        return file  # type: ignore[no-any-return]
+        super().__init__(f"the arrays of {source.name}")
+        self._file_name = source.name
+        source.keep(self)
 
     def add(self, pieces: Iterable[bytes]) -> tuple[int, int]:
-        """Where in `file` these bytes now start and stop."""
-        start = self._size
+        """Keep these bytes, and give where in `file` they start and stop."""
+        start = self.size
         for piece in pieces:
-            if self._size + len(piece) > limits.UNPACKED_BYTES:
+            if self.size + len(piece) > limits.UNPACKED_BYTES:
                 most = f"{limits.UNPACKED_BYTES // limits.MIB:,} MiB"
-                raise limits.exceeded(self._source.name, "the size of its unpacked arrays", most)
-            try:
-                self.file.seek(self._size)
-                self._size += self.file.write(piece)
-            except OSError as error:
-                raise EulerError(
-                    f"Cannot unpack {self._source.name} to a temporary file: {reason(error)}.",
-                    "Free some space, or point TMPDIR at another disk.",
-                ) from error
-        return start, self._size
+                raise limits.exceeded(self._file_name, "the size of its unpacked arrays", most)
+            self.append(piece)
+        return start, self.size

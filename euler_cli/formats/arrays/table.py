@@ -23,7 +23,7 @@ _AFTER_A_TIME = ((5, 1), (8, 1), (8, 4))
 _ROWS_FOR_A_CLOCK = 64
 
 
-class Part(NamedTuple):
+class ColumnSource(NamedTuple):
     """An array that gives some of a table's columns."""
 
     array: Stored
@@ -32,24 +32,26 @@ class Part(NamedTuple):
 
 
 class ArrayTable(BinaryTable):
-    """The columns of its parts, after a time: the file's own, or one counted from its rate."""
+    """The columns of its sources, after a time: the file's own, or one counted from its rate."""
 
-    def __init__(self, archive: Archive, path: Path, parts: list[Part], rows: int) -> None:
+    def __init__(
+        self, archive: Archive, path: Path, sources: list[ColumnSource], rows: int
+    ) -> None:
         clock, rate = neighbours.clock(archive, path, rows), neighbours.rate(archive, path)
         if clock:
-            parts = [series(clock), *(part for part in parts if part.array is not clock)]
+            sources = [series(clock), *(source for source in sources if source.array is not clock)]
         # Numbered labels only repeat the array's name, which may be T for a transform.
-        named = (label for part in parts for label in part.labels if not label.endswith("]"))
+        named = (label for source in sources for label in source.labels if not label.endswith("]"))
         has_time = any(map(naming.names_time, named))
         self._counted_rate = None if clock or has_time else rate
         headings = [Heading("time", pa.float64(), "s")] if self._counted_rate else []
         self._starts: dict[Stored, int] = {}
-        for array, _, labels in parts:
+        for array, _, labels in sources:
             self._starts[array] = len(headings)
             kind, unit = arrow_type(array.dtype), neighbours.unit(archive, array)
             headings += [Heading(label, kind, unit) for label in labels]
         super().__init__(archive.source, archive.format, headings, rows)
-        self._kind, self._parts, self._count = archive.kind, parts, rows
+        self._kind, self._sources, self._count = archive.kind, sources, rows
         self.rate = rate
         self.notes += archive.notes
         if clock or self._counted_rate:
@@ -59,40 +61,40 @@ class ArrayTable(BinaryTable):
         return tuple((self._starts[array] + places).tolist())
 
     def _pieces(self, rows: int) -> Iterator[Piece]:
-        # Each column is a place in the rows of one part.
-        widths = [len(part.labels) for part in self._parts]
+        # Each column is a place in the rows of one source.
+        widths = [len(source.labels) for source in self._sources]
         if self._counted_rate:
             widths.insert(0, 1)
-        origins = [(part, place) for part, width in enumerate(widths) for place in range(width)]
+        origins = [(source, place) for source, width in enumerate(widths) for place in range(width)]
         for start in range(0, self._count, rows):
             stop = min(start + rows, self._count)
             with in_our_words(self.source.name, self._kind):
-                slices = [array.rows(axis, start, stop) for array, axis, _ in self._parts]
+                slices = [array.rows(axis, start, stop) for array, axis, _ in self._sources]
             if self._counted_rate:
                 slices.insert(0, np.arange(start, stop)[:, None] / self._counted_rate)
             yield Piece(stop - start, partial(_column, slices, origins))
 
 
 def _column(slices: list[NDArray[Any]], origins: list[tuple[int, int]], index: int) -> NDArray[Any]:
-    part, place = origins[index]
-    return slices[part][:, place]
+    source, place = origins[index]
+    return slices[source][:, place]
 
 
-def series(array: Stored) -> Part:
-    return Part(array, array.shape.index(array.size), [array.leaf])
+def series(array: Stored) -> ColumnSource:
+    return ColumnSource(array, array.shape.index(array.size), [array.leaf])
 
 
 def group_table(archive: Archive, members: list[Stored]) -> ArrayTable:
     """Series of one length, such as the fields of a structured array. Their names must tell."""
     path, rows = members[0].path, members[0].size
-    parts = list(map(series, members))
+    sources = list(map(series, members))
     if others := neighbours.rest_of_pose(archive, members):
         # Their paths within the pose tell position.x from orientation.x.
-        parts = [
+        sources = [
             series(array)._replace(labels=[dotted(array.path[len(path) - 2 :])])
             for array in (*others, *members)
         ]
-    return ArrayTable(archive, path, parts, rows)
+    return ArrayTable(archive, path, sources, rows)
 
 
 def plain_table(archive: Archive, array: Stored, time_axis: int | None) -> ArrayTable:
@@ -100,27 +102,27 @@ def plain_table(archive: Archive, array: Stored, time_axis: int | None) -> Array
     rows = 1 if time_axis is None else array.shape[time_axis]
     labels = _labels(archive, array, array.size // rows)
     beside = map(series, neighbours.series_beside(archive, array.path, rows, (len(labels),)))
-    return ArrayTable(archive, array.path, [Part(array, time_axis, labels), *beside], rows)
+    return ArrayTable(archive, array.path, [ColumnSource(array, time_axis, labels), *beside], rows)
 
 
 def rotation_table(archive: Archive, array: Stored, layout: Layout) -> ArrayTable:
     form = layout.form
     names = neighbours.track_names(archive, array, len(layout.places))
-    parts = [Part(array, layout.time_axis, _labels(archive, array, layout.width))]
+    sources = [ColumnSource(array, layout.time_axis, _labels(archive, array, layout.width))]
     holder, position_places = array, layout.places[:, form.position]
     if sibling := neighbours.positions(archive, array, layout):
         holder, position_places = sibling[0], sibling[1].places
-        parts.append(Part(holder, sibling[1].time_axis, [""] * position_places.size))
+        sources.append(ColumnSource(holder, sibling[1].time_axis, [""] * position_places.size))
     # The file's own headings are kept.
     if holder is not array or not neighbours.headings(archive, array, layout.width):
         for name, places in zip(names, position_places, strict=True):
             for axis, place in zip("xyz", places, strict=False):
-                parts[-1].labels[place] = f"{name}_t{axis}" if name else f"t{axis}"
+                sources[-1].labels[place] = f"{name}_t{axis}" if name else f"t{axis}"
         if _starts_with_time(array, layout):
-            parts[0].labels[0] = "time"
+            sources[0].labels[0] = "time"
     across = layout.width, len(names)
-    parts += map(series, neighbours.series_beside(archive, array.path, layout.rows, across))
-    table = ArrayTable(archive, array.path, parts, layout.rows)
+    sources += map(series, neighbours.series_beside(archive, array.path, layout.rows, across))
+    table = ArrayTable(archive, array.path, sources, layout.rows)
     table.stated = [
         Stated(
             name,

@@ -11,10 +11,10 @@ from euler_cli.cells.column import CellKind, Column, unique_names
 from euler_cli.cells.decimals import print_numbers
 from euler_cli.cells.table import Link, ReadOptions, Stated
 from euler_cli.errors import EulerError
-from euler_cli.formats.bvh.skeleton import Joint, Skeleton, parse_skeleton
-from euler_cli.formats.text.dialect import RUNS, Dialect
-from euler_cli.formats.text.head import NeedMore, peek_lines
-from euler_cli.formats.text.layout import Layout
+from euler_cli.formats.bvh.hierarchy import Hierarchy, Joint, parse_hierarchy
+from euler_cli.formats.text.layout.head import NeedMore, peek_lines
+from euler_cli.formats.text.layout.layout import Layout
+from euler_cli.formats.text.parsing.dialect import RUNS, Dialect
 from euler_cli.formats.text.reader import DelimitedTable
 from euler_cli.notes import Note
 from euler_cli.phrases import counted, listed
@@ -28,11 +28,11 @@ _TIME_DECIMALS = 6
 
 class BvhTable(DelimitedTable):
     def __init__(self, source: Source, options: ReadOptions) -> None:
-        self.skeleton = skeleton = _read_skeleton(source, options)
-        names = unique_names(joint.name for joint in skeleton.joints)
+        self.hierarchy = hierarchy = _read_hierarchy(source, options)
+        names = unique_names(joint.name for joint in hierarchy.joints)
         labels: list[str | None] = []
         stated, partial_joints = [], []
-        for name, joint in zip(names, skeleton.joints, strict=True):
+        for name, joint in zip(names, hierarchy.joints, strict=True):
             if joint.order:
                 columns = tuple(1 + len(labels) + n for n in joint.rotations)
                 position = tuple(1 + len(labels) + n for n in joint.position)
@@ -41,14 +41,14 @@ class BvhTable(DelimitedTable):
                 partial_joints.append(name)
             labels += [f"{name}_{channel}" for channel in joint.channels]
         layout = Layout(
-            Dialect(RUNS, options.decimal), labels, len(skeleton.lines) + 1, stated=stated
+            Dialect(RUNS, options.decimal), labels, len(hierarchy.lines) + 1, stated=stated
         )
         super().__init__(source, options, layout)
         self.columns.insert(0, Column("time", CellKind.TEXT, ("time",), "time", "s"))
         self.format, self.dialect = "bvh", ""
-        self.rate = 1 / skeleton.frame_time if skeleton.frame_time else None
+        self.rate = 1 / hierarchy.frame_time if hierarchy.frame_time else None
         self.clock_column, self.has_local_rotations = 0, True
-        name_of = dict(zip(skeleton.joints, names, strict=True))
+        name_of = dict(zip(hierarchy.joints, names, strict=True))
         self.links = {name: _link(joint, name_of) for joint, name in name_of.items() if joint.order}
         if partial_joints:
             self.notes.append(
@@ -59,12 +59,12 @@ class BvhTable(DelimitedTable):
             )
 
     def _cut(self) -> Iterator[PendingCells]:
-        frames, line = 0, len(self.skeleton.lines)
+        frames, line = 0, len(self.hierarchy.lines)
         for block in self.blocks():
             yield partial(self._parse, block, frames)
             frames += len(_FRAME.findall(block.data))
             line = block.line + block.data.rstrip().count(b"\n")
-        stated = self.skeleton.frames
+        stated = self.hierarchy.frames
         if frames < stated:
             raise EulerError(
                 f"{self.source.name} line {line}: the file is cut short after "
@@ -82,7 +82,7 @@ class BvhTable(DelimitedTable):
         cells = self.parser.parse(
             block, Request(wanted, frozenset(n - 1 for n in request.numeric if n))
         )
-        times = np.arange(first, first + cells.rows, dtype=np.float64) * self.skeleton.frame_time
+        times = np.arange(first, first + cells.rows, dtype=np.float64) * self.hierarchy.frame_time
         printed = print_numbers(times, _TIME_DECIMALS)
         # The time column stands before the channels, so each of those moves up by one.
         cells.arrays = {0: printed, **{index + 1: array for index, array in cells.arrays.items()}}
@@ -104,12 +104,12 @@ def _offset_of(joint: Joint) -> Floats:
     return np.array(joint.offset.vector if joint.offset else (0.0, 0.0, 0.0))
 
 
-def _read_skeleton(source: Source, options: ReadOptions) -> Skeleton:
+def _read_hierarchy(source: Source, options: ReadOptions) -> Hierarchy:
     count = 256
     while True:
         lines, final = peek_lines(source, options, count)
         try:
-            return parse_skeleton(lines, final, source.name)
+            return parse_hierarchy(lines, final, source.name)
         except NeedMore:
             if len(lines) < count:
                 source.peek_more()

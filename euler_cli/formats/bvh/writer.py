@@ -1,10 +1,8 @@
 """Write BVH: the skeleton that was read, with its channels, offsets and frames as they now are."""
 
 import math
-import tempfile
 from collections.abc import Iterator, Sequence
-from functools import partial
-from typing import IO, Any, cast
+from typing import Any, cast
 
 import numpy as np
 import pyarrow as pa
@@ -13,13 +11,13 @@ from euler_cli.cells import arrays
 from euler_cli.cells.column import CellKind, Column
 from euler_cli.cells.numbers import read_numbers
 from euler_cli.errors import EulerError
+from euler_cli.formats.bvh.hierarchy import Word
 from euler_cli.formats.bvh.reader import BvhTable
-from euler_cli.formats.bvh.skeleton import Word
 from euler_cli.formats.text.writer import unquoted_lines
 from euler_cli.formats.writer import TextWriter
-from euler_cli.limits import MIB
 from euler_cli.phrases import printable
 from euler_cli.streams.lines import count_lines
+from euler_cli.streams.temporary import TemporaryStore
 
 _OFFSET_DECIMALS = 9
 _FRAME_TIME_DECIMALS = 10
@@ -29,18 +27,16 @@ class BvhWriter(TextWriter):
     """Needs the columns of a BVH input, each angle in the place of the channel it replaces."""
 
     def begin(self) -> None:
-        self._skeleton = cast(BvhTable, self.plan.table).skeleton
-        self._lines = list(self._skeleton.lines)
+        self._hierarchy = cast(BvhTable, self.plan.table).hierarchy
+        self._lines = list(self._hierarchy.lines)
         # From the right, so that an edit does not move the words still to be changed.
         for old, new in sorted(self._edits(), key=lambda edit: -edit[0].start):
             line = self._lines[old.line]
             self._lines[old.line] = line[: old.start] + new + line[old.start + len(old.text) :]
         self._header = "\n".join([*self._lines, ""]).encode()
         # The count of frames stands before them, so new rows wait until they are all known.
-        self._held: IO[bytes] | None = None
+        self._held = None if self.plan.same_rows else TemporaryStore("the frames")
         self._frames = 0
-        if not self.plan.same_rows:
-            self._held = tempfile.TemporaryFile()  # noqa: SIM115
 
     def encode(
         self, cells: Sequence[pa.Array], late: Sequence[tuple[Column, pa.Array]]
@@ -53,7 +49,7 @@ class BvhWriter(TextWriter):
         if self._held is None:
             super().write(encoded)
         else:
-            self._held.write(encoded)
+            self._held.append(encoded)
             self._frames += count_lines(encoded)
 
     def end(self) -> None:
@@ -64,8 +60,7 @@ class BvhWriter(TextWriter):
         frame_time = _plain(1 / (self.plan.rate or math.inf), _FRAME_TIME_DECIMALS)
         counts = [f"Frames: {self._frames}", f"Frame Time: {frame_time}"]
         self.out.write("\n".join([*self._lines[: motion + 1], *counts, ""]).encode())
-        self._held.seek(0)
-        for piece in iter(partial(self._held.read, MIB), b""):
+        for piece in self._held.pieces():
             self.out.write(piece)
 
     def close(self) -> None:
@@ -79,13 +74,13 @@ class BvhWriter(TextWriter):
             for track in self.plan.stated
             for column, axis in zip(track.columns, track.order or "", strict=True)
         }
-        places = (place for joint in self._skeleton.joints for place in joint.places)
+        places = (place for joint in self._hierarchy.joints for place in joint.places)
         for column, (line, start) in enumerate(places, 1):
             if column in axes:
                 yield Word(self._lines[line][start], line, start), axes[column]
         if self.plan.new_offset is None:
             return
-        for offset in self._skeleton.offsets:
+        for offset in self._hierarchy.offsets:
             if any(map(math.isnan, offset.vector)):
                 raise EulerError(
                     f"{self.plan.table.source.name}: an OFFSET of its hierarchy is not three "

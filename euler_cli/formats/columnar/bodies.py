@@ -29,7 +29,7 @@ _KEYS = [
 
 
 @dataclass(frozen=True)
-class _Seats:
+class _BodyNames:
     key: str | None
     """The field that tells the bodies apart. Without one, their places in the list must do."""
     names: list[str]
@@ -40,8 +40,8 @@ def with_bodies_spread(contents: Contents, file: str) -> Contents:
     changes = {}
     for index, field in enumerate(contents.schema):
         if arrays.is_list(field.type) and _may_hold_rotation(field.type.value_type):
-            seats = _seats(contents, index, file)
-            changes[index] = partial(_spread, seats=seats)
+            numbers = _numbers(contents, index, file)
+            changes[index] = partial(_spread, numbers=numbers)
     return contents.changed(dict(changes))
 
 
@@ -65,7 +65,7 @@ def _has_field(kind: pa.StructType, name: str) -> bool:
     return any(field.name.lower() == name for field in kind)
 
 
-def _seats(contents: Contents, index: int, file: str) -> _Seats:
+def _numbers(contents: Contents, index: int, file: str) -> _BodyNames:
     field = contents.schema.field(index)
     lengths = {int(n) for lists in contents.column(index) for n in np.unique(_lengths(lists))}
     longest = max(lengths | {1})
@@ -78,7 +78,7 @@ def _seats(contents: Contents, index: int, file: str) -> _Seats:
     ]
     for key in keys:
         if names := _distinct_names(contents.column(index), key, longest + limits.ABSENT_BODIES):
-            return _Seats(key, names)
+            return _BodyNames(key, names)
     if longest > 1 and len(lengths - {0}) > 1:
         contents.notes.append(
             warning(
@@ -86,7 +86,7 @@ def _seats(contents: Contents, index: int, file: str) -> _Seats:
                 "their bodies apart. Each place in the list was taken for one body."
             )
         )
-    return _Seats(None, [str(place) for place in range(longest)])
+    return _BodyNames(None, [str(place) for place in range(longest)])
 
 
 def _distinct_names(column: Iterable[pa.Array], key: str, most: int) -> list[str] | None:
@@ -104,15 +104,17 @@ def _distinct_names(column: Iterable[pa.Array], key: str, most: int) -> list[str
     return list(names)
 
 
-def _spread(lists: pa.Array, seats: _Seats) -> pa.Array:
-    rows, seat_of_body, bodies = _bodies(lists)
-    if seats.key is not None:
-        found = pc.index_in(_names(bodies, seats.key), value_set=arrays.from_strings(seats.names))
-        seat_of_body = arrays.values_of(found, np.int32)
-    body_in_seat = np.full((len(seats.names), len(lists)), -1)
-    body_in_seat[seat_of_body, rows] = np.arange(len(bodies))
-    children = [bodies.take(arrays.from_numpy(body, body < 0)) for body in body_in_seat]
-    return pa.StructArray.from_arrays(children, seats.names, mask=lists.is_null())
+def _spread(lists: pa.Array, numbers: _BodyNames) -> pa.Array:
+    rows, number_of_body, bodies = _bodies(lists)
+    if numbers.key is not None:
+        found = pc.index_in(
+            _names(bodies, numbers.key), value_set=arrays.from_strings(numbers.names)
+        )
+        number_of_body = arrays.values_of(found, np.int32)
+    body_in_number = np.full((len(numbers.names), len(lists)), -1)
+    body_in_number[number_of_body, rows] = np.arange(len(bodies))
+    children = [bodies.take(arrays.from_numpy(body, body < 0)) for body in body_in_number]
+    return pa.StructArray.from_arrays(children, numbers.names, mask=lists.is_null())
 
 
 def _bodies(lists: pa.Array) -> tuple[NDArray[np.int64], NDArray[np.int64], pa.Array]:

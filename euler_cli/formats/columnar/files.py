@@ -9,8 +9,7 @@ import pyarrow as pa
 
 from euler_cli.errors import EulerError
 from euler_cli.formats.columnar import metadata
-from euler_cli.formats.columnar.contents import Contents
-from euler_cli.formats.columnar.leaves import leaf_types
+from euler_cli.formats.columnar.contents import Contents, leaf_types
 from euler_cli.notes import warning
 from euler_cli.phrases import counted
 from euler_cli.streams.source import Source

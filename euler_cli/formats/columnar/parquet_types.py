@@ -1,8 +1,9 @@
 """Parquet's types that Arrow reads wrongly, or as bare bytes: those of Spark and DuckDB."""
 
+import json
 import re
 import struct
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -11,9 +12,9 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from euler_cli.cells import arrays
-from euler_cli.formats.columnar.contents import Contents
-from euler_cli.formats.columnar.leaves import (
+from euler_cli.formats.columnar.contents import (
     Change,
+    Contents,
     changed_schema,
     leaf_types,
     leaves_of,
@@ -22,9 +23,51 @@ from euler_cli.formats.columnar.leaves import (
 from euler_cli.notes import Note
 from euler_cli.phrases import listed
 
+KEY = b"org.apache.spark.sql.parquet.row.metadata"
+_DAMAGED = (ValueError, LookupError, TypeError, RecursionError)
 _MOST_MICROSECONDS = 2**63 // 1000
 _ARROW_WITH_SOUND_INT96 = 23
 _TIMES = ("TIME_MILLIS", "TIME_MICROS")
+
+
+def with_intervals(contents: Contents) -> Contents:
+    """Only Spark's schema tells an interval of days and time from a count of microseconds."""
+    try:
+        fields = json.loads((contents.schema.metadata or {})[KEY])["fields"]
+        intervals = {f["name"] for f in fields if str(f["type"]).startswith("interval")}
+    except _DAMAGED:
+        return contents
+    return contents.changed(
+        {
+            index: lambda cells: cells.view(pa.duration("us"))
+            for index, field in enumerate(contents.schema)
+            if field.name in intervals and field.type == pa.int64()
+        }
+    )
+
+
+def for_output(recorded: bytes, schema: pa.Schema) -> bytes | None:
+    """Spark's schema of the output; None if it cannot be told, and Spark must infer it."""
+    try:
+        return json.dumps(_struct(json.loads(recorded), schema)).encode()
+    except _DAMAGED:
+        return None
+
+
+def _struct(old: Any, fields: Iterable[pa.Field]) -> dict[str, Any]:
+    known = {field["name"]: field for field in old["fields"]}
+    described = []
+    for field in fields:
+        entry = {"name": field.name, "metadata": {}, **known.get(field.name, {}), "nullable": True}
+        if field.type == pa.float64():
+            entry["type"] = "double"
+        elif pa.types.is_struct(field.type) and entry["type"]["type"] != "udt":
+            entry["type"] = _struct(entry["type"], field.type)
+        elif field.name not in known or field.type == pa.duration("ns"):
+            # Spark would take an interval that was made finer for microseconds still.
+            raise KeyError(field.name)
+        described.append(entry)
+    return {"type": "struct", "fields": described}
 
 
 def has_int96(about: Any) -> bool:

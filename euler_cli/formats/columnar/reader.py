@@ -14,10 +14,9 @@ from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.errors import EulerError, reason
 from euler_cli.formats.columnar import files, metadata, parquet_types
 from euler_cli.formats.columnar.bodies import with_bodies_spread
-from euler_cli.formats.columnar.contents import Contents
+from euler_cli.formats.columnar.contents import Contents, without_views
 from euler_cli.formats.columnar.pandas_metadata import as_pandas_wrote_it
-from euler_cli.formats.columnar.spark_metadata import with_intervals
-from euler_cli.formats.columnar.views import without_views
+from euler_cli.formats.columnar.parquet_types import with_intervals
 from euler_cli.notes import warning
 from euler_cli.streams.source import Source
 

@@ -1,7 +1,6 @@
 """Write Parquet and Arrow IPC, in groups of rows that do not depend on how input arrived."""
 
 import inspect
-import tempfile
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, suppress
@@ -18,11 +17,12 @@ from euler_cli.cells.column import CellKind, Column
 from euler_cli.cells.compute import pc
 from euler_cli.cells.nesting import Node, nest
 from euler_cli.cells.table import Table
-from euler_cli.formats.columnar import metadata, pandas_metadata, spark_metadata
-from euler_cli.formats.columnar.leaves import leaf_types, with_leaves_changed
+from euler_cli.formats.columnar import metadata, pandas_metadata, parquet_types
+from euler_cli.formats.columnar.contents import leaf_types, with_leaves_changed
 from euler_cli.formats.columnar.reader import TypedTable
 from euler_cli.formats.columnar.text_types import TypeFinder
 from euler_cli.formats.writer import Writer
+from euler_cli.streams.temporary import TemporaryStore
 
 _GROUP_CELLS = 1 << 18
 _GROUP_BYTES = 32 << 20
@@ -49,7 +49,7 @@ class TypedWriter(Writer):
         self._waiting: list[pa.RecordBatch] = []
         self._group_rows = max(_GROUP_CELLS // len(self.columns), _FEWEST_ROWS)
         if self._finders:
-            self._spool = self._resources.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            self._spool = self._resources.enter_context(TemporaryStore("the rows")).file
             self._spooler = pa.ipc.new_stream(self._spool, self.encode(self._no_rows(), ()).schema)
 
     def numbers(self, block: NDArray[np.float64], decimals: int | None) -> list[pa.Array]:
@@ -132,8 +132,8 @@ class TypedWriter(Writer):
                 if column.kind is CellKind.TYPED and not column.hidden
             }
             updated[pandas_metadata.KEY] = pandas_metadata.for_output(recorded, kept, schema)
-        if (recorded := given.get(spark_metadata.KEY)) is not None:
-            updated[spark_metadata.KEY] = spark_metadata.for_output(recorded, schema)
+        if (recorded := given.get(parquet_types.KEY)) is not None:
+            updated[parquet_types.KEY] = parquet_types.for_output(recorded, schema)
         updated[metadata.KEY] = metadata.dump(self.plan.stated, self.columns, self.plan.rate)
         return {key: value for key, value in updated.items() if value is not None}
 

@@ -10,10 +10,10 @@ from euler_cli.cells import arrays
 from euler_cli.cells.cells import Cells, PendingCells, Request
 from euler_cli.cells.column import CellKind, Column, unique_names
 from euler_cli.cells.numbers import JSON_NUMBER
-from euler_cli.formats.json.flattening import Flattener
-from euler_cli.formats.json.leaves import Leaves, Piece, of_records
-from euler_cli.formats.json.long_list import LongList, LongListPieces, record_places
-from euler_cli.formats.json.shapes import Keys, sections_of, take_records, value_at
+from euler_cli.formats.json.collections import Keys, sections_of, take_records, value_at
+from euler_cli.formats.json.records.flattening import Flattener
+from euler_cli.formats.json.records.leaves import Leaves, Piece, of_records
+from euler_cli.formats.json.streaming.long_list import LongList, LongListPieces, record_places
 from euler_cli.formats.json.table import RecordTable
 from euler_cli.formats.json.values import dumps, too_deep
 from euler_cli.formats.sections import choose_section

@@ -6,7 +6,7 @@ import numpy as np
 
 from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.errors import EulerError
-from euler_cli.formats.json.columnwise import is_objects
+from euler_cli.formats.json.records.columnwise import is_objects
 from euler_cli.formats.json.values import Raw
 from euler_cli.notes import warning
 

@@ -15,13 +15,46 @@ from euler_cli.cells.column import CellKind, Column, Path, dotted, unique_names
 from euler_cli.cells.nesting import ORDER
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError
-from euler_cli.formats.json.body_notes import doubt_about, who_is_who
-from euler_cli.formats.json.flattening import Flattener, titled
-from euler_cli.formats.json.leaves import Leaves, Piece
-from euler_cli.formats.json.survey import Survey, survey
-from euler_cli.notes import Note
+from euler_cli.formats.json.records.bodies import Numbering
+from euler_cli.formats.json.records.flattening import Flattener, titled
+from euler_cli.formats.json.records.leaves import Leaves, Piece
+from euler_cli.formats.json.records.survey import Survey, survey
+from euler_cli.notes import Note, warning
+from euler_cli.phrases import listed, printable
 from euler_cli.streams.source import Source
 from euler_cli.threads import Workers, usable_cores
+
+
+def who_is_who(numberings: dict[Path, Numbering]) -> Note | None:
+    """Where bodies change places, the number in a track's name no longer tells which it is."""
+    pairs = [
+        f"{dotted(titled((*path, index)))} is {name}"
+        for path, numbering in numberings.items()
+        if numbering.moves
+        for name, index in numbering.indices.items()
+    ]
+    return Note(f"Bodies are followed by id or name: {listed(pairs, 6)}.") if pairs else None
+
+
+def doubt_about(path: Path, numbering: Numbering, is_live: bool) -> Note:
+    """The warning for a list in which one track may hold more than one body."""
+    name = printable(dotted(titled(path))) if path else "each record"
+    if numbering.key is None:
+        return warning(
+            f"The list of bodies in {name} changes, and no id or name could follow them, so they "
+            "are matched by place and a track may mix bodies. Give each body a lasting id, or "
+            "write a record for each body and use --group-by."
+        )
+    key = printable(dotted(numbering.key))
+    if is_live:
+        return warning(
+            f"The {key} of a body in {name} was not in the first records of the pipe, so it may "
+            "share a track with another body. Name the file instead of piping it."
+        )
+    return warning(
+        f"A body in {name} has no {key}, so it may share a track with another body. "
+        f"Give every body its {key}."
+    )
 
 
 class RecordTable(Table):
@@ -54,7 +87,7 @@ class RecordTable(Table):
 
         self._adopt(survey(flatten_all, not self.has_header, self.source.name))
         self._warn_of(self._survey.doubts)
-        self._add_note(who_is_who(self._survey.flattener.seatings))
+        self._add_note(who_is_who(self._survey.flattener.numberings))
         self._kept = kept
         if self._survey.first_fault and not self.columns:
             remedy = "No other record can be read either. Repair the file, or export it again."
@@ -141,9 +174,9 @@ class RecordTable(Table):
         return Cells(leaves.rows, found, leaves.place, broken, late, skipped=leaves.skipped)
 
     def _warn_of(self, doubts: Iterable[Path]) -> None:
-        seatings = self._survey.flattener.seatings
+        numberings = self._survey.flattener.numberings
         for path in dict.fromkeys(doubts):
-            self._add_note(doubt_about(path, seatings[path], self.source.live))
+            self._add_note(doubt_about(path, numberings[path], self.source.live))
 
     def _add_note(self, note: Note | None) -> None:
         if note and note not in self.notes:

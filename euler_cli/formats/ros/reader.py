@@ -13,7 +13,7 @@ from euler_cli.formats.ros.definitions import Definition, definitions_for
 from euler_cli.formats.ros.fields import Flat, Names, flattened
 from euler_cli.formats.ros.rows import RowMaker
 from euler_cli.formats.ros.table import TopicTable
-from euler_cli.formats.ros.topics import Topic, parts_of, topics_of
+from euler_cli.formats.ros.topics import Topic, bag_files, topics_of
 from euler_cli.formats.sections import choose_section, is_secondary
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import listed
@@ -35,7 +35,7 @@ class _Section(NamedTuple):
 
 
 def open_bag(source: Source, options: ReadOptions) -> Table:
-    sections = _Sections(source, topics_of(parts_of(source, options.input_format)))
+    sections = _Sections(source, topics_of(bag_files(source, options.input_format)))
     return sections.open(sections.choose(options.section))
 
 

@@ -16,11 +16,11 @@ from euler_cli.formats.binary_table import Heading, Values, arrow_type
 from euler_cli.formats.ros.fields import TIME, Flat, Leaf, Names, attribute
 
 Row = tuple[Any, ...]
-Slots = Sequence[Sequence[Any]]
+FieldValues = Sequence[Sequence[Any]]
 """Rows turned round: for each place in a row, its values."""
 
 RECORDED, MESSAGE_NUMBER = 0, 1
-"""The two slots that every row starts with."""
+"""The two fields that every row starts with."""
 _NUMPY_TYPES = {"byte": "int16", "char": "int16", "octet": "uint8", "wchar": "uint16"}
 
 
@@ -46,9 +46,9 @@ class RowMaker:
         """The columns of stamps, and of a trajectory's times, from the outermost."""
         self.index_columns: list[int] = []
         self.name_column: int | None = None
-        self._makers: list[Callable[[Slots], Values]] = []
+        self._makers: list[Callable[[FieldValues], Values]] = []
         self._levels: list[_Level] = []
-        self._slots = 2
+        self._field_count = 2
         self._add(Heading("bag_time_ns", pa.int64(), "ns"), partial(_numbers, RECORDED, "int64"))
         if chain:
             self._add(Heading("message", pa.int64()), partial(_numbers, MESSAGE_NUMBER, "int64"))
@@ -76,10 +76,10 @@ class RowMaker:
             )
             self.add_rows(element, row + place, rows, depth + 1)
 
-    def column(self, slots: Slots, index: int) -> Values:
-        return self._makers[index](slots)
+    def column(self, fields: FieldValues, index: int) -> Values:
+        return self._makers[index](fields)
 
-    def _add(self, heading: Heading, maker: Callable[[Slots], Values]) -> int:
+    def _add(self, heading: Heading, maker: Callable[[FieldValues], Values]) -> int:
         self.headings.append(heading)
         self._makers.append(maker)
         return len(self.headings) - 1
@@ -88,7 +88,7 @@ class RowMaker:
         self.own = {}
         for leaf in flat.leaves:
             self._add_leaf(leaf, prefix)
-            self._slots += len(leaf.attributes)
+            self._field_count += len(leaf.attributes)
         unused = [*flat.left_out, *(path for path in flat.lists if path != step)]
         self.left_out += [dotted((*prefix, *path)) for path in unused]
         values = _getter([name for leaf in flat.leaves for name in leaf.attributes])
@@ -103,32 +103,32 @@ class RowMaker:
 
     def _add_place_in_list(self, prefix: Names, names: Names | None) -> None:
         heading = _heading((*prefix, "element"), pa.int64())
-        self.index_columns.append(self._add(heading, partial(_numbers, self._slots, "int64")))
-        self._slots += 1
+        self.index_columns.append(self._add(heading, partial(_numbers, self._field_count, "int64")))
+        self._field_count += 1
         if names:
             heading = _heading((*prefix, names[-1]), pa.string())
-            self.name_column = self._add(heading, partial(_strings, self._slots))
-            self._slots += 1
+            self.name_column = self._add(heading, partial(_strings, self._field_count))
+            self._field_count += 1
 
     def _add_leaf(self, leaf: Leaf, prefix: Names) -> None:
         *outer, name = (*prefix, *leaf.path)
-        slot, dtype = self._slots, _NUMPY_TYPES.get(leaf.type, leaf.type)
+        field, dtype = self._field_count, _NUMPY_TYPES.get(leaf.type, leaf.type)
         self.own[dotted(leaf.path)] = len(self.headings)
         if leaf.type == TIME:
             heading = _heading((*outer, f"{name}_ns"), pa.int64(), "ns")
-            column = self._add(heading, partial(_nanoseconds, slot))
+            column = self._add(heading, partial(_nanoseconds, field))
             if name in ("stamp", "timestamp", "time_from_start"):
                 self.stamps.append(column)
         elif "string" in leaf.type:
-            self._add(_heading((*outer, name), pa.string()), partial(_strings, slot))
+            self._add(_heading((*outer, name), pa.string()), partial(_strings, field))
         elif leaf.length is None:
-            self._add(_heading((*outer, name), arrow_type(dtype)), partial(_numbers, slot, dtype))
+            self._add(_heading((*outer, name), arrow_type(dtype)), partial(_numbers, field, dtype))
         elif leaf.length == 0:
             heading = _heading((*outer, name), pa.list_(arrow_type(dtype)))
-            self._add(heading, partial(_lists, slot, dtype))
+            self._add(heading, partial(_lists, field, dtype))
         for element in range(leaf.length or 0):
             heading = _heading((*outer, f"{name}[{element}]"), arrow_type(dtype))
-            self._add(heading, partial(_elements, slot, dtype, element))
+            self._add(heading, partial(_elements, field, dtype, element))
 
     def _state_poses(self, flat: Flat) -> None:
         for quaternion, position in flat.poses:
@@ -159,23 +159,23 @@ def _getter(names: list[str]) -> Callable[[Any], Row]:
     return lambda message: tuple(get(message) for get in getters)
 
 
-def _numbers(slot: int, dtype: str, slots: Slots) -> Values:
-    return np.fromiter(slots[slot], dtype, len(slots[slot]))
+def _numbers(field: int, dtype: str, fields: FieldValues) -> Values:
+    return np.fromiter(fields[field], dtype, len(fields[field]))
 
 
-def _nanoseconds(slot: int, slots: Slots) -> Values:
-    return _numbers(slot, "int64", slots) * 1_000_000_000 + _numbers(slot + 1, "int64", slots)
+def _nanoseconds(field: int, fields: FieldValues) -> Values:
+    return _numbers(field, "int64", fields) * 1_000_000_000 + _numbers(field + 1, "int64", fields)
 
 
-def _strings(slot: int, slots: Slots) -> Values:
-    return arrays.from_strings(slots[slot])
+def _strings(field: int, fields: FieldValues) -> Values:
+    return arrays.from_strings(fields[field])
 
 
-def _elements(slot: int, dtype: str, element: int, slots: Slots) -> Values:
-    return np.array(slots[slot], dtype)[:, element]
+def _elements(field: int, dtype: str, element: int, fields: FieldValues) -> Values:
+    return np.array(fields[field], dtype)[:, element]
 
 
-def _lists(slot: int, dtype: str, slots: Slots) -> Values:
-    bounds = np.cumsum([0, *map(len, slots[slot])], dtype=np.int32)
-    values = np.concatenate(slots[slot], dtype=dtype)
+def _lists(field: int, dtype: str, fields: FieldValues) -> Values:
+    bounds = np.cumsum([0, *map(len, fields[field])], dtype=np.int32)
+    values = np.concatenate(fields[field], dtype=dtype)
     return pa.ListArray.from_arrays(arrays.from_numpy(bounds), arrays.from_numpy(values))

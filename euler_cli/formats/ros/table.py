@@ -17,7 +17,7 @@ from euler_cli.errors import EulerError, reason
 from euler_cli.formats.binary_table import BinaryTable, Heading, Piece, Values, as_arrow
 from euler_cli.formats.damage import COPY_AGAIN
 from euler_cli.formats.ros.definitions import Definition
-from euler_cli.formats.ros.rows import MESSAGE_NUMBER, Row, RowMaker, Slots
+from euler_cli.formats.ros.rows import MESSAGE_NUMBER, FieldValues, Row, RowMaker
 from euler_cli.formats.ros.topics import Topic
 from euler_cli.formats.sections import liveliness
 from euler_cli.notes import Note, warning
@@ -72,15 +72,17 @@ class TopicTable(BinaryTable):
 
     def _pieces(self, rows: int) -> Iterator[Piece]:
         empty = 0
-        for slots, messages_read, empty_so_far in self._slots(rows, None):
+        for fields, messages_read, empty_so_far in self._field_values(rows, None):
             self._messages_read, empty = messages_read, empty_so_far
-            if slots:
-                place = partial(self._place, slots[MESSAGE_NUMBER])
-                yield Piece(len(slots[0]), partial(self._column, slots), place)
+            if fields:
+                place = partial(self._place, fields[MESSAGE_NUMBER])
+                yield Piece(len(fields[0]), partial(self._column, fields), place)
         if empty:
             self.notes.append(Note(f"{counted(empty, 'message')} had an empty list, and no row."))
 
-    def _slots(self, size: int, most_messages: int | None) -> Iterator[tuple[Slots, int, int]]:
+    def _field_values(
+        self, size: int, most_messages: int | None
+    ) -> Iterator[tuple[FieldValues, int, int]]:
         """About `size` rows at a time; then how many messages were read, and how many gave none."""
         rows: list[Row] = []
         decode, add_rows = self._definition.decode, self._maker.add_rows
@@ -100,18 +102,18 @@ class TopicTable(BinaryTable):
                 rows, held_bytes = [], 0
         yield list(zip(*rows, strict=True)), number, empty
 
-    def _column(self, slots: Slots, index: int) -> Values:
+    def _column(self, fields: FieldValues, index: int) -> Values:
         if index < len(self._maker.headings):
-            return self._maker.column(slots, index)
-        parts = [part for column in self._identity for part in ("/", self._texts(slots, column))]
+            return self._maker.column(fields, index)
+        parts = [part for column in self._identity for part in ("/", self._texts(fields, column))]
         return arrays.joined(*parts[1:])
 
-    def _texts(self, slots: Slots, index: int) -> pa.Array:
-        return as_text(as_arrow(self._column(slots, index)), CellKind.TYPED)
+    def _texts(self, fields: FieldValues, index: int) -> pa.Array:
+        return as_text(as_arrow(self._column(fields, index)), CellKind.TYPED)
 
     @cached_property
-    def _sample(self) -> Slots:
-        return next(self._slots(_SAMPLE_ROWS, _SAMPLE_MESSAGES))[0]
+    def _sample(self) -> FieldValues:
+        return next(self._field_values(_SAMPLE_ROWS, _SAMPLE_MESSAGES))[0]
 
     def _sampled(self, index: int) -> Any:
         return self._maker.column(self._sample, index)

@@ -27,7 +27,7 @@ _CONTAINERS: dict[str, tuple[Callable[[Source], Storage], str, str]] = {
 }
 
 
-class Part(NamedTuple):
+class BagFile(NamedTuple):
     """One file of a bag."""
 
     file: str
@@ -39,18 +39,18 @@ class Part(NamedTuple):
 class Topic:
     channel: Channel
     """One of its channels, which all have the same type."""
-    sources: list[tuple[Part, set[int]]] = field(default_factory=list)
+    sources: list[tuple[BagFile, set[int]]] = field(default_factory=list)
     count: int = 0
 
     def messages(self) -> Iterator[Message]:
-        for part, ids in self.sources:
-            expected = sum(each.messages for each in part.storage.channels if each.id in ids)
+        for bag_file, ids in self.sources:
+            expected = sum(each.messages for each in bag_file.storage.channels if each.id in ids)
             count = 0
-            with in_our_words(part.file, *_CONTAINERS[part.format][1:]):
-                for time, data in part.storage.messages(ids):
+            with in_our_words(bag_file.file, *_CONTAINERS[bag_file.format][1:]):
+                for time, data in bag_file.storage.messages(ids):
                     # ROS 2 can compress each message. No message in CDR starts like zstd.
                     if data.startswith(_ZSTD) and self.channel.encoding == "cdr":
-                        data = unpacked(data, "zstd", part.file)
+                        data = unpacked(data, "zstd", bag_file.file)
                     if time > _LAST_TIME:
                         raise DamageError("a message has an impossible time")
                     count += 1
@@ -59,18 +59,18 @@ class Topic:
                     raise DamageError(f"only {count:,} of {expected:,} messages can be read")
 
 
-def parts_of(source: Source, input_format: str | None) -> list[Part]:
+def bag_files(source: Source, input_format: str | None) -> list[BagFile]:
     if source.is_folder:
         listing = os.path.join(source.path or "", "metadata.yaml")
     elif not source.head.startswith(signatures.BAG_METADATA):
-        return [_part(source, input_format)]
+        return [_bag_file(source, input_format)]
     elif source.path and not source.compression:
         listing = source.path
     else:
         raise EulerError(f"{source.name} only describes a ROS 2 bag.", "Name the bag's folder.")
     with in_our_words(source.name, "ROS 2 bag", "Copy it again, or run `ros2 bag reindex` on it."):
         names, stated_count = _listed_files(listing)
-    parts = []
+    bag_files = []
     for name in names:
         path = os.path.join(os.path.dirname(listing), name)
         if not os.path.exists(path):
@@ -81,9 +81,9 @@ def parts_of(source: Source, input_format: str | None) -> list[Part]:
         file = source.keep(Source.open(path))
         file.unpack()
         file.peek_more()
-        parts.append(_part(file, None))
+        bag_files.append(_bag_file(file, None))
         source.notes += file.notes
-    count = sum(channel.messages for part in parts for channel in part.storage.channels)
+    count = sum(channel.messages for bag_file in bag_files for channel in bag_file.storage.channels)
     if count < stated_count:
         source.notes.append(
             warning(
@@ -91,31 +91,31 @@ def parts_of(source: Source, input_format: str | None) -> list[Part]:
                 f"{count:,}. If none are lost, `ros2 bag reindex` corrects the count."
             )
         )
-    return parts
+    return bag_files
 
 
-def topics_of(parts: list[Part]) -> dict[str, Topic]:
+def topics_of(bag_files: list[BagFile]) -> dict[str, Topic]:
     """By name. A name that was used for two types gives two topics."""
     topics: dict[tuple[str, str], Topic] = {}
-    for part in parts:
+    for bag_file in bag_files:
         ids = defaultdict(set)
-        for channel in part.storage.channels:
+        for channel in bag_file.storage.channels:
             if channel.messages:
                 key = channel.topic.removeprefix("/"), channel.digest or channel.type
                 topics.setdefault(key, Topic(channel)).count += channel.messages
                 ids[key].add(channel.id)
         for key, own in ids.items():
-            topics[key].sources.append((part, own))
+            topics[key].sources.append((bag_file, own))
     names = unique_names(topic.channel.topic for topic in topics.values())
     return dict(zip(names, topics.values(), strict=True))
 
 
-def _part(source: Source, input_format: str | None) -> Part:
+def _bag_file(source: Source, input_format: str | None) -> BagFile:
     found = signatures.binary_format(source.head)
     name = found if found in _CONTAINERS else input_format or "db3"
     container, kind, remedy = _CONTAINERS[name]
     with in_our_words(source.name, kind, remedy):
-        return Part(source.name, name, container(source))
+        return BagFile(source.name, name, container(source))
 
 
 def _listed_files(listing: str) -> tuple[list[str], int]:

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from euler_cli import limits
 from euler_cli.cells.table import ReadOptions
-from euler_cli.formats.text import header as headers
-from euler_cli.formats.text.head import Head, NeedMore, peek_lines
-from euler_cli.formats.text.layout import Layout
-from euler_cli.formats.text.sniff import Split, best_split, layout_of_split, sniff
+from euler_cli.formats.text.layout import header as headers
+from euler_cli.formats.text.layout.head import Head, NeedMore, peek_lines
+from euler_cli.formats.text.layout.layout import Layout
+from euler_cli.formats.text.layout.sniff import Split, best_split, layout_of_split, sniff
 from euler_cli.notes import Note
 from euler_cli.streams.source import Source
 
@@ -43,14 +43,14 @@ def _layout_of(head: Head) -> Layout:
     if (split := _plain_table(head)) is not None:
         return layout_of_split(head, split)
     # Most files need none of these, so they are imported only now.
-    from euler_cli.formats.text.shapes import SHAPES
-    from euler_cli.formats.vendors import VENDORS, colmap
+    from euler_cli.formats.text.rewrites import REWRITES
+    from euler_cli.formats.text.vendors import VENDORS, colmap
 
     # COLMAP's lines of image points may be of any width, as they are never split.
     if not head.options.no_header and (layout := colmap.recognise(head)):
         return layout
     check_widths(head)
-    rules = SHAPES if head.options.no_header else VENDORS + SHAPES
+    rules = REWRITES if head.options.no_header else VENDORS + REWRITES
     return next(filter(None, (rule(head) for rule in rules)), None) or _first_table(head)
 
 

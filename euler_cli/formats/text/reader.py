@@ -11,13 +11,18 @@ from euler_cli.cells.column import CellKind, Column, unique_names
 from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.formats.sections import choose_section
 from euler_cli.formats.text.finding import check_widths, find_layout
-from euler_cli.formats.text.further_tables import FIRST_TABLE, Opening, TableFinder, section_names
-from euler_cli.formats.text.head import Head
-from euler_cli.formats.text.layout import Layout
-from euler_cli.formats.text.parser import Parser
-from euler_cli.formats.text.records import Splitter
+from euler_cli.formats.text.layout.further_tables import (
+    FIRST_TABLE,
+    Opening,
+    TableFinder,
+    section_names,
+)
+from euler_cli.formats.text.layout.head import Head
+from euler_cli.formats.text.layout.layout import Layout
+from euler_cli.formats.text.layout.sniff import sniff
+from euler_cli.formats.text.parsing.parser import Parser
+from euler_cli.formats.text.parsing.records import Splitter
 from euler_cli.formats.text.rewriting import lines_of
-from euler_cli.formats.text.sniff import sniff
 from euler_cli.notes import warning
 from euler_cli.phrases import listed
 from euler_cli.streams.lines import Block, between, count_lines, detect_encoding, line_blocks

@@ -10,8 +10,8 @@ from typing import Any
 from euler_cli.cells import arrays
 from euler_cli.cells.numbers import JSON_NUMBER
 from euler_cli.errors import EulerError
-from euler_cli.formats.json.flattening import Flattener
-from euler_cli.formats.json.leaves import Leaves, Piece, of_texts
+from euler_cli.formats.json.records.flattening import Flattener
+from euler_cli.formats.json.records.leaves import Leaves, Piece, of_texts
 from euler_cli.formats.json.table import RecordTable
 from euler_cli.formats.json.values import dumps
 from euler_cli.formats.yaml.documents import (

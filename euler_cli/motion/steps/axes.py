@@ -5,8 +5,8 @@ import numpy as np
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.context import Context
 from euler_cli.motion.steps.base import RowStep
+from euler_cli.rotation.algebra.rotations import Rotations
 from euler_cli.rotation.axes import Axes
-from euler_cli.rotation.rotations import Rotations
 from euler_cli.rotation.types import Floats
 
 

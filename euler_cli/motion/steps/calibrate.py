@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.context import Context
 from euler_cli.motion.steps.base import HistoryStep
-from euler_cli.motion.still_window import StillPose
-from euler_cli.motion.turning import with_body_turned
-from euler_cli.rotation import quaternions
+from euler_cli.motion.steps.still_window import StillPose
+from euler_cli.motion.steps.turn import with_body_turned
+from euler_cli.rotation.algebra import quaternions
 
 
 class Calibrate(HistoryStep):

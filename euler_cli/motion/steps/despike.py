@@ -10,12 +10,12 @@ import numpy as np
 
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.context import Context
+from euler_cli.motion.holding.waiting import Waiting
 from euler_cli.motion.steps.base import HistoryStep
-from euler_cli.motion.waiting import Waiting
 from euler_cli.notes import Note
 from euler_cli.phrases import counted
-from euler_cli.rotation.chains import Chains
-from euler_cli.rotation.glitches import Glitch, GlitchFinder
+from euler_cli.rotation.continuity.chains import Chains
+from euler_cli.rotation.continuity.glitches import Glitch, GlitchFinder
 
 
 class Despike(HistoryStep):

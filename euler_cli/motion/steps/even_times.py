@@ -8,7 +8,7 @@ from euler_cli.motion.batch import Batch
 from euler_cli.motion.context import Context
 from euler_cli.motion.groups import earlier_alike
 from euler_cli.motion.steps.base import HistoryStep
-from euler_cli.rotation.chains import Carry
+from euler_cli.rotation.continuity.chains import Carry
 
 
 class EvenTimes(HistoryStep):

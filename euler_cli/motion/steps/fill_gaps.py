@@ -11,14 +11,14 @@ import numpy as np
 
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.context import Context
-from euler_cli.motion.overlap import Overlap, Patches, Window
+from euler_cli.motion.holding.overlap import Overlap, Patches, Window
+from euler_cli.motion.holding.waiting import Waiting
 from euler_cli.motion.steps.base import HistoryStep
-from euler_cli.motion.waiting import Waiting
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted
-from euler_cli.rotation import quaternions
-from euler_cli.rotation.gaps import fractions_across, short_gaps, straight_between
-from euler_cli.rotation.rotations import Rotations
+from euler_cli.rotation.algebra import quaternions
+from euler_cli.rotation.algebra.gaps import fractions_across, short_gaps, straight_between
+from euler_cli.rotation.algebra.rotations import Rotations
 from euler_cli.rotation.types import Bools, Floats
 
 

@@ -9,10 +9,10 @@ from euler_cli.motion.batch import Batch
 from euler_cli.motion.context import Context
 from euler_cli.motion.selection import find_track
 from euler_cli.motion.steps.base import HistoryStep
-from euler_cli.motion.still_window import StillPose
-from euler_cli.motion.turning import with_world_turned
+from euler_cli.motion.steps.still_window import StillPose
+from euler_cli.motion.steps.turn import with_world_turned
 from euler_cli.notes import Note
-from euler_cli.rotation import quaternions
+from euler_cli.rotation.algebra import quaternions
 from euler_cli.rotation.axes import axis_name
 from euler_cli.rotation.types import Floats
 
@@ -45,12 +45,12 @@ class ZeroHeading(HistoryStep):
         north_axis = _north(self._forward, self._up)
         forward, up, north = (_unit(axis) for axis in (self._forward, self._up, north_axis))
         west = np.cross(up, north, axis=0)
-        for batch, still, slots in self._still.hold(batches, self._base):
+        for batch, still, keys in self._still.hold(batches, self._base):
             pointing = quaternions.rotate(still, forward)
             along, across = quaternions.dot(pointing, north), quaternions.dot(pointing, west)
             is_vertical = np.hypot(along, across) < np.sin(np.radians(_LEAST_TILT_DEG))
             if is_vertical.any():
-                raise self._no_heading(int(slots[is_vertical][0]), still[:, is_vertical][:, 0])
+                raise self._no_heading(int(keys[is_vertical][0]), still[:, is_vertical][:, 0])
             yield with_world_turned(batch, quaternions.from_rotvec(-np.arctan2(across, along) * up))
         self.context.notes.append(
             Note(
@@ -59,12 +59,12 @@ class ZeroHeading(HistoryStep):
             )
         )
 
-    def _no_heading(self, slot: int, still: Floats) -> EulerError:
+    def _no_heading(self, key: int, still: Floats) -> EulerError:
         heights = np.abs(quaternions.to_matrix(still[:, None])[abs(self._up) - 1, :, 0])
         level = " or ".join("xyz"[axis] for axis in sorted(np.argsort(heights)[:2]))
         return EulerError(
             f"{self.context.file}: in the still pose, the {axis_name(self._forward)} axis of "
-            f"{self._still.describe(slot)} is within {_LEAST_TILT_DEG}° of the vertical, so it has "
+            f"{self._still.describe(key)} is within {_LEAST_TILT_DEG}° of the vertical, so it has "
             "no heading.",
             f"Give --zero-heading the axis that points forwards ({level}, perhaps with a minus). "
             f"If {axis_name(self._up)} is not the world's vertical, give --up.",

@@ -3,7 +3,7 @@
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.context import Context
 from euler_cli.motion.steps.base import RowStep
-from euler_cli.rotation import quaternions
+from euler_cli.rotation.algebra import quaternions
 
 
 class Invert(RowStep):

@@ -13,18 +13,18 @@ import pyarrow as pa
 
 from euler_cli.errors import EulerError, require
 from euler_cli.motion.batch import Batch
-from euler_cli.motion.beat import Ticks, Unevenness, measured_rate
 from euler_cli.motion.context import Context
-from euler_cli.motion.spool import Spool, SpooledGroup
+from euler_cli.motion.holding.spool import Spool, SpooledGroup
+from euler_cli.motion.holding.waiting import Waiting
 from euler_cli.motion.steps.base import HistoryStep
-from euler_cli.motion.waiting import Waiting
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted
-from euler_cli.rotation.glitches import USUAL_LONGEST
-from euler_cli.rotation.lowpass import SHORTEST, Lowpass
-from euler_cli.rotation.rotations import Rotations
-from euler_cli.rotation.spans import spans
+from euler_cli.rotation.algebra.gaps import spans
+from euler_cli.rotation.algebra.rotations import Rotations
+from euler_cli.rotation.continuity.glitches import USUAL_LONGEST
+from euler_cli.rotation.continuity.lowpass import SHORTEST, Lowpass
 from euler_cli.rotation.types import Bools, Floats
+from euler_cli.timing.intervals import Ticks, Unevenness, measured_rate
 
 WINDOW_ROWS = 1 << 14
 _WINDOW_CELLS = 1 << 18

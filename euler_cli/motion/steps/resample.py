@@ -9,20 +9,20 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from euler_cli.errors import EulerError
-from euler_cli.motion.aliasing import Aliasing
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.context import Context
-from euler_cli.motion.overlap import Overlap, Window
+from euler_cli.motion.holding.overlap import Overlap, Window, checked_times
+from euler_cli.motion.steps.aliasing import Aliasing
 from euler_cli.motion.steps.base import HistoryStep
-from euler_cli.motion.time_cells import with_times
-from euler_cli.motion.timing import checked_times
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted, printable
-from euler_cli.rotation import quaternions
-from euler_cli.rotation.chains import Carry
-from euler_cli.rotation.gaps import straight_between
-from euler_cli.rotation.rotations import Rotations
+from euler_cli.rotation.algebra import quaternions
+from euler_cli.rotation.algebra.gaps import straight_between
+from euler_cli.rotation.algebra.rotations import Rotations
+from euler_cli.rotation.continuity.chains import Carry
 from euler_cli.rotation.types import Floats, Ints
+from euler_cli.timing.intervals import usual_interval
+from euler_cli.timing.writing import with_times
 
 # Files round their times, mostly to microseconds. A new time this near an old row is on it.
 _SLACK_S = 1e-6
@@ -169,7 +169,7 @@ class Resample(HistoryStep):
                     "counts the rows."
                 )
             )
-        usual = float(np.median(self._first_steps or [np.inf]))
+        usual = usual_interval(np.array(self._first_steps)) or np.inf
         if self._longest_step > _HOLE * max(usual, 1 / self._rate):
             notes.append(
                 warning(

@@ -8,10 +8,10 @@ from euler_cli.motion.batch import Batch
 from euler_cli.motion.context import Context
 from euler_cli.motion.selection import matching
 from euler_cli.motion.steps.base import RowStep
-from euler_cli.motion.turning import with_body_turned, with_world_turned
 from euler_cli.options.options import DEFAULT_ORDER
-from euler_cli.options.per_track import ForTracks
-from euler_cli.rotation.rotations import Rotations
+from euler_cli.options.values import ForTracks
+from euler_cli.rotation.algebra import quaternions
+from euler_cli.rotation.algebra.rotations import Rotations
 from euler_cli.rotation.types import Floats
 
 Turns = Sequence[ForTracks[tuple[float, ...]]]
@@ -53,3 +53,15 @@ _NO_TURN = np.array([1.0, 0, 0, 0])[:, None, None]
 
 def turn_quat(angles_deg: Sequence[float]) -> Floats:
     return Rotations.from_euler(np.radians(angles_deg), DEFAULT_ORDER).quat()
+
+
+def with_world_turned(batch: Batch, turn: Floats) -> Batch:
+    """R becomes W·R and a position W·p, for quaternions shaped (4, tracks, 1 or rows)."""
+    quat = quaternions.multiply(turn, batch.rotations.quat())
+    positions = None if batch.positions is None else quaternions.rotate(turn, batch.positions)
+    return batch._replace(rotations=Rotations(quat), positions=positions)
+
+
+def with_body_turned(batch: Batch, turn: Floats) -> Batch:
+    """R becomes R·B. The body stays where it is."""
+    return batch._replace(rotations=Rotations(quaternions.multiply(batch.rotations.quat(), turn)))

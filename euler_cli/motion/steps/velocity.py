@@ -6,13 +6,12 @@ import numpy as np
 
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.context import Context
-from euler_cli.motion.overlap import Overlap, Patches, Window
+from euler_cli.motion.holding.overlap import Overlap, Patches, Window, checked_times
+from euler_cli.motion.holding.waiting import Waiting
 from euler_cli.motion.steps.base import HistoryStep
-from euler_cli.motion.timing import checked_times
-from euler_cli.motion.waiting import Waiting
 from euler_cli.notes import warning
 from euler_cli.phrases import counted
-from euler_cli.rotation import quaternions
+from euler_cli.rotation.algebra import quaternions
 from euler_cli.rotation.types import Floats
 
 

@@ -8,11 +8,11 @@ from euler_cli.errors import EulerError
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.context import Context
 from euler_cli.motion.steps.base import HistoryStep
-from euler_cli.motion.still_poses import FirstTracked, StillPoses
+from euler_cli.motion.steps.still_poses import FirstTracked, StillPoses
 from euler_cli.notes import Note
 from euler_cli.phrases import NO_NAME, counted, printable
-from euler_cli.rotation import quaternions
-from euler_cli.rotation.rotations import Rotations
+from euler_cli.rotation.algebra import quaternions
+from euler_cli.rotation.algebra.rotations import Rotations
 from euler_cli.rotation.types import Bools
 
 
@@ -26,12 +26,12 @@ class Zero(HistoryStep):
     def run(self, batches: Iterator[Batch]) -> Iterator[Batch]:
         rows = self.options.zero or 1
         still = StillPoses(FirstTracked(rows), len(self.context.selection.names))
-        for batch, slots in still.hold(batches):
-            undo = quaternions.inverse(still.quat[:, slots])
+        for batch, keys in still.hold(batches):
+            undo = quaternions.inverse(still.quat[:, keys])
             relative = Rotations(quaternions.multiply(undo, batch.rotations.quat()))
             positions = batch.positions
             if positions is not None:
-                moved = positions - still.position(slots)
+                moved = positions - still.position(keys)
                 self._refuse_losing(np.isnan(moved[0]) & ~np.isnan(positions[0] + undo[0]))
                 positions = quaternions.rotate(undo, moved)
             yield batch._replace(rotations=relative, positions=positions)

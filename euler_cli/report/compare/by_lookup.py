@@ -11,14 +11,13 @@ from euler_cli.motion.recording import Recording
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import listed
 from euler_cli.progress import Progress
+from euler_cli.report.compare.array_store import ArrayStore
 from euler_cli.report.compare.comparison import Comparison, Method, Pair
+from euler_cli.report.compare.error_sums import ErrorSums
 from euler_cli.report.compare.lag import Curve, find_lag
 from euler_cli.report.compare.mix_ups import possible_mix_ups
-from euler_cli.report.compare.pairing import Member, pair_up
-from euler_cli.report.compare.scratch import Scratch
-from euler_cli.report.compare.storing import store
-from euler_cli.report.compare.tally import Tally
-from euler_cli.report.compare.timeline import Timeline
+from euler_cli.report.compare.pairing import PairedTrack, pair_up
+from euler_cli.report.compare.timeline import Timeline, stored_timelines
 from euler_cli.report.compare.turns import TurnFit, Turns
 from euler_cli.rotation.types import Floats, Ints
 
@@ -31,7 +30,7 @@ _FITS_INVERTED = "B fits the inverse of A far better{where}. Add --invert, and a
 class _Match:
     """The pairs of tracks in one group of A and one of B."""
 
-    pairs: list[tuple[Member, Member]]
+    pairs: list[tuple[PairedTrack, PairedTrack]]
     a: Timeline
     b: Timeline
 
@@ -53,12 +52,14 @@ class Lookup:
         recordings: tuple[Recording, Recording],
         method: Method,
         by_time: bool,
-        scratch: Scratch,
+        store: ArrayStore,
         progress: Progress | None,
     ) -> None:
         self._recordings, self._method, self._by_time = recordings, method, by_time
-        self._scratch, self._progress = scratch, progress
-        a, b = self._stored = [store(each, by_time, scratch, progress) for each in recordings]
+        self._store, self._progress = store, progress
+        a, b = self._stored = [
+            stored_timelines(each, by_time, store, progress) for each in recordings
+        ]
         self._notes = [
             note.about(recording.name)
             for recording, stored in zip(recordings, self._stored, strict=True)
@@ -107,19 +108,19 @@ class Lookup:
         turns = [fit.turns() if fit.rows else None for fit in fits] or [None] * len(match.pairs)
         a, b = self._recordings
         mix_ups = [] if fits else possible_mix_ups((a.options.from_order, b.options.from_order))
-        tally = Tally(len(match.pairs), mix_ups, self._method.tolerance_deg, self._scratch)
+        sums = ErrorSums(len(match.pairs), mix_ups, self._method.tolerance_deg, self._store)
         for quat_a, quat_b, numbers in match.rows(lag):
             for index, its_turns in enumerate(turns):
                 if its_turns:
                     quat_a[:, index] = its_turns.applied(quat_a[:, index])
-            tally.add(quat_a, quat_b, numbers)
+            sums.add(quat_a, quat_b, numbers)
             self._rows_compared += len(numbers)
             if self._progress:
                 self._progress(self._rows_compared, self._rows_compared / self._stored[1].rows)
         for index, (pair, its_turns) in enumerate(zip(match.pairs, turns, strict=True)):
             is_inverted = its_turns and _fits_inverted(fits[index], its_turns)
-            mix_up = _FITS_INVERTED if is_inverted else tally.mix_up(index)
-            yield Pair(*pair, tally.errors(index), mix_up, its_turns)
+            mix_up = _FITS_INVERTED if is_inverted else sums.mix_up(index)
+            yield Pair(*pair, sums.errors(index), mix_up, its_turns)
 
     def _fits(self, match: _Match, lag: float) -> list[TurnFit]:
         fits = [TurnFit() for _ in match.pairs]

@@ -1,11 +1,13 @@
-"""What a comparison is asked to do, and what it finds."""
+"""What a comparison is asked to do, what it finds, and the sentences that end it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from euler_cli.notes import Note
-from euler_cli.report.compare.pairing import Member
-from euler_cli.report.compare.tally import Errors
+from euler_cli.phrases import counted, listed
+from euler_cli.report.compare.error_sums import Errors
+from euler_cli.report.compare.pairing import PairedTrack
 from euler_cli.report.compare.turns import Turns
 
 
@@ -21,8 +23,8 @@ class Method:
 
 @dataclass(frozen=True)
 class Pair:
-    a: Member
-    b: Member
+    a: PairedTrack
+    b: PairedTrack
     errors: Errors
     mix_up: str = ""
     """A sentence that explains the difference, with {where} in place of the tracks."""
@@ -38,7 +40,7 @@ class Comparison:
     method: Method
     by_time: bool
     pairs: list[Pair]
-    unpaired: tuple[list[Member], list[Member]]
+    unpaired: tuple[list[PairedTrack], list[PairedTrack]]
     rows: tuple[int, int]
     notes: list[Note] = field(default_factory=list)
     lag_s: Fraction | None = None
@@ -73,3 +75,36 @@ class Comparison:
             return False
         shapes_differ = self.gaps_differ or self.rows[0] != self.rows[1] or self.uneven_groups
         return not (self.is_of_copies and shapes_differ)
+
+
+def verdict(result: Comparison) -> Iterator[str]:
+    tolerance = f"{result.method.tolerance_deg:g}°"
+    once_aligned = " once aligned" if result.method.align else ""
+    if result.is_same:
+        yield f"Same rotations{once_aligned}, within {tolerance}."
+    for letter, members in zip("AB", result.unpaired, strict=True):
+        if members:
+            yield f"Different: only {letter} has {listed(member.title for member in members)}."
+    if result.is_of_copies:
+        yield from _of_shapes(result)
+    elif apart := result.never_both_tracked:
+        yield f"Different: no row has {listed(pair.title for pair in apart)} in both files."
+    if beyond := result.beyond:
+        worst = max(pair.errors.largest_deg or 0 for pair in beyond)
+        tracks = counted(len(beyond), "track")
+        yield f"Different{once_aligned}: {tracks} beyond {tolerance}, by up to {worst:.6g}°."
+    for mix_up in dict.fromkeys(pair.mix_up for pair in beyond if pair.mix_up):
+        titles = [pair.title for pair in beyond if pair.mix_up == mix_up]
+        yield mix_up.format(
+            where="" if len(titles) == len(result.pairs) else f" in {listed(titles)}"
+        )
+
+
+def _of_shapes(result: Comparison) -> Iterator[str]:
+    rows_a, rows_b = result.rows
+    if rows_a != rows_b:
+        yield f"Different: A has {counted(rows_a, 'row')} and B has {rows_b:,}."
+    elif result.uneven_groups:
+        yield f"Different: {listed(result.uneven_groups)} have more rows in one file."
+    if result.gaps_differ:
+        yield f"Different: {counted(result.gaps_differ, 'gap')} in one file only."

@@ -5,7 +5,7 @@ from math import radians
 
 import numpy as np
 
-from euler_cli.rotation import quaternions
+from euler_cli.rotation.algebra import quaternions
 from euler_cli.rotation.types import Floats
 
 # Speed is measured over each of these numbers of samples. Over one, noise may drown slow motion.

@@ -5,9 +5,8 @@ from typing import Any
 
 from euler_cli.notes import Level
 from euler_cli.report.compare.alignment import turn_angles, turn_options
-from euler_cli.report.compare.comparison import Comparison, Pair
+from euler_cli.report.compare.comparison import Comparison, Pair, verdict
 from euler_cli.report.compare.files import File
-from euler_cli.report.compare.verdict import verdict
 
 VERSION = 1
 

@@ -8,10 +8,10 @@ from euler_cli.motion.recording import Recording
 from euler_cli.notes import Note
 from euler_cli.options.idle import idle_options
 from euler_cli.progress import Progress
+from euler_cli.report.compare.array_store import ArrayStore
 from euler_cli.report.compare.by_lookup import Lookup
 from euler_cli.report.compare.comparison import Comparison, Method
 from euler_cli.report.compare.inputs import Input, open_both
-from euler_cli.report.compare.scratch import Scratch
 from euler_cli.report.compare.side_by_side import compare_side_by_side
 
 
@@ -38,11 +38,11 @@ def compare_files(
         by_time = may_use_time and bool(a.clock and b.clock)
         if must_use_time and not by_time:
             raise _no_clock(b if a.clock else a)
-        scratch = stack.enter_context(closing(Scratch()))
+        store = stack.enter_context(closing(ArrayStore()))
         if by_time or method.align or (a.groups and b.groups):
-            result = Lookup(both, method, by_time, scratch, progress).compare()
+            result = Lookup(both, method, by_time, store, progress).compare()
         else:
-            result = compare_side_by_side(a, b, method, scratch, progress)
+            result = compare_side_by_side(a, b, method, store, progress)
         notes = [note.about(each.name) for each in both for note in _notes(each, by_time)]
         # An option for text tables is in use if either file is one.
         idle = (idle_options(a.options, each.table.format, "plot") for each in both)

@@ -15,7 +15,7 @@ import numpy as np
 from euler_cli.report.compare.correlation import likely_shifts
 from euler_cli.report.compare.timeline import Poses, Timeline
 from euler_cli.report.compare.turns import TurnFit
-from euler_cli.rotation import quaternions
+from euler_cli.rotation.algebra import quaternions
 from euler_cli.rotation.types import Floats
 
 # These bound the memory and the time, however long the recordings are.

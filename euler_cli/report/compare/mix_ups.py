@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from euler_cli.extractors import day
-from euler_cli.rotation import quaternions
-from euler_cli.rotation.canonical import canonical_entries, lock_margin, to_written
+from euler_cli.rotation.algebra import quaternions
+from euler_cli.rotation.algebra.rotations import Rotations
+from euler_cli.rotation.angles.canonical import canonical_entries, lock_margin, to_written
 from euler_cli.rotation.orders import Order
-from euler_cli.rotation.rotations import Rotations
 from euler_cli.rotation.types import Floats
 
 # At gimbal lock, a pose no longer tells which angles it was made from.

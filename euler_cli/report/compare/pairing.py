@@ -8,7 +8,7 @@ from typing import NamedTuple
 from euler_cli.phrases import NO_NAME
 
 
-class Member(NamedTuple):
+class PairedTrack(NamedTuple):
     """One track of one group. The group is "" where rows are not grouped."""
 
     group: str
@@ -26,12 +26,12 @@ class Member(NamedTuple):
 
 @dataclass(frozen=True)
 class Pairing:
-    pairs: list[tuple[Member, Member]]
-    unpaired: tuple[list[Member], list[Member]]
+    pairs: list[tuple[PairedTrack, PairedTrack]]
+    unpaired: tuple[list[PairedTrack], list[PairedTrack]]
 
-    def by_groups(self) -> list[list[tuple[Member, Member]]]:
+    def by_groups(self) -> list[list[tuple[PairedTrack, PairedTrack]]]:
         """The pairs, with those together whose rows are the same."""
-        found: dict[tuple[str, str], list[tuple[Member, Member]]] = {}
+        found: dict[tuple[str, str], list[tuple[PairedTrack, PairedTrack]]] = {}
         for a, b in self.pairs:
             found.setdefault((a.group, b.group), []).append((a, b))
         return list(found.values())
@@ -42,7 +42,7 @@ def pair_up(
     groups: tuple[Sequence[str], Sequence[str]] = ([""], [""]),
 ) -> Pairing:
     a, b = (
-        [Member(group, *track) for group, track in product(its_groups, enumerate(its_tracks))]
+        [PairedTrack(group, *track) for group, track in product(its_groups, enumerate(its_tracks))]
         for its_groups, its_tracks in zip(groups, tracks, strict=True)
     )
     if any(groups[0]) == any(groups[1]):
@@ -64,7 +64,7 @@ def pair_up(
     )
 
 
-def _body(member: Member, tracks: int) -> str:
+def _body(member: PairedTrack, tracks: int) -> str:
     return member.group if member.group and tracks == 1 else member.name
 
 

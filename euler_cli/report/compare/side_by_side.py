@@ -8,14 +8,15 @@ import numpy as np
 from euler_cli.motion.recording import Recording
 from euler_cli.notes import Note, warning
 from euler_cli.progress import Progress
+from euler_cli.report.compare.array_store import ArrayStore
 from euler_cli.report.compare.comparison import Comparison, Method, Pair
+from euler_cli.report.compare.error_sums import ErrorSums
 from euler_cli.report.compare.mix_ups import possible_mix_ups
 from euler_cli.report.compare.pairing import pair_up
-from euler_cli.report.compare.scratch import Scratch
-from euler_cli.report.compare.storing import counted_rate
-from euler_cli.report.compare.tally import Tally
+from euler_cli.report.compare.timeline import counted_rate
 from euler_cli.rotation.types import Floats
 from euler_cli.threads import Workers
+from euler_cli.timing.intervals import usual_interval
 
 # Times that differ by less than this part of a step differ only in their rounding.
 _ROUNDING_STEPS = 0.25
@@ -36,12 +37,12 @@ class _Rows:
 
 
 def compare_side_by_side(
-    a: Recording, b: Recording, method: Method, scratch: Scratch, progress: Progress | None
+    a: Recording, b: Recording, method: Method, store: ArrayStore, progress: Progress | None
 ) -> Comparison:
     pairing = pair_up((a.selection.names, b.selection.names))
     tracks_a, tracks_b = ([pair[side].track for pair in pairing.pairs] for side in (0, 1))
     mix_ups = possible_mix_ups((a.options.from_order, b.options.from_order))
-    tally = Tally(len(pairing.pairs), mix_ups, method.tolerance_deg, scratch)
+    sums = ErrorSums(len(pairing.pairs), mix_ups, method.tolerance_deg, store)
     # Whoever asks for --by row knows that the clocks are not used.
     clocks = _ClockCheck(a, b) if method.by is None and a.clock and b.clock else None
     rows_a = rows_b = 0
@@ -50,14 +51,14 @@ def compare_side_by_side(
         for left, right in _in_equal_runs(*streams):
             if left and right:
                 numbers = np.arange(rows_a, rows_a + len(left)) + 1
-                tally.add(left.quat[:, tracks_a], right.quat[:, tracks_b], numbers)
+                sums.add(left.quat[:, tracks_a], right.quat[:, tracks_b], numbers)
                 if clocks:
                     clocks.see(left.times, right.times, rows_a + 1)
             rows_a, rows_b = rows_a + len(left), rows_b + len(right)
             if progress:
                 longer, rows = (a, rows_a) if left else (b, rows_b)
                 progress(rows, longer.table.fraction_done(rows))
-    pairs = [Pair(*pair, tally.errors(n), tally.mix_up(n)) for n, pair in enumerate(pairing.pairs)]
+    pairs = [Pair(*pair, sums.errors(n), sums.mix_up(n)) for n, pair in enumerate(pairing.pairs)]
     notes = clocks.notes if clocks else []
     return Comparison(method, False, pairs, pairing.unpaired, (rows_a, rows_b), notes)
 
@@ -99,8 +100,7 @@ class _ClockCheck:
     def see(self, a: Floats, b: Floats, first_row: int) -> None:
         if self.notes:
             return
-        if not self._step and len(rises := np.diff(a)[np.diff(a) > 0]):
-            self._step = float(np.median(rises))
+        self._step = self._step or usual_interval(np.diff(a)) or 0.0
         slack: Floats | float = max(_ROUNDING_STEPS * self._step, 1e-6)
         origins = self._origins
         if self._is_counted:

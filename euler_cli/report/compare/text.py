@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from euler_cli.notes import Level
 from euler_cli.phrases import counted
 from euler_cli.report.compare.alignment import lag_text, turn_options
-from euler_cli.report.compare.comparison import Comparison, Pair
+from euler_cli.report.compare.comparison import Comparison, Pair, verdict
 from euler_cli.report.compare.files import File
-from euler_cli.report.compare.verdict import verdict
 from euler_cli.report.tables import console, plain, table
 from euler_cli.shell import command_line
 

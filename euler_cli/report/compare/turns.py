@@ -11,7 +11,7 @@ from math import radians, sqrt
 
 import numpy as np
 
-from euler_cli.rotation import quaternions
+from euler_cli.rotation.algebra import quaternions
 from euler_cli.rotation.types import Floats
 
 # Less motion than this about a second axis is rounding; more than this is never just noise.

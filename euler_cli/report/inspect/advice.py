@@ -12,10 +12,10 @@ from euler_cli.convert.euler_angles import EulerAngles
 from euler_cli.options.options import DEFAULT_ORDER
 from euler_cli.report.inspect.opening import Opener
 from euler_cli.report.inspect.survey import Survey
-from euler_cli.rotation.chains import Chains
-from euler_cli.rotation.glitches import USUAL_LONGEST
+from euler_cli.rotation.continuity.chains import Chains
+from euler_cli.rotation.continuity.glitches import USUAL_LONGEST
+from euler_cli.rotation.continuity.roughness import NEAR_LOCK_DEG, Roughness
 from euler_cli.rotation.orders import Order
-from euler_cli.rotation.roughness import NEAR_LOCK_DEG, Roughness
 
 # Nearer to lock than this, an order doubles the noise of the outer angles.
 _CLEAR_OF_LOCK_DEG = 30

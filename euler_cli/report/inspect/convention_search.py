@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from euler_cli.rotation import quaternions
+from euler_cli.rotation.algebra import quaternions
+from euler_cli.rotation.algebra.rotations import Rotations
 from euler_cli.rotation.orders import ORDERS, Order
-from euler_cli.rotation.rotations import Rotations
 from euler_cli.rotation.types import Floats
 
 _MATCH_DEG = 1.0
@@ -24,7 +24,7 @@ _SCREENING_ROWS = 24
 _FINALISTS = 48
 
 
-class _Layout(NamedTuple):
+class _Placement(NamedTuple):
     """One way to take three numbers for the angles of an order."""
 
     columns: tuple[int, ...]
@@ -38,14 +38,14 @@ class _Layout(NamedTuple):
 
 class _Guess(NamedTuple):
     order: Order
-    layout: _Layout
+    placement: _Placement
 
 
 # Every intrinsic order is an extrinsic one with its columns reversed, and inverting a rotation
 # reverses and negates its angles. So these cover all orders and both directions, once each.
 _ORDERS = [order for order in ORDERS if not order.intrinsic]
 _LAYOUTS = [
-    _Layout(*parts)
+    _Placement(*parts)
     for parts in product(permutations(range(3)), product((1, -1), repeat=3), ("deg", "rad"))
 ]
 
@@ -71,7 +71,7 @@ def find_convention(quat: Floats, numbers: Floats) -> Convention | None:
         return None
     quat, numbers = quat[:, has_both], numbers[:, has_both]
     errors = {
-        guess: _errors_deg(quat, numbers, guess.order, [guess.layout])[0]
+        guess: _errors_deg(quat, numbers, guess.order, [guess.placement])[0]
         for guess in _finalists(quat, numbers)
     }
     rms = {guess: float(_rms(its_errors)) for guess, its_errors in errors.items()}
@@ -89,14 +89,18 @@ def _finalists(quat: Floats, numbers: Floats) -> list[_Guess]:
     scores = [
         _rms(_errors_deg(quat[:, rows], numbers[:, rows], order, _LAYOUTS)) for order in _ORDERS
     ]
-    guesses = [_Guess(order, layout) for order in _ORDERS for layout in _LAYOUTS]
+    guesses = [_Guess(order, placement) for order in _ORDERS for placement in _LAYOUTS]
     ranking = np.argsort(np.concatenate(scores), kind="stable")
     return [guesses[index] for index in ranking[:_FINALISTS]]
 
 
 def _oddness(guess: _Guess) -> tuple[int, int, int]:
     """Of several that fit, the plainest has the fewest minus signs, and its columns unmoved."""
-    return guess.layout.signs.count(-1), _LAYOUTS.index(guess.layout), _ORDERS.index(guess.order)
+    return (
+        guess.placement.signs.count(-1),
+        _LAYOUTS.index(guess.placement),
+        _ORDERS.index(guess.order),
+    )
 
 
 def _as_people_say_it(guess: _Guess, verdict: str, rms_deg: float, max_deg: float) -> Convention:
@@ -111,9 +115,11 @@ def _as_people_say_it(guess: _Guess, verdict: str, rms_deg: float, max_deg: floa
     return Convention(verdict, order, columns, signs, units, inverse, rms_deg, max_deg)
 
 
-def _errors_deg(quat: Floats, numbers: Floats, order: Order, layouts: list[_Layout]) -> Floats:
-    """(layouts, rows)."""
-    angles = np.stack([layout.radians(numbers) for layout in layouts], axis=1)
+def _errors_deg(
+    quat: Floats, numbers: Floats, order: Order, placements: list[_Placement]
+) -> Floats:
+    """(placements, rows)."""
+    angles = np.stack([placement.radians(numbers) for placement in placements], axis=1)
     rebuilt = Rotations.from_euler(angles, order).quat()
     return np.degrees(quaternions.distance(rebuilt, quat[:, None]))
 

@@ -11,7 +11,7 @@ from euler_cli.report.inspect.command import option_words
 from euler_cli.report.inspect.inspection import Inspection, Interpretation
 from euler_cli.report.inspect.producer_angles import OwnAngles
 from euler_cli.report.inspect.survey import Survey
-from euler_cli.rotation import quaternions
+from euler_cli.rotation.algebra import quaternions
 from euler_cli.rotation.orders import Order
 
 Report = dict[str, Any]

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from euler_cli.motion.batch import AsRead
-from euler_cli.rotation import quaternions
-from euler_cli.rotation.chains import Carry, Chains
-from euler_cli.rotation.glitches import Glitch, GlitchFinder
+from euler_cli.rotation.algebra import quaternions
+from euler_cli.rotation.algebra.validation import MAX_DRIFT
+from euler_cli.rotation.continuity.chains import Carry, Chains
+from euler_cli.rotation.continuity.glitches import Glitch, GlitchFinder
 from euler_cli.rotation.types import Floats
-from euler_cli.rotation.validation import MAX_DRIFT
 
 # No limb or vehicle turns this far in one row at a usual rate; a swapped marker does.
 REAL_JUMP_DEG = 30
@@ -68,8 +68,8 @@ class Health:
     def _add_steps(self, quat: Floats, chains: Chains, is_grouped: bool) -> None:
         rows = np.broadcast_to(self.rows + np.arange(quat.shape[-1]), quat.shape[1:])
         now = chains.gather(np.concatenate([quat, rows[None]]))
-        before = chains.before(now, self._last_pose_and_row.recall(chains.slots))
-        self._last_pose_and_row.store(chains.slots, now[:, chains.ends])
+        before = chains.before(now, self._last_pose_and_row.recall(chains.keys))
+        self._last_pose_and_row.store(chains.keys, now[:, chains.ends])
         # The body may have turned while it was hidden, so a turn is spread over the rows of a gap.
         # Between the rows of a group lie those of other groups, which are no gap.
         rows_elapsed = 1 if is_grouped else now[4] - before[4]

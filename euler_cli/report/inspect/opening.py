@@ -13,8 +13,9 @@ from euler_cli.notes import Level, Note
 from euler_cli.options.options import Options
 from euler_cli.progress import Progress
 from euler_cli.streams.source import Source
-from euler_cli.tracks.decoding import decode, explain
 from euler_cli.tracks.evidence import Evidence
+from euler_cli.tracks.explain.faults import fault_error
+from euler_cli.tracks.read.decoding import decode
 
 
 def problem(error: EulerError) -> Note:
@@ -99,7 +100,7 @@ def _refusal_of_scaled_data(recording: Recording) -> EulerError | None:
         is_scaled = is_mended.sum(axis=1) > (~as_asked.rotations.gaps()).sum(axis=1)
         for index in is_scaled.nonzero()[0]:
             row = int(is_mended[index].argmax())
-            refusal = explain(cells, table, tracks[index], row, normalize=False, is_first=True)
+            refusal = fault_error(cells, table, tracks[index], row, normalize=False, is_first=True)
             if refusal.settled_by == "normalize":
                 return refusal
     return None

@@ -7,12 +7,12 @@ import numpy as np
 
 from euler_cli.cells.column import Ref, packed_refs
 from euler_cli.cells.table import Table
+from euler_cli.meaning import names
 from euler_cli.motion.batch import Batch
 from euler_cli.report.inspect.convention_search import Convention, find_convention
-from euler_cli.tracks import names
 from euler_cli.tracks.evidence import Evidence
+from euler_cli.tracks.find.triples import listed_triples, triple_candidates
 from euler_cli.tracks.track import Track
-from euler_cli.tracks.triples import listed_triples, triple_candidates
 
 _SAMPLE_ROWS = 1024
 _NEAREST_TRACKS = 3

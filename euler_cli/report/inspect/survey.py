@@ -12,11 +12,11 @@ from euler_cli.progress import Progress
 from euler_cli.report.inspect.health import Health
 from euler_cli.report.inspect.opening import problem
 from euler_cli.report.inspect.producer_angles import ProducerAngles
-from euler_cli.rotation.canonical import least_lock_margins
+from euler_cli.rotation.angles.canonical import least_lock_margins
 from euler_cli.rotation.orders import ORDERS, THREE_AXIS_ORDERS, Order
 from euler_cli.rotation.types import Floats
 from euler_cli.threads import Stages, unchanged
-from euler_cli.tracks.clock import is_plausible
+from euler_cli.timing.intervals import is_plausible
 
 _ROWS_FOR_A_RATE = 10_000
 # An intrinsic order locks where its twin does.

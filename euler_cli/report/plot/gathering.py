@@ -8,7 +8,7 @@ import numpy as np
 from euler_cli.cells.table import Table
 from euler_cli.convert.angle_orders import AngleOrder, angle_orders
 from euler_cli.convert.euler_angles import EulerAngles
-from euler_cli.convert.summary import Advice
+from euler_cli.convert.summary import Detail
 from euler_cli.errors import EulerError
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.opening import recording_from, recording_of, table_of
@@ -20,8 +20,8 @@ from euler_cli.phrases import counted
 from euler_cli.progress import Progress
 from euler_cli.report.plot.curves import Curves, Panel
 from euler_cli.report.plot.envelope import Envelope
-from euler_cli.rotation.canonical import lock_margin
-from euler_cli.rotation.roughness import NEAR_LOCK_DEG
+from euler_cli.rotation.angles.canonical import lock_margin
+from euler_cli.rotation.continuity.roughness import NEAR_LOCK_DEG
 from euler_cli.rotation.types import Floats
 from euler_cli.streams.source import Source
 from euler_cli.threads import Stages, unchanged
@@ -73,7 +73,7 @@ class _Gatherer:
         self._angles = EulerAngles(options, self._orders, notes)
         self._raw = None
         if options.smooth:
-            self._raw = EulerAngles(_unsmoothed(options), orders, advice=Advice.NONE)
+            self._raw = EulerAngles(_unsmoothed(options), orders, detail=Detail.NONE)
         self._most_tracks = MOST_PANELS // 2 if options.velocity else MOST_PANELS
         self._names = recording.selection.names[: self._most_tracks]
         self._envelopes: dict[int, Envelope] = {}

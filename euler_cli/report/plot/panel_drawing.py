@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from euler_cli.report.plot.curves import Panel
-from euler_cli.rotation.roughness import NEAR_LOCK_DEG
-from euler_cli.rotation.spans import spans
+from euler_cli.rotation.algebra.gaps import spans
+from euler_cli.rotation.continuity.roughness import NEAR_LOCK_DEG
 from euler_cli.rotation.types import Bools, Floats
 
 # One for each hue of a panel, told apart with any kind of colour blindness (Okabe and Ito).

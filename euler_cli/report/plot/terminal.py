@@ -8,7 +8,7 @@ from rich.text import Text
 from euler_cli.phrases import printable
 from euler_cli.report.plot.curves import Curves, Panel
 from euler_cli.report.tables import console, paragraph
-from euler_cli.rotation.roughness import NEAR_LOCK_DEG
+from euler_cli.rotation.continuity.roughness import NEAR_LOCK_DEG
 from euler_cli.rotation.types import Bools, Floats, Ints
 
 _STYLES = ("red", "green", "bright_blue", "magenta")

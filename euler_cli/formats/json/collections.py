@@ -1,0 +1,132 @@
+"""Find the records in a document."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from euler_cli.cells.column import dotted
+from euler_cli.formats.json.records import columnwise
+from euler_cli.formats.json.records.hints import ROTATION_KEY, holds_rotation
+from euler_cli.formats.json.streaming.long_list import LongList
+
+Keys = tuple[str, ...]
+
+WHOLE = "(whole document)"
+_FRAME_KEY = re.compile(r"(?i)(?:frame|step|f|t)?[ _-]?\d+(?:\.\d+)?|.+\.(?:png|jpe?g|tiff?|exr)")
+_WRAPPER_DEPTH = 4
+# An object with more members than any skeleton has bones is keyed by frame, whatever the keys.
+_MOST_BODIES = 1_000
+_RECORDS_SAMPLED = 100
+_ROUNDING = 0.07
+
+
+@dataclass
+class Records:
+    """The records of one section, and the document that they came from."""
+
+    records: list[Any]
+    document: Any
+    path: Keys | None
+    """Where they stand in the document. None if the whole document is the one record."""
+    keys: list[str] | None = None
+    """If they stand in an object and not in a list, the key of each."""
+
+
+def sections_of(document: Any) -> dict[str, Keys | None]:
+    """Where records might be, by name, the likeliest first. None is the document as one record."""
+    if has_table_schema(document):
+        return {"data": ("data",)}
+    found = sorted(_collections(document, ()), key=lambda item: _promise(*item), reverse=True)
+    sections: dict[str, Keys | None] = {dotted(path): path for path, _ in found}
+    return sections if isinstance(document, list) and sections else {**sections, WHOLE: None}
+
+
+def has_table_schema(document: Any) -> bool:
+    """Whether a schema lists the keys of the records, as pandas writes with orient="table"."""
+    if not (isinstance(document, dict) and columnwise.is_objects(document.get("data"))):
+        return False
+    schema = document.get("schema")
+    fields = schema.get("fields") if isinstance(schema, dict) else None
+    return columnwise.is_objects(fields) and all(
+        isinstance(f.get("name"), str) for f in fields or ()
+    )
+
+
+def value_at(document: Any, path: Keys) -> Any:
+    for key in path:
+        document = document[key]
+    return document
+
+
+def take_records(document: Any, path: Keys | None) -> Records:
+    if path is None:
+        return Records([document], document, None)
+    value = value_at(document, path)
+    if isinstance(value, list):
+        return Records(value, document, path)
+    if not _is_keyed(value) and (rows := columnwise.rows_of_columns(value)):
+        return Records(rows(), document, path)
+    # Under each key stands one record, or a list of them.
+    records: list[Any] = []
+    keys: list[str] = []
+    for key, item in value.items():
+        group = item if columnwise.is_objects(item) else [item]
+        records += group
+        keys += [key] * len(group)
+    return Records(records, document, path, keys)
+
+
+def _collections(value: Any, path: Keys) -> Iterator[tuple[Keys, Any]]:
+    if isinstance(value, list):
+        is_rows = all(item is None or isinstance(item, (list, dict)) for item in value)
+        is_series = bool(path and columnwise.SERIES_KEY.search(path[-1]))
+        if is_rows and (is_series or not _is_one_matrix(value, named=bool(path))):
+            yield path, value
+    elif isinstance(value, dict) and value:
+        if _is_keyed(value) or columnwise.rows_of_columns(value):
+            yield path, value
+        elif len(path) < _WRAPPER_DEPTH:
+            for key, item in value.items():
+                yield from _collections(item, (*path, key))
+
+
+def _promise(path: Keys, value: Any) -> tuple[bool, bool, bool, int]:
+    """Ranks a collection: by a rotation in plain sight, then by one deeper down, then by length."""
+    sample = list(islice(value.values() if isinstance(value, dict) else value, _RECORDS_SAMPLED))
+    keys = [*path[-1:], *(sample[0] if sample and isinstance(sample[0], dict) else ())]
+    is_named = any(map(ROTATION_KEY.search, keys))
+    is_deeper = not is_named and any(isinstance(r, dict) and holds_rotation(r) for r in sample)
+    length = value.extent.counts[-1] if isinstance(value, LongList) else len(value)
+    return bool(value), is_named, is_deeper, length
+
+
+def _is_keyed(value: dict[str, Any]) -> bool:
+    if not all(item is None or isinstance(item, (list, dict)) for item in value.values()):
+        return False
+    is_frames = all(_FRAME_KEY.fullmatch(key) or columnwise.INSTANT.fullmatch(key) for key in value)
+    return is_frames or len(value) > _MOST_BODIES
+
+
+def _is_one_matrix(rows: list[Any], named: bool) -> bool:
+    """Bare rows of four may as well be quaternions, unless together they make a pose."""
+    if not columnwise.is_numeric_grid(rows):
+        return False
+    if named:
+        return True
+    grid = np.array([list(map(float, row)) for row in rows]).clip(-2, 2)
+    has_unit_rows = bool((np.abs((grid**2).sum(axis=1) - 1) < _ROUNDING).all())
+    if grid.shape[1] == 3:
+        return len(grid) == 3 and has_unit_rows
+    if has_unit_rows and np.isin(grid, (-1, 0, 1)).all():
+        # These are as likely half turns about the axes.
+        return False
+    corner = grid[:3, :3]
+    is_rotation = bool((np.abs(corner @ corner.T - np.eye(3)) < _ROUNDING).all())
+    if len(grid) == 3:
+        return is_rotation
+    has_border = [0, 0, 0, 1] in (grid[3].tolist(), grid[:, 3].tolist())
+    return has_border and (is_rotation or not has_unit_rows)

@@ -1,0 +1,1 @@
+"""Find the records of a document, and flatten each into its leaves."""

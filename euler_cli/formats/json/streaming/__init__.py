@@ -1,0 +1,1 @@
+"""Read the long lists of a large document a piece at a time."""

@@ -1,0 +1,1 @@
+"""Write JSON, within the document that the records came from."""

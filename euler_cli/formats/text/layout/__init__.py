@@ -1,0 +1,1 @@
+"""Find where a table stands in its text, and what its columns are called."""

@@ -1,0 +1,1 @@
+"""Split the lines of a known dialect into records and cells."""

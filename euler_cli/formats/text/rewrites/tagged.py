@@ -1,0 +1,183 @@
+"""Lines of several kinds, told apart by the word that starts them. Each kind is a section."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from euler_cli.cells.column import positional_names
+from euler_cli.cells.numbers import DECIMAL
+from euler_cli.formats.sections import choose_section
+from euler_cli.formats.text.layout import header as headers
+from euler_cli.formats.text.layout.head import LINES_PAST_SETTINGS, Head, NeedMore
+from euler_cli.formats.text.layout.layout import Layout
+from euler_cli.formats.text.parsing.dialect import DELIMITERS, RUNS
+from euler_cli.formats.text.parsing.records import split_line
+from euler_cli.formats.text.parsing.rows import Row
+from euler_cli.formats.text.rewriting import SKIPPED, line_by_line, lines_of
+from euler_cli.formats.text.vendors import tags as known
+
+_TAG = r'[ \t]*"?([$@]?[A-Za-z][\w:.-]{0,39})"?'
+_SAMPLE_ROWS = 12
+_MOST_TAGS = 1000
+
+
+@dataclass
+class _Kind:
+    """The lines that start with one tag."""
+
+    tag: str
+    count: int = 0
+    samples: list[Row] = field(default_factory=list)
+    names: list[str] | None = None
+    """Those of its columns, where the file or its format gives them."""
+
+    def body(self) -> list[Row]:
+        """The samples that have the commonest length."""
+        lengths = Counter(len(row.cells) for row in self.samples)
+        common = max(lengths, key=lambda length: (lengths[length], length))
+        return [row for row in self.samples if len(row.cells) == common]
+
+    def width(self) -> int:
+        return max(row.width for row in self.body())
+
+    def has_numbers(self) -> bool:
+        return any(row.numbers >= 3 for row in self.samples)
+
+    def rank(self) -> tuple[bool, ...]:
+        """Higher for a kind that is likelier to hold rotations."""
+        is_named = headers.names_rotation(self.names or [self.tag])
+        body = self.body()
+        is_uniform = len(body) == len(self.samples)
+        is_other = headers.names_other_quantity(self.tag)
+        is_attitude = self.tag in known.ATTITUDES
+        return is_attitude, _has_quaternion(body), is_named, not is_other, is_uniform
+
+
+def recognise(head: Head) -> Layout | None:
+    wanted = head.options.section
+    delimiter = known.delimiter_of(head)
+    is_known = delimiter is not None
+    if delimiter is None:
+        delimiter = _delimiter_of_tags(head)
+    if delimiter is None:
+        return None
+    if head.source.live and not is_known:
+        # A pipe is answered as it comes, so its first lines must have shown the kinds.
+        kinds = _kinds(head.content, delimiter)
+    else:
+        lines = (
+            each for block in head.whole_text() for each in enumerate(lines_of(block), block.line)
+        )
+        kinds = _kinds(lines, delimiter)
+    numeric = [kind for kind in kinds.values() if kind.has_numbers()]
+    ranked = sorted(numeric, key=lambda kind: (kind.rank(), kind.count), reverse=True)
+    titles = [kind.tag for kind in ranked]
+    is_seen = wanted is None or wanted.casefold() in map(str.casefold, titles)
+    if head.source.live and not (is_seen or head.final):
+        raise NeedMore
+    if not ranked:
+        return None
+    kind = kinds[choose_section(wanted, titles, head.source.name)]
+    layout = _layout(head, delimiter, kind, frozenset(kinds))
+    layout.section, layout.sections = kind.tag, titles
+    known.describe(layout, kind.tag, head.options)
+    return layout
+
+
+def _delimiter_of_tags(head: Head) -> str | None:
+    """The delimiter, if the head has no header, and kinds of line that differ in width.
+
+    Where they are all as wide, the tags are the names of bodies, unless some name another
+    quantity, as ACC does beside RPY, or --section asks for one.
+    """
+    last = head.content[-1][1] if head.content else ""
+    if not re.match(_TAG, last):
+        return None
+    delimiter = head.options.delimiter or max(DELIMITERS, key=last.count)
+    if not head.options.delimiter and (
+        delimiter not in last or re.match(_TAG + " +[-+.0-9]", last)
+    ):
+        delimiter = RUNS
+    kinds = _kinds(head.content, delimiter)
+    numeric = [kind for kind in kinds.values() if kind.has_numbers()]
+    if head.options.section is None:
+        bodies = [body for kind in numeric if len(body := kind.body()) > 1]
+        lengths = {len(body[0].cells) for body in bodies}
+        widths = {max(row.width for row in body) for body in bodies}
+        are_quantities = len({headers.names_other_quantity(kind.tag) for kind in numeric}) > 1
+        if not are_quantities and (len(lengths) < 2 or len(widths) < 2):
+            return None
+    for row in head.rows(delimiter):
+        kind = kinds.get(row.cells[0])
+        is_untagged_row = kind is None and row.numbers >= 3 and not row.comment
+        is_lone = kind is None or kind.count == 1
+        if is_untagged_row or (is_lone and not row.numbers and _is_header(row.cells)):
+            return None
+    if not numeric:
+        return None
+    head.wait_for_lines(LINES_PAST_SETTINGS)
+    return delimiter
+
+
+def _is_header(cells: list[str]) -> bool:
+    return len(cells) > 3 and (headers.names_components(cells) or headers.names_rotation(cells))
+
+
+def _tag_pattern(delimiter: str) -> re.Pattern[str]:
+    mark = r"[ \t]" if delimiter == RUNS else f" *{re.escape(delimiter)}"
+    return re.compile(rf"{_TAG}(?:{mark}|$)")
+
+
+def _kinds(lines: Iterable[tuple[int, str]], delimiter: str) -> dict[str, _Kind]:
+    kinds: dict[str, _Kind] = {}
+    declared: dict[str, list[str]] = {}
+    pattern = _tag_pattern(delimiter)
+    for line, text in lines:
+        found = pattern.match(text)
+        if not found or (found[1] not in kinds and len(kinds) >= _MOST_TAGS):
+            continue
+        tag = found[1]
+        kind = kinds.get(tag) or kinds.setdefault(tag, _Kind(tag))
+        kind.count += 1
+        if kind.count <= _SAMPLE_ROWS:
+            kind.samples.append(Row(split_line(text, delimiter, line)))
+        if tag == known.DECLARATION and len(declared) < _MOST_TAGS:
+            declared |= known.declared_names(split_line(text, delimiter).cells)
+    for tag, kind in kinds.items():
+        names = declared.get(tag) or known.NAMES.get(tag)
+        if names and kind.width() <= len(names) <= len(kind.body()[0].cells):
+            kind.names = names
+    return kinds
+
+
+def _has_quaternion(rows: list[Row]) -> bool:
+    """Whether the same four neighbouring cells have unit length in most of these rows."""
+    cells = [[float(c) if re.fullmatch(DECIMAL, c) else 2.0 for c in row.cells] for row in rows]
+    squares = np.clip(cells, -2, 2) ** 2
+    lengths = squares[:, :-3] + squares[:, 1:-2] + squares[:, 2:-1] + squares[:, 3:]
+    # A flag of 1 among zeros has unit length too, so some component must be a fraction.
+    has_fraction = (squares % 1 > 0.001).any(axis=0)
+    in_window = has_fraction[:-3] | has_fraction[1:-2] | has_fraction[2:-1] | has_fraction[3:]
+    return bool((((np.abs(lengths - 1) < 0.02).mean(axis=0) > 0.5) & in_window).any())
+
+
+def _layout(head: Head, delimiter: str, kind: _Kind, tags: frozenset[str]) -> Layout:
+    return Layout(
+        head.dialect(delimiter, kind.body()),
+        list(kind.names or positional_names(kind.width())),
+        kind.samples[0].line,
+        rewrite=line_by_line(partial(_if_tagged, _tag_pattern(delimiter), kind.tag, tags)),
+        has_header=kind.names is not None,
+    )
+
+
+def _if_tagged(pattern: re.Pattern[str], wanted: str, tags: frozenset[str], line: str) -> str:
+    found = pattern.match(line)
+    if found and found[1] == wanted:
+        return line
+    is_of_other_section = found and found[1] in tags
+    return "" if is_of_other_section or not line.strip() else SKIPPED

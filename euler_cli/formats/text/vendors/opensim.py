@@ -1,0 +1,34 @@
+"""OpenSim storage files, whose settings say what the cells hold.
+
+With `DataType=Quaternion`, each cell after the time is w,x,y,z. `inDegrees` gives the unit of
+all angles.
+"""
+
+import re
+
+from euler_cli.cells.table import Stated
+from euler_cli.formats.text.layout.head import Head
+from euler_cli.formats.text.layout.layout import Layout
+from euler_cli.formats.text.layout.sniff import sniff
+
+_SETTING = re.compile(r'(?im)^[ \t]*"?(DataType|inDegrees)[ \t]*=[ \t]*(Quaternion|yes|no)\b')
+# A coordinate that is a translation ends in _tx, _ty or _tz.
+_NO_ANGLE = r"(?i)time|.*_t[xyz](?:/value)?"
+
+
+def recognise(head: Head) -> Layout | None:
+    settings = {key.lower(): value.lower() for key, value in _SETTING.findall(head.text)}
+    if not settings:
+        return None
+    layout = sniff(head)
+    layout.producer = "OpenSim"
+    if settings.get("datatype") == "quaternion":
+        layout.stated = [
+            Stated(label, "quat", (index,))
+            for index, label in enumerate(layout.labels)
+            if label and label.lower() != "time"
+        ]
+    elif "indegrees" in settings and not layout.units:
+        unit = "deg" if settings["indegrees"] == "yes" else "rad"
+        layout.units = ["" if re.fullmatch(_NO_ANGLE, str(n)) else unit for n in layout.labels]
+    return layout

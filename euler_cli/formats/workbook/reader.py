@@ -1,0 +1,113 @@
+"""Read a sheet of a workbook. Its cells become CSV, so every rule for text applies to them."""
+
+import csv
+import io
+import shutil
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date, datetime, time
+from typing import Any
+
+from euler_cli.cells.table import ReadOptions, Table
+from euler_cli.errors import EulerError, reason, require
+from euler_cli.formats.sections import choose_section
+from euler_cli.formats.text.reader import open_delimited
+from euler_cli.formats.workbook.sheet_xml import BlankedCells, blanked_cells, check_size
+from euler_cli.notes import Note, warning
+from euler_cli.phrases import counted, listed
+from euler_cli.streams.source import Source
+from euler_cli.streams.temporary import TemporaryStore
+
+_PREFERRED = "Segment Orientation - Quat"
+
+
+def open_workbook(source: Source, options: ReadOptions) -> Table:
+    calamine = require("python_calamine", "excel", "Reading a workbook")
+    file = source.spool()
+    with _in_our_words(source.name):
+        # The older .xls is no zip archive.
+        archive = source.keep(zipfile.ZipFile(file)) if zipfile.is_zipfile(file) else None
+        if archive:
+            check_size(archive, source.name)
+        file.seek(0)
+        try:
+            workbook = calamine.CalamineWorkbook.from_filelike(file)
+        except calamine.CalamineError:
+            if not archive:
+                raise
+            workbook = _open_repacked(calamine, archive)
+    visible = calamine.SheetVisibleEnum.Visible
+    hidden = {sheet.name for sheet in workbook.sheets_metadata if sheet.visible != visible}
+    sheets = sorted(workbook.sheet_names, key=lambda name: (name in hidden, name != _PREFERRED))
+    as_text = options._replace(delimiter=",", encoding=None, section=None)
+
+    def open_sheet(sheet: str) -> Table:
+        with _in_our_words(source.name):
+            rows = workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+            blanked = blanked_cells(archive, sheet) if archive else BlankedCells({}, [])
+            text = _as_csv(_with_errors(rows, blanked.errors))
+        table = open_delimited(Source.of_bytes(source.name, text), as_text)
+        table.format, table.dialect = "xlsx", ""
+        table.section, table.sections, table.open_section = sheet, sheets, open_sheet
+        if blanked.unsaved_formulas:
+            table.notes.append(_unsaved(blanked.unsaved_formulas))
+        return table
+
+    return open_sheet(choose_section(options.section, sheets or [""], source.name))
+
+
+@contextmanager
+def _in_our_words(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (EulerError, MemoryError):
+        raise
+    except Exception as error:  # zipfile, zlib and calamine each raise kinds of their own.
+        raise EulerError(
+            f"{name} is no readable workbook: {reason(error)}.",
+            "Save it again as .xlsx or CSV; unpack a zip archive first.",
+        ) from error
+
+
+def _open_repacked(calamine: Any, archive: zipfile.ZipFile) -> Any:
+    """calamine refuses a zip archive whose two copies of a date differ, as Xsens MVN's may."""
+    with TemporaryStore("the workbook") as store:
+        copy = store.file
+        with zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as repacked:
+            for name in dict.fromkeys(archive.namelist()):
+                with archive.open(name) as old, repacked.open(name, "w") as new:
+                    shutil.copyfileobj(old, new)
+        copy.seek(0)
+        return calamine.CalamineWorkbook.from_filelike(copy)
+
+
+def _unsaved(addresses: Sequence[str]) -> Note:
+    return warning(
+        f"Read {counted(len(addresses), 'formula')} with no saved result as empty "
+        f"({listed(addresses, 3)}). Open the workbook in a spreadsheet, and save it again."
+    )
+
+
+def _with_errors(rows: list[list[Any]], errors: dict[tuple[int, int], str]) -> list[list[Any]]:
+    for (row, column), error in errors.items():
+        if row < len(rows) and column < len(rows[row]):
+            rows[row][column] = error
+    return rows
+
+
+def _as_csv(rows: list[list[Any]]) -> bytes:
+    columns = list(zip(*rows, strict=True))
+    margin = next((n for n, column in enumerate(columns) if any(cell != "" for cell in column)), 0)
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerows(zip(*map(_as_typed_in, columns[margin:]), strict=True))
+    return out.getvalue().encode()
+
+
+def _as_typed_in(column: Sequence[Any]) -> Sequence[Any]:
+    if datetime in map(type, column):
+        # calamine takes any moment at midnight for a bare date.
+        column = [datetime.combine(cell, time()) if type(cell) is date else cell for cell in column]
+    # A workbook has only floats, and frame 7 is not frame 7.0.
+    return [int(cell) if type(cell) is float and cell.is_integer() else cell for cell in column]

@@ -1,0 +1,1 @@
+"""Quaternions and matrices: their algebra, their checks, and interpolation across gaps."""

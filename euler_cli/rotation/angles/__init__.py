@@ -1,0 +1,1 @@
+"""One pose as Euler angles: the one order that extractors solve, and its two solutions."""

@@ -1,0 +1,1 @@
+"""Poses in sequence: continuous angles, steadiness at lock, jumps, glitches and the filter."""

@@ -1,0 +1,118 @@
+"""Which columns tell when, judged by their names: times, frames and counters."""
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+
+import pyarrow as pa
+
+from euler_cli.cells.column import Column
+from euler_cli.meaning.names import TOKEN, split_unit, words
+from euler_cli.meaning.time_units import SECONDS_IN, parse_time_unit
+
+_TIME = frozenset(
+    {"time", "times", "timestamp", "timestamps", "stamp", "datetime", "elapsed", "epoch"}
+)
+# These name a time only where nothing but a unit stands beside them.
+_SHORT = frozenset({"t", "ts", "sec", "secs", "seconds", "millis", "micros"})
+_COUNT = frozenset({"frame", "frames", "counter", "index", "idx", "sample", "packet", "seq"})
+# Words that make a time say how long, and not when.
+_DURATION = frozenset(
+    {"exposure", "duration", "delay", "latency", "delta", "dt", "diff", "period", "interval"}
+    | {"integration", "processing", "compute", "execution", "inference", "remaining"}
+)
+_UNIT_WORDS = SECONDS_IN.keys() - {"min", "minute", "hour"}
+_HOUR, _MINUTE = SECONDS_IN["hours"], SECONDS_IN["minutes"]
+_BRACKETED = re.compile(r"[\[(][^\[\]()]*[\])]\s*$")
+# The 100 of time_100ns multiplies the unit, but the 2 of imu2ms counts sensors.
+_MULTIPLE = re.compile(r"(?<![^\W_])(?<!\.)[0-9][0-9.]*[^\W\d_]+$")
+
+
+def is_time(column: Column) -> bool:
+    said = _name_words(column)
+    kind = pa.null() if column.arrow_field is None else column.arrow_field.type
+    is_pandas_index = column.name.startswith("__index_level_")
+    is_dated = pa.types.is_timestamp(kind) or (pa.types.is_duration(kind) and is_pandas_index)
+    is_short = bool(said & _SHORT) and said <= _SHORT | _UNIT_WORDS
+    return not column.hidden and (is_dated or is_short or bool(said & _TIME))
+
+
+def is_time_or_frame(column: Column) -> bool:
+    said = words(column.label)
+    # A ROS frame_id names a coordinate frame, and an unnamed column is a data frame's index.
+    is_count = bool(said & _COUNT) and not said & {"header", "child", "tracker", "rate"}
+    return is_time(column) or (not column.hidden and (is_count or not column.label))
+
+
+def likely_clocks(columns: Sequence[Column]) -> list[tuple[int, ...]]:
+    """The columns of each possible clock, the best first.
+
+    A plain `time` beats one with other words in its name, and then one that names its unit wins.
+    """
+    times = [
+        index
+        for index, column in enumerate(columns)
+        if is_time(column) and not words(column.label) & _DURATION
+    ]
+    clocks = [with_parts(index, columns) for index in times]
+    parts = {index for clock in clocks if len(clock) > 1 for index in clock}
+
+    def rank(clock: tuple[int, ...]) -> tuple[bool, bool, bool]:
+        column = columns[clock[0] if len(clock) < 3 else clock[2]]
+        said = _name_words(column)
+        is_plain = said <= _TIME | _SHORT | _UNIT_WORDS
+        # A ROS header's stamp is often left at zero, unlike the time of recording.
+        return not is_plain, "stamp" in said and "time" not in said, stated_unit(column) is None
+
+    return sorted((clock for clock in clocks if len(clock) > 1 or clock[0] not in parts), key=rank)
+
+
+def named_by_unit(columns: Sequence[Column]) -> list[tuple[int, ...]]:
+    """Columns such as `Milliseconds`, which may be a finer clock beside a coarse one."""
+    return [(n,) for n, column in enumerate(columns) if column.label.lower() in _UNIT_WORDS]
+
+
+def with_parts(index: int, columns: Sequence[Column]) -> tuple[int, ...]:
+    """The columns that make one time with this one, from the largest unit down.
+
+    They are seconds and their fractions, or hours, minutes, seconds and perhaps fractions.
+    """
+    stem, unit = _stem_and_unit(columns[index])
+    if unit != 1:
+        return (index,)
+    siblings: dict[Fraction, int] = {}
+    for other, (other_stem, other_unit) in enumerate(map(_stem_and_unit, columns)):
+        if other_stem == stem and other_unit:
+            siblings.setdefault(other_unit, other)
+    fractions = [other for other_unit, other in siblings.items() if other_unit < 1]
+    if _HOUR in siblings and _MINUTE in siblings:
+        return siblings[_HOUR], siblings[_MINUTE], index, *fractions[:1]
+    # time_s and time_ns are one time given twice; stamp.sec and stamp.nsec are its parts.
+    fractions = [other for other in fractions if _is_spelled_out(columns[other])]
+    return (index, *fractions[:1]) if _is_spelled_out(columns[index]) else (index,)
+
+
+def part_unit(column: Column) -> Fraction:
+    """The seconds in one unit of a column that `with_parts` joined to others."""
+    return _stem_and_unit(column)[1] or Fraction(1)
+
+
+def stated_unit(column: Column) -> Fraction | None:
+    """The seconds in one unit of the column, if its name or its units row says."""
+    endings = (pattern.search(column.label[-80:]) for pattern in (_BRACKETED, _MULTIPLE))
+    spellings = [column.unit, *(ending[0] for ending in endings if ending)]
+    spellings += sorted(words(f"{column.label} {column.unit}") & _UNIT_WORDS)
+    return next(filter(None, map(parse_time_unit, spellings)), None)
+
+
+def _name_words(column: Column) -> frozenset[str]:
+    return words(_MULTIPLE.sub("", split_unit(column.label)[0]))
+
+
+def _stem_and_unit(column: Column) -> tuple[list[str], Fraction | None]:
+    *stem, last = [token.lower() for token in TOKEN.findall(column.label)] or [""]
+    return stem, SECONDS_IN.get(last)
+
+
+def _is_spelled_out(column: Column) -> bool:
+    return column.label.lower().endswith(("sec", "secs", "seconds", "nanos"))
