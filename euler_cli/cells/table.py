@@ -1,44 +1,28 @@
-"""What every reader gives: named columns, what the file states about them, and batches."""
+"""What every reader gives: named columns, the facts about them, and their cells in pieces."""
 
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from euler_cli.cells.cells import Cells, PendingCells, Request
 from euler_cli.cells.column import Column
+from euler_cli.cells.facts import Facts
 from euler_cli.errors import EulerError
 from euler_cli.notes import Note
 from euler_cli.phrases import listed
 from euler_cli.streams.source import Source
 
+Opened = TypeVar("Opened")
 
-class Stated(NamedTuple):
-    """A rotation that the file's own header declares."""
+
+class Section(NamedTuple, Generic[Opened]):
+    """One of the tables of a file: a sheet, a topic, an array, or a kind of line."""
 
     name: str
-    kind: str
-    columns: tuple[int, ...]
-    """As wxyz, as a matrix row by row, as xyz, or as `order` has them; or one packed column."""
-    order: str | None = None
-    units: str | None = None
-    signs: tuple[int, ...] = (1, 1, 1)
-    """Of Euler angles: -1 for each that the file holds negated."""
-    position: tuple[int, ...] = ()
-    """The columns of its x, y and z, if the header ties any to it."""
-    is_labelled: bool = True
-    """False where the file does not say which component is which, so that an option must."""
-
-
-class Link(NamedTuple):
-    """How a track hangs in a skeleton whose rotations are each relative to the parent."""
-
-    parent: str | None
-    """The nearest track above it; None for a root."""
-    offset: tuple[float, ...]
-    """Its place in the parent's axes, unless it has position columns."""
-    obstacle: str = ""
-    """A joint above it that moves but is no track, which hides where it is in the world."""
+    rank: tuple[int, ...] | None
+    """Higher for a likelier one, and the earlier of equals wins. With None, it must be named."""
+    open: Callable[[], Opened]
 
 
 class ReadOptions(NamedTuple):
@@ -60,33 +44,17 @@ class ReadOptions(NamedTuple):
 class Table(ABC):
     """An opened input. Cells looked at for detection are kept, so a pipe loses nothing."""
 
-    def __init__(self, source: Source, format_name: str, columns: Sequence[Column]) -> None:
+    def __init__(
+        self, source: Source, format_name: str, columns: Sequence[Column], facts: Facts
+    ) -> None:
         self.source = source
         self.format = format_name
         self.columns = list(columns)
-        self.dialect = ""
-        self.delimiter = ""
-        """What separates the cells of a text table; a space for runs of blanks."""
-        self.has_header = True
-        self.rate: float | None = None
-        self.stated: list[Stated] | None = None
-        """None where the format declares nothing, and names must tell."""
-        self.states_all_tracks = True
-        """False where columns outside `stated` may hold further rotations."""
-        self.clock_column: int | None = None
-        """The column to take for the time, where the format knows better than the names."""
-        self.body_column: int | None = None
-        """Where the format interleaves bodies, the column that tells them apart."""
-        self.index_columns: tuple[int, ...] = ()
-        """Columns that label the rows of a table in memory. They pass whatever --keep says."""
-        self.has_local_rotations = False
-        """The file says that its rotations are relative to each body's parent."""
-        self.links: dict[str, Link] = {}
-        """Where the file also gives the parents, the link of each track, by its name."""
+        self.facts = facts
         self.section: str | None = None
-        self.sections: list[str] = []
-        """All tables of the file, the likeliest to hold rotations first."""
-        self.open_section: Callable[[str], Table] = lambda _: self
+        """Its name, if it is one of the file's sections."""
+        self.sections: list[Section[Table]] = []
+        """The file's sections that may hold rotations, the likeliest first, and this one."""
         self.notes: list[Note] = []
         self.samples: list[Cells] = []
         self._ahead: deque[PendingCells] = deque()
@@ -95,9 +63,16 @@ class Table(ABC):
     @abstractmethod
     def _cut(self) -> Iterator[PendingCells]: ...
 
+    def section_names(self) -> list[str]:
+        return [section.name for section in self.sections]
+
     def labels(self) -> tuple[str, ...]:
         """What detection reads: a label for each column, blank where the column is hidden."""
         return tuple("" if column.hidden else column.label for column in self.columns)
+
+    def rename_columns(self, titles: dict[int, str]) -> None:
+        for index, name in titles.items():
+            self.columns[index] = self.columns[index]._replace(name=name, label=name, path=(name,))
 
     def find_column(self, wanted: str, option: str) -> int:
         """The column that an option names: exactly, in any letter case, or by position from 1."""

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from euler_cli.cells.column import CellKind, Column, Path, Ref, dotted, packed_refs
-from euler_cli.cells.table import Stated
+from euler_cli.cells.facts import Stated
 from euler_cli.convert.quantities import Quantity
 from euler_cli.errors import EulerError
 from euler_cli.motion.recording import Recording
@@ -118,7 +118,7 @@ class _Arranger:
             chosen = {n for n in others if n in keys or is_time_or_frame(self._columns[n])}
         else:
             chosen = {"all": visible, "others": others, "none": set()}[self._keep]
-        return chosen | set(table.index_columns)
+        return chosen | set(table.facts.index_columns)
 
     def _keys(self) -> set[int]:
         """What --keep time keeps beside the columns that are named like a time or a frame."""
@@ -127,7 +127,7 @@ class _Arranger:
             keys.add(recording.groups.index)
         if self._options.time or self._options.resample:
             keys.update(recording.clock.indices)
-        if not recording.table.has_header:
+        if not recording.table.facts.has_header:
             # A column before unnamed rotations can hardly be anything but their time or frame.
             keys.add(0)
         return keys
@@ -209,7 +209,7 @@ class _Arranger:
         if refs and refs[0].size == 1:
             names = [self._columns[ref.column].name for ref in refs]
             columns = [Column(name, CellKind.COMPUTED, (name,)) for name in names]
-        elif self._recording.table.links:
+        elif self._recording.context.links:
             columns = [self._column(track, f"{axis}position") for axis in "XYZ"]
         else:
             columns = [self._column(track, f"t{axis}") for axis in "xyz"]
@@ -257,7 +257,7 @@ class _Arranger:
             columns = [places[Value(ValueKind.ROTATION, n, track)] for n in components]
             stated.append(self._quantity.stated(name, track, columns))
         # Tracks that the input declared, and that pass through, stay declared.
-        for old in self._recording.table.stated or ():
+        for old in self._recording.table.facts.tracks:
             passes = len(old.columns) > 1 and all(index in places for index in old.columns)
             if passes and old.is_labelled and old.name not in self._names:
                 moved = tuple(places[index] for index in old.columns)

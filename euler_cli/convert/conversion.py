@@ -118,7 +118,7 @@ class Conversion:
             arranged.stated,
             options.keeps_others,
             options.excel,
-            rate=options.resample or options.rate or table.rate,
+            rate=options.resample or options.rate or table.facts.rate,
             same_rows=not options.resample,
             new_offset=_new_offset(options),
         )

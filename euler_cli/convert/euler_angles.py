@@ -7,7 +7,7 @@ from math import radians
 
 import numpy as np
 
-from euler_cli.cells.table import Stated
+from euler_cli.cells.facts import Stated
 from euler_cli.convert.angle_orders import AngleOrder
 from euler_cli.convert.curve_notes import CurveNotes
 from euler_cli.convert.given_names import Named, named_angles

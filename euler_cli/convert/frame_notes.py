@@ -56,7 +56,7 @@ def _of_old_frame(recording: Recording, arrangement: Arrangement, option: str) -
     others = [index for index in arrangement.kept if not is_time_or_frame(table.columns[index])]
     if len(others) + len(packed_rest) < 3 or options.wants_positions:
         return []
-    if table.has_header and not packed_rest:
+    if table.facts.has_header and not packed_rest:
         return [Note(f"{option} changed the rotations alone; other columns are as they were.")]
     return [
         warning(

@@ -113,17 +113,19 @@ def _opened(held: HeldTable, is_resampled: bool) -> TypedTable:
         cells = cells.append_column(name, column)
     batches = cells.combine_chunks().to_batches()
     table = TypedTable(Source.of_bytes(held.name, b""), "arrow", cells.schema, batches, len(cells))
-    table.has_header = held.has_header
+    facts = table.facts._replace(has_header=held.has_header)
 
     columns = table.columns
     index = [n for n, column in enumerate(columns) if column.path[0] in added]
     if is_resampled:
-        table.index_columns = tuple(index)
+        facts = facts._replace(index_columns=tuple(index))
         columns[index[-1]] = columns[index[-1]]._replace(hidden=True)
     # An index of dates or durations is the clock by whatever name, unless a column is.
     if not likely_clocks(columns):
         kinds = {n: columns[n].arrow_field.type for n in index}
-        table.clock_column = next((n for n in index if pa.types.is_temporal(kinds[n])), None)
+        temporal = (n for n in index if pa.types.is_temporal(kinds[n]))
+        facts = facts._replace(clock_column=next(temporal, None))
+    table.facts = facts
     return table
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from euler_cli.cells.table import Stated
+from euler_cli.cells.facts import Stated
 from euler_cli.convert.given_names import Named, named_components
 from euler_cli.motion.batch import Batch
 from euler_cli.notes import Note

@@ -14,6 +14,7 @@ from euler_cli import limits
 from euler_cli.cells import arrays
 from euler_cli.cells.cells import Cells, PendingCells, Request
 from euler_cli.cells.column import CellKind, Column, Path, unique_names
+from euler_cli.cells.facts import Facts
 from euler_cli.cells.table import Table
 from euler_cli.streams.source import Source
 
@@ -44,7 +45,12 @@ class Piece:
 
 class BinaryTable(Table):
     def __init__(
-        self, source: Source, format_name: str, headings: Sequence[Heading], rows: int | None
+        self,
+        source: Source,
+        format_name: str,
+        headings: Sequence[Heading],
+        rows: int | None,
+        facts: Facts,
     ) -> None:
         limits.check_columns(len(headings), source.name)
         names = unique_names(heading.label for heading in headings)
@@ -59,7 +65,7 @@ class BinaryTable(Table):
             )
             for name, heading in zip(names, headings, strict=True)
         ]
-        super().__init__(source, format_name, columns)
+        super().__init__(source, format_name, columns, facts)
         self._rows = rows
 
     @abstractmethod

@@ -2,15 +2,20 @@
 
 import importlib
 import re
+from collections.abc import Callable, Sequence
 
-from euler_cli.cells.table import ReadOptions, Table
+from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.errors import EulerError
 from euler_cli.formats import signatures
 from euler_cli.formats.catalog import FORMATS, format_by_extension, load
 from euler_cli.formats.json import signature
+from euler_cli.formats.sections import open_section
 from euler_cli.limits import LINE_BYTES
 from euler_cli.streams.lines import head_text, without_comments
 from euler_cli.streams.source import Source
+
+Reader = Callable[[Source, ReadOptions], Table | Sequence[Section[Table]]]
+"""Gives the one table of a file, or the sections of a file that may have several."""
 
 _CONTROL = re.compile(r"[\0-\x08\x0e-\x1a]")
 _LINE_END = re.compile(rb"[\r\n]")
@@ -27,8 +32,9 @@ def open_table(source: Source, options: ReadOptions) -> Table:
         importlib.import_module("pyarrow.compute")
         for entry in (FORMATS["csv"], FORMATS["jsonl"]):
             load(entry.reader), load(str(entry.writer))
-    table: Table = load(FORMATS[_format_of(source, options)].reader)(source, options)
-    return table
+    reader: Reader = load(FORMATS[_format_of(source, options)].reader)
+    found = reader(source, options)
+    return found if isinstance(found, Table) else open_section(found, options.section, source.name)
 
 
 def _format_of(source: Source, options: ReadOptions) -> str:

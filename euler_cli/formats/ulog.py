@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from euler_cli import limits
-from euler_cli.cells.table import ReadOptions, Stated, Table
+from euler_cli.cells.facts import Facts, Stated
+from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.errors import NoTrackError, require
 from euler_cli.formats.binary_table import BinaryTable, Heading, Piece, arrow_type
 from euler_cli.formats.damage import DamageError, in_our_words
-from euler_cli.formats.sections import choose_section, is_secondary, liveliness, name_words
+from euler_cli.formats.sections import is_secondary, liveliness, name_words
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted, listed
 from euler_cli.streams.source import Source
@@ -31,29 +32,28 @@ _MAIN_TOPIC = "vehicle_attitude"
 _INSTANCE = re.compile(r"_\d+$")
 
 
-def open_ulog(source: Source, options: ReadOptions) -> Table:
+def open_ulog(source: Source, options: ReadOptions) -> list[Section[Table]]:
     log = _Log(source)
     wanted = options.section
     likely = [name for name in log.formats if log.has_quaternion(name)]
     asked = {wanted.casefold(), _INSTANCE.sub("", wanted.casefold())} if wanted else set()
     topics = log.topics([*likely, *(name for name in log.formats if name.casefold() in asked)])
-    sections = [name for name in topics if topics[name].name in likely]
-    sections.sort(key=lambda name: _rank(topics[name]), reverse=True)
 
-    def open_topic(name: str) -> Table:
-        table = _TopicTable(source, topics[name])
-        table.section, table.open_section = name, open_topic
-        table.sections = list(dict.fromkeys([*sections, name]))
+    def open_topic(topic: Any) -> Table:
+        table = _UlogTable(source, topic)
         table.notes += log.notes
         return table
 
-    if not topics or (wanted is None and not sections):
+    sections = [
+        Section(name, _rank(topic) if topic.name in likely else None, partial(open_topic, topic))
+        for name, topic in topics.items()
+    ]
+    if not topics or (wanted is None and not any(section.rank for section in sections)):
         raise log.no_rotations()
-    if wanted and wanted not in topics:
-        wanted = wanted.removesuffix("_0")
-    return open_topic(
-        choose_section(wanted, list(dict.fromkeys([*sections, *topics])), source.name)
-    )
+    # PX4's own tools call a topic's first instance name_0.
+    if wanted and wanted not in topics and (first := topics.get(wanted.removesuffix("_0"))):
+        sections.append(Section(wanted, None, partial(open_topic, first)))
+    return sections
 
 
 class _Log:
@@ -168,7 +168,7 @@ class _WatchedFile:
         self._file.close()
 
 
-class _TopicTable(BinaryTable):
+class _UlogTable(BinaryTable):
     def __init__(self, source: Source, topic: Any) -> None:
         fields = {name: values for name, values in topic.data.items() if "_padding" not in name}
         names = list(fields)
@@ -178,10 +178,9 @@ class _TopicTable(BinaryTable):
         ]
         self._values = list(fields.values())
         self._count = len(next(iter(topic.data.values())))
-        super().__init__(source, "ulog", headings, self._count)
         quaternions = _quaternions(topic)
         position = next((axes for axes in _POSITIONS if fields.keys() >= set(axes)), ())
-        self.stated = [
+        stated = [
             Stated(
                 name if len(quaternions) > 1 else "",
                 "quat",
@@ -189,9 +188,10 @@ class _TopicTable(BinaryTable):
                 position=tuple(map(names.index, position if name == "q" else ())),
             )
             for name, parts in quaternions.items()
-        ] or None
-        if "timestamp" in fields:
-            self.clock_column = names.index("timestamp")
+        ]
+        clock_column = names.index("timestamp") if "timestamp" in fields else None
+        facts = Facts(stated, clock_column=clock_column)
+        super().__init__(source, "ulog", headings, self._count, facts)
 
     def _pieces(self, rows: int) -> Iterator[Piece]:
         for start in range(0, self._count, rows):

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from euler_cli.cells.column import Column
 from euler_cli.cells.decimals import print_numbers
-from euler_cli.cells.table import Stated, Table
+from euler_cli.cells.facts import Stated
+from euler_cli.cells.table import Table
 
 
 class ByteSink(Protocol):

@@ -81,6 +81,7 @@ class BatchReader:
             as_read.cells,
             context.table,
             context.selection.read,
+            context.links,
             context.positions,
             as_read.decoded.rotations.gaps(),
             self._stops_at_invalid,

@@ -1,9 +1,11 @@
 """What every step may know about the recording that it works on."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from euler_cli.cells.column import Ref
+from euler_cli.cells.facts import Link
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError
 from euler_cli.motion.batch import Batch
@@ -25,6 +27,8 @@ class Context:
     """All the tracks of the file, whether or not they are read."""
     selection: Selection
     groups: Groups | None
+    links: Mapping[str, Link]
+    """How each track hangs in a skeleton; empty if there is none."""
     notes: list[Note] = field(default_factory=list)
     """What the steps have to say. A step may add to it until its stream ends."""
 
@@ -44,7 +48,9 @@ class Context:
         """With --positions, the x, y and z of each track that is read; none where it has none."""
         if not self.options.wants_positions:
             return [()] * len(self.selection.read)
-        found, notes = positions_of(self.table, self.tracks, self.selection.read, self.options)
+        found, notes = positions_of(
+            self.table, self.tracks, self.selection.read, self.links, self.options
+        )
         self.notes += notes
         return found
 
@@ -53,7 +59,7 @@ class Context:
 
         That is no columns for a position that is only computed, and None if none is written.
         """
-        selection, is_skeleton = self.selection, bool(self.table.links)
+        selection, is_skeleton = self.selection, bool(self.links)
         if not self.options.wants_positions:
             return [None] * len(selection.written)
         # A bone's offset is a position too, but is worth writing only once it is in the world.
@@ -67,11 +73,11 @@ class Context:
     @property
     def is_local(self) -> bool:
         """Whether the poses are each relative to a known parent."""
-        return bool(self.table.links) and not self.options.global_
+        return bool(self.links) and not self.options.global_
 
     def skeleton(self) -> Skeleton:
         names = [track.name for track in self.selection.read]
-        return Skeleton(names, self.table.links, self.file)
+        return Skeleton(names, self.links, self.file)
 
     def parts_to_hold(self, batch: Batch, first_unsure: int) -> list[Batch]:
         """In a live pipe, the rows before this one of the batch must not wait with the rest."""

@@ -53,7 +53,7 @@ class LongTable:
         }
         keys = (index for index, column in others.items() if is_time_or_frame(column))
         self._keys = list(islice(keys, _MOST_KEY_COLUMNS))
-        if not table.has_header and 0 in others:
+        if not table.facts.has_header and 0 in others:
             self._keys = [0]
         self._named = {index for index in others if words(others[index].label) & _BODY_WORDS}
         labels = [index for index in others if index in self._named or index not in self._keys]

@@ -88,7 +88,7 @@ def recording_of(table: Table, options: Options, lenient: bool = False) -> Recor
             table.sections[1:_MOST_SECTIONS_TRIED] if isinstance(error, NoTrackError) else ()
         ):
             with suppress(NoTrackError):
-                return Recording(table.open_section(section), options, lenient)
+                return Recording(section.open(), options, lenient)
         if (note := section_note(table)) and not isinstance(error, UsageError):
             remedy = f"{error.remedy}\n{note}".lstrip()
             raise type(error)(error.finding, remedy, error.settled_by) from error

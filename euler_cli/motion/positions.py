@@ -1,11 +1,12 @@
 """--positions: choose the columns of each track's position, and read them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from euler_cli.cells.cells import Cells
 from euler_cli.cells.column import Ref
+from euler_cli.cells.facts import Link
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError, UsageError
 from euler_cli.motion.selection import find_track
@@ -22,16 +23,20 @@ _OPTION = "--position-columns"
 
 
 def positions_of(
-    table: Table, tracks: Sequence[Track], read: Sequence[Track], options: Options
+    table: Table,
+    tracks: Sequence[Track],
+    read: Sequence[Track],
+    links: Mapping[str, Link],
+    options: Options,
 ) -> tuple[list[tuple[Ref, ...]], list[Note]]:
     """The x, y and z of each track in `read`, and the notes that name them."""
     evidence = Evidence(table)
-    named = [] if table.links else named_positions(table, tracks, evidence)
+    named = [] if links else named_positions(table, tracks, evidence)
     by_track = {track.name: position_of(track, tracks, named) for track in tracks}
     by_track |= dict(_given(spec, tracks, evidence) for spec in options.position_columns)
     lacking = [track.name or NO_NAME for track in read if not by_track[track.name]]
     # The bones of a skeleton have their offsets instead.
-    lacking = [] if table.links else lacking
+    lacking = [] if links else lacking
     used = {ref for refs in by_track.values() for ref in refs}
     spare = [position.refs for position in named if used.isdisjoint(position.refs)]
     if len(lacking) == len(read) or (lacking and spare and not options.position_columns):
@@ -60,6 +65,7 @@ def read_positions(
     cells: Cells,
     table: Table,
     tracks: Sequence[Track],
+    links: Mapping[str, Link],
     columns: Sequence[tuple[Ref, ...]],
     is_untracked: Bools,
     stops_at_invalid: bool,
@@ -67,8 +73,8 @@ def read_positions(
     """(3, tracks, rows), with NaN in all three where any is missing."""
     positions = np.full((3, len(tracks), cells.rows), np.nan)
     for index, (track, refs) in enumerate(zip(tracks, columns, strict=True)):
-        if not refs and track.name in table.links:
-            positions[:, index] = np.array(table.links[track.name].offset)[:, None]
+        if not refs and track.name in links:
+            positions[:, index] = np.array(links[track.name].offset)[:, None]
         for axis, ref in enumerate(refs):
             positions[axis, index] = cells.values(ref)
             unreadable = cells.numbers(ref).unreadable

@@ -43,16 +43,16 @@ class Recording:
         self.table = table
         self.options = options
         self.name = table.source.name
-        self.tracks = find_tracks(table, _track_options(options))
-        if options.columns:
-            # The skeleton links the file's own tracks, and not those that the user has made.
-            table.links = {}
-        selection = select(self.tracks, options, self.name, table.links)
+        self.tracks, self.detection_notes, titles = find_tracks(table, _track_options(options))
+        table.rename_columns(titles)
+        # The skeleton links the file's own tracks, and not those that the user has made.
+        links = {} if options.columns else table.facts.links
+        selection = select(self.tracks, options, self.name, links)
         for track in selection.read:
             if track.doubt and not lenient:
                 raise track.doubt
         self.groups = _groups(table, options)
-        self.context = Context(table, options, self.tracks, selection, self.groups)
+        self.context = Context(table, options, self.tracks, selection, self.groups, links)
         self.long_table = LongTable(table, self.tracks)
         """Watches only where a history would mix bodies, or `stream` is asked to find them."""
         self.lock_margins: Floats | None = None
@@ -163,12 +163,12 @@ class Recording:
     def opening_notes(self) -> list[Note]:
         """What is known before any row is converted."""
         table = self.table
-        notes = [*table.source.notes, *table.notes]
+        notes = [*table.source.notes, *table.notes, *self.detection_notes]
         if self.options.section is None and (note := section_note(table)):
             notes.insert(0, note)
         options = self.options
         speaks_of_world = options.joint or options.calibrates or len(set(options.frames)) > 1
-        if table.has_local_rotations and not table.links and speaks_of_world:
+        if table.facts.has_local_rotations and not self.context.links and speaks_of_world:
             notes.append(_LOCAL_TAKEN_AS_GLOBAL)
         return [*notes, *(note for track in self.selection.read for note in track.notes)]
 
@@ -208,7 +208,7 @@ class Recording:
 
 def section_note(table: Table) -> Note | None:
     """Names the section that was read, if the file has others to choose from."""
-    others = [name for name in table.sections if name != table.section and name[:1] != "("]
+    others = [name for name in table.section_names() if name != table.section and name[:1] != "("]
     if not others:
         return None
     return Note(f"Read section {table.section}; --section picks from {listed(others, 6)}.")
@@ -226,7 +226,7 @@ def _split_at_first_history(steps: list[Step]) -> tuple[list[RowStep], list[Step
 
 def _groups(table: Table, options: Options) -> Groups | None:
     wanted = options.group_by
-    index = table.body_column if wanted is None else table.find_column(wanted, "--group-by")
+    index = table.facts.body_column if wanted is None else table.find_column(wanted, "--group-by")
     return None if index is None else Groups(index, table.columns[index])
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
-from euler_cli.cells.table import Link
+from euler_cli.cells.facts import Link
 from euler_cli.errors import EulerError
 from euler_cli.options.options import Options
 from euler_cli.phrases import listed

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from euler_cli.cells.table import Link
+from euler_cli.cells.facts import Link
 from euler_cli.errors import EulerError
 from euler_cli.motion.batch import Batch
 from euler_cli.phrases import printable

@@ -8,7 +8,7 @@ from typing import Any, BinaryIO, Self, TypeVar
 
 import pyarrow as pa
 
-from euler_cli.errors import EulerError, reason
+from euler_cli.errors import EulerError, NoTrackError, reason
 from euler_cli.notes import Note
 from euler_cli.streams.compression import ZSTD_WINDOW_BYTES, compression_of, unpacked, zstd_window
 from euler_cli.streams.paths import STDIN, is_bag_folder
@@ -53,6 +53,7 @@ class Source:
         self._raw = self._stream = stream
         self._start = 0 if self.live else stream.tell()
         self._packed_head = b""
+        self._is_past_head = False
         self._resources = ExitStack()
         self._resources.callback(stream.close)
 
@@ -100,6 +101,7 @@ class Source:
 
     def read(self) -> bytes:
         """The next block; empty at the end."""
+        self._is_past_head = True
         if not (self.live and self.head):
             self.head += self._fetch(self.block_bytes - len(self.head))
         block, self.head = self.head[: self.block_bytes], self.head[self.block_bytes :]
@@ -123,7 +125,15 @@ class Source:
         """Go back to the beginning, which a pipe can do only after `spool`."""
         self._raw.seek(self._start)
         self._stream, self.head, self.ended = self._raw, b"", False
+        self._is_past_head = False
         self.unpack()
+
+    def rewind(self) -> None:
+        """Go back for another table, if more than `head` has been read. A pipe then has none."""
+        if self._is_past_head and self.live:
+            raise NoTrackError(f"{self.name} cannot be read twice.", "Name its --section.")
+        if self._is_past_head:
+            self.restart()
 
     def spool(self) -> BinaryIO:
         """The unpacked input as a seekable file, copied to a temporary one if need be."""

@@ -154,9 +154,9 @@ def find_clock(
     # A time of day is stamped when a row arrives, so it is less even than the stated rate.
     is_stamped = clock.starts_again_at_midnight and wanted is None
     is_rough = is_stamped or clock.is_unit_doubtful or (clock.stalls and not may_stall)
-    if table.rate and (is_rough or not clock):
-        return _counting(clock, table.rate, "as the file states")
-    return clock._replace(rate=table.rate)
+    if table.facts.rate and (is_rough or not clock):
+        return _counting(clock, table.facts.rate, "as the file states")
+    return clock._replace(rate=table.facts.rate)
 
 
 def _rival_hz(clock: Clock, rate: float) -> float | None:
@@ -184,7 +184,7 @@ def _choices(table: Table, wanted: str | None) -> list[tuple[int, ...]]:
         return []
     if wanted is not None:
         return [with_parts(table.find_column(wanted, "--time"), table.columns)]
-    stated = table.clock_column
+    stated = table.facts.clock_column
     first = [] if stated is None else [with_parts(stated, table.columns)]
     likely = first + likely_clocks(table.columns)
     return likely and likely + named_by_unit(table.columns)

@@ -1,32 +1,42 @@
 """Find the tracks of a table: by --columns, else as the file states them, else by search."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from euler_cli.cells.column import unique_names
-from euler_cli.cells.table import Stated, Table
+from euler_cli.cells.facts import Stated
+from euler_cli.cells.table import Table
 from euler_cli.errors import UsageError
+from euler_cli.notes import Note
 from euler_cli.tracks.evidence import Evidence
 from euler_cli.tracks.explain.contradictions import contradictions
 from euler_cli.tracks.explain.unconverted import unconverted_notes
 from euler_cli.tracks.find.explicit import explicit_candidates
 from euler_cli.tracks.find.search import Search
 from euler_cli.tracks.find.track_names import track_names
+from euler_cli.tracks.find.unnamed import column_titles
 from euler_cli.tracks.read.resolving import resolve, resolve_stated
 from euler_cli.tracks.track import Track, TrackOptions
 
 
-def find_tracks(table: Table, options: TrackOptions) -> list[Track]:
-    """The table's tracks, each with a name of its own. Notes go to `table.notes`."""
+class Detected(NamedTuple):
+    tracks: list[Track]
+    """Each has a name of its own."""
+    notes: list[Note]
+    titles: dict[int, str]
+    """For a table without a header, the names that its layout implies for some of its columns."""
+
+
+def find_tracks(table: Table, options: TrackOptions) -> Detected:
     evidence = Evidence(table)
-    stated = [track for track in table.stated or () if options.kind in (None, track.kind)]
+    stated = [track for track in table.facts.tracks if options.kind in (None, track.kind)]
     if options.columns:
-        tracks = _explicit(options, evidence)
+        found = Detected(_explicit(options, evidence), [], {})
     elif stated:
-        tracks = _stated(stated, options, evidence)
+        found = _stated(stated, options, evidence)
     else:
-        tracks = _searched(options, evidence)
-    table.notes += contradictions(tracks, options, table)
-    return tracks
+        found = _searched(options, evidence)
+    return found._replace(notes=[*found.notes, *contradictions(found.tracks, options, table)])
 
 
 def _explicit(options: TrackOptions, evidence: Evidence) -> list[Track]:
@@ -41,18 +51,18 @@ def _explicit(options: TrackOptions, evidence: Evidence) -> list[Track]:
     return _named(tracks, (name or stem for (name, _), stem in zip(pairs, stems, strict=True)))
 
 
-def _stated(stated: Sequence[Stated], options: TrackOptions, evidence: Evidence) -> list[Track]:
-    table = evidence.table
+def _stated(stated: Sequence[Stated], options: TrackOptions, evidence: Evidence) -> Detected:
+    table, notes = evidence.table, []
     tracks = [resolve_stated(track, options, evidence) for track in stated]
-    if not table.states_all_tracks:
-        claimed = {column for track in table.stated or () for column in track.columns}
+    if not table.facts.states_all_tracks:
+        claimed = {column for track in table.facts.tracks for column in track.columns}
         search = Search(options, evidence, claimed)
         search.take_sound_ones()
         further = [track for track in search.tracks() if not _is_original(track, tracks)]
         if further:
             tracks = sorted([*tracks, *further], key=lambda track: track.columns[0])
-        table.notes += unconverted_notes(search, tracks)
-    return _named(tracks, (track.name for track in tracks))
+        notes = unconverted_notes(search, tracks)
+    return Detected(_named(tracks, (track.name for track in tracks)), notes, {})
 
 
 def _is_original(found: Track, stated: Sequence[Track]) -> bool:
@@ -65,7 +75,7 @@ def _is_original(found: Track, stated: Sequence[Track]) -> bool:
     )
 
 
-def _searched(options: TrackOptions, evidence: Evidence) -> list[Track]:
+def _searched(options: TrackOptions, evidence: Evidence) -> Detected:
     while not (search := Search(options, evidence)).run():
         if not evidence.wait_for_more():
             # Only a refusal needs this, so a conversion starts without it.
@@ -73,8 +83,9 @@ def _searched(options: TrackOptions, evidence: Evidence) -> list[Track]:
 
             raise nothing_found(search)
     tracks = _with_stated_vectors(search.tracks(), options, evidence)
-    evidence.table.notes += unconverted_notes(search, tracks)
-    return _named(tracks, (track.name for track in tracks))
+    titles = column_titles(*search.found[0]) if search.is_lone_and_unnamed() else {}
+    named = _named(tracks, (track.name for track in tracks))
+    return Detected(named, unconverted_notes(search, tracks), titles)
 
 
 def _with_stated_vectors(
@@ -86,7 +97,7 @@ def _with_stated_vectors(
     """
     vectors = {
         frozenset(stated.columns): stated
-        for stated in evidence.table.stated or ()
+        for stated in evidence.table.facts.tracks
         if stated.kind == "rotvec"
     }
     stated = [vectors.get(frozenset(track.columns)) for track in tracks]

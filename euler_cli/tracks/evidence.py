@@ -33,7 +33,7 @@ class Evidence:
     def wait_for_more(self) -> bool:
         """Read on in a live pipe that has shown nothing useful yet; False if that cannot help."""
         table = self.table
-        may_change = self.undecided or table.format in ("jsonl", "yaml")
+        may_change = self.undecided or table.facts.has_keyed_rows
         rows = sum(cells.rows for cells in table.samples)
         if not (may_change and table.source.live and rows < _MOST_LIVE_ROWS):
             return False

@@ -48,8 +48,7 @@ class Watch:
             self._has_invalid |= decoded.invalid.any(axis=1)
         if decoded.markers.any():
             self._see_markers(decoded, cells)
-        # The joints of a skeleton are keyed by hand, and may well snap to their rest pose.
-        if self._table.format != "bvh":
+        if not self._table.facts.is_animation:
             values = rotations.matrix() if self._has_matrices else rotations.quat()
             self._placeholders.see(values, groups)
             self._lone_marker = self._lone_marker or self._first_lone_marker(decoded, cells)

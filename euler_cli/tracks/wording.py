@@ -35,6 +35,6 @@ def column_place(table: Table, columns: Iterable[int]) -> str:
 
 def column_labels(table: Table, refs: Sequence[Ref]) -> list[str]:
     """The name that the file gives each number; none if they have no names of their own."""
-    if not table.has_header or refs[0].size > 1:
+    if not table.facts.has_header or refs[0].size > 1:
         return []
     return [table.columns[ref.column].label for ref in refs]

@@ -8,7 +8,7 @@ import pytest
 
 from euler_cli.cells.column import Ref
 from euler_cli.cells.table import ReadOptions
-from euler_cli.formats.text.reader import open_delimited
+from euler_cli.formats.opening import open_table
 from euler_cli.streams.source import Source
 from tests.support import ANGLES, POSES, close, line, lines, spawn, wxyz
 
@@ -264,21 +264,21 @@ def test_vicon_may_leave_out_whole_bodies_at_the_end_of_a_row(convert):
 
 
 def opened(text):
-    return open_delimited(Source.of_bytes("take.csv", text.encode()), ReadOptions())
+    return open_table(Source.of_bytes("take.csv", text.encode()), ReadOptions())
 
 
 @pytest.mark.parametrize("producer", ["motive", "motive euler", "nexus", "qualisys"])
 def test_each_body_has_its_position(producer):
     table = opened(EXPORTS[producer][0])
     table.look_ahead()
-    for body in table.stated:
+    for body in table.facts.tracks:
         assert close(np.array([table.samples[0].values(Ref(n)) for n in body.position]).T, P)
 
 
 def test_motive_says_whether_its_rotations_are_local():
     for space, is_local in (("Local", True), ("Global", False)):
         text = motive(f"Rotation Type,Quaternion,Coordinate Space,{space}", "XYZW", X)
-        assert opened(text).has_local_rotations is is_local
+        assert opened(text).facts.has_local_rotations is is_local
 
 
 @pytest.mark.parametrize("notes", ["left, slow", "two\nlines", "a, b\nc"])

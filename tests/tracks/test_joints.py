@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from euler_cli.cells.table import Stated
+from euler_cli.cells.facts import Facts, Stated
 from euler_cli.formats.columnar.reader import TypedTable
 from euler_cli.streams.source import Source
 from euler_cli.tracks.detection import find_tracks
@@ -118,9 +118,9 @@ def test_a_track_that_would_fail_does_not_spoil_a_stored_file(convert, euler, ot
 def test_a_stated_list_without_labels_needs_its_option(kind, values, lacks, options):
     rows = pa.record_batch({"a": values.reshape(3, -1).tolist()})
     table = TypedTable(Source.of_bytes("array", b""), "arrow", rows.schema, [rows], 3)
-    table.stated = [Stated("a", kind, (0,), is_labelled=False)]
-    assert find_tracks(table, TrackOptions())[0].lacks == lacks
-    tracks = find_tracks(table, TrackOptions(**options))
+    table.facts = Facts([Stated("a", kind, (0,), is_labelled=False)])
+    assert find_tracks(table, TrackOptions()).tracks[0].lacks == lacks
+    tracks = find_tracks(table, TrackOptions(**options)).tracks
     matrices = decode(table.samples[0], tracks, False).rotations.matrix()
     assert tracks[0].doubt is None
     assert close(matrices[:, :, 0].transpose(2, 0, 1), POSES.as_matrix())

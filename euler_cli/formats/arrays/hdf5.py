@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from euler_cli import limits
 from euler_cli.cells.column import Path
-from euler_cli.cells.table import ReadOptions, Table
+from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.errors import require
 from euler_cli.formats.arrays.archive import Archive
 from euler_cli.formats.arrays.reader import open_arrays
@@ -68,7 +68,7 @@ class CheckedFile(io.RawIOBase):
             position += step
 
 
-def open_hdf5(source: Source, options: ReadOptions) -> Table:
+def open_hdf5(source: Source, options: ReadOptions) -> Table | list[Section[Table]]:
     archive = Archive(source, "hdf5", "HDF5 file")
     with in_our_words(source.name, archive.kind):
         file = Hdf5File(archive)

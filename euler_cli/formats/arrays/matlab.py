@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from euler_cli.cells.column import Path
-from euler_cli.cells.table import ReadOptions, Table
+from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.formats.arrays.archive import Archive
 from euler_cli.formats.arrays.matlab_v5 import list_v5
 from euler_cli.formats.arrays.matlab_v73 import list_v73
@@ -23,7 +23,7 @@ _V73_ENDINGS = (b"\0\x02IM", b"\x02\0MI")
 _LARGEST_POSE = 16
 
 
-def open_mat(source: Source, options: ReadOptions) -> Table:
+def open_mat(source: Source, options: ReadOptions) -> Table | list[Section[Table]]:
     archive = Archive(source, "mat", "MATLAB file")
     with in_our_words(source.name, archive.kind):
         header = read_at(source.spool(), 0, _HEADER_BYTES)

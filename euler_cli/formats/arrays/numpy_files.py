@@ -13,7 +13,7 @@ from numpy.lib import format as npy
 
 from euler_cli import limits
 from euler_cli.cells.column import Path
-from euler_cli.cells.table import ReadOptions, Table
+from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.errors import EulerError
 from euler_cli.formats.arrays.archive import Archive
 from euler_cli.formats.arrays.reader import open_arrays
@@ -36,7 +36,7 @@ class _Header(NamedTuple):
         return self.data_start + math.prod(self.shape) * self.dtype.itemsize
 
 
-def open_npy(source: Source, options: ReadOptions) -> Table:
+def open_npy(source: Source, options: ReadOptions) -> Table | list[Section[Table]]:
     archive = Archive(source, "npy", "NumPy file")
     file = source.spool()
     with in_our_words(source.name, archive.kind):
@@ -56,7 +56,7 @@ def open_npy(source: Source, options: ReadOptions) -> Table:
     return open_arrays(archive, options)
 
 
-def open_npz(source: Source, options: ReadOptions) -> Table:
+def open_npz(source: Source, options: ReadOptions) -> Table | list[Section[Table]]:
     archive = Archive(source, "npz", "NumPy archive")
     store = Unpacked(source)
 

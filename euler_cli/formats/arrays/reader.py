@@ -3,9 +3,9 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 
-from euler_cli.cells.table import ReadOptions, Table
+from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.errors import EulerError, NoTrackError
 from euler_cli.formats.arrays import naming, neighbours, qualisys
 from euler_cli.formats.arrays.archive import Archive
@@ -15,7 +15,7 @@ from euler_cli.formats.arrays.shapes import described, long_axes
 from euler_cli.formats.arrays.stored import Stored
 from euler_cli.formats.arrays.table import group_table, plain_table, rotation_table
 from euler_cli.formats.damage import in_our_words
-from euler_cli.formats.sections import choose_section, is_secondary
+from euler_cli.formats.sections import is_secondary, is_within, ranked
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import listed
 
@@ -27,43 +27,49 @@ _ROTATION_VECTORS = (
 )
 
 
-def open_arrays(archive: Archive, options: ReadOptions) -> Table:
+def open_arrays(archive: Archive, options: ReadOptions) -> Table | list[Section[Table]]:
+    _refuse_unread(archive, options.section)
     with in_our_words(archive.source.name, archive.kind):
-        sections = _Sections(archive, options)
-        return sections.open(sections.chosen())
+        sections = _Arrays(archive, options).sections()
+    # The array of an .npy file has no name, and nor have its fields taken together.
+    whole = [each for each in ranked(sections)[:1] if not each.name]
+    is_alone = options.section is None or len(sections) == 1
+    return whole[0].open() if whole and is_alone else sections
 
 
-class _Sections:
+class _Arrays:
     """Each numeric array is a section, and so is each group of series of one length."""
 
     def __init__(self, archive: Archive, options: ReadOptions) -> None:
         self._archive = archive
         self._options = options
-        self._file = archive.source.name
         numeric = (array for array in archive.arrays if array.is_numeric and array.size > 1)
         self._arrays = {archive.name(array.path): array for array in numeric}
         self._groups = self._groups_of_series()
 
-    def chosen(self) -> str:
-        wanted = self._options.section
-        if wanted is not None:
-            return self._find(wanted)
-        tables = [name for name, array in self._arrays.items() if not array.is_vector]
-        others = [*tables, *self._groups] or list(self._arrays)
-        if self._likely or len(others) == 1:
-            return (self._likely or others)[0]
-        raise no_rotations(self._archive, {name: self._arrays.get(name) for name in others})
+    def sections(self) -> list[Section[Table]]:
+        ranks = dict(self._ranks)
+        if not ranks:
+            tables = [name for name, array in self._arrays.items() if not array.is_vector]
+            others = [*tables, *self._groups] or list(self._arrays)
+            if len(others) == 1:
+                ranks[others[0]] = ()
+            elif self._options.section is None or not others:
+                raise no_rotations(self._archive, {name: self._arrays.get(name) for name in others})
+        # The name of a group that holds a likely array stands for that array.
+        groups = [
+            name for name in self._groups if not any(is_within(inner, name) for inner in ranks)
+        ]
+        names = dict.fromkeys([*ranks, *self._arrays, *groups])
+        return [Section(name, ranks.get(name), partial(self._open, name)) for name in names]
 
-    def open(self, name: str) -> Table:
+    def _open(self, name: str) -> Table:
         archive = self._archive
-        with in_our_words(self._file, archive.kind):
+        with in_our_words(archive.source.name, archive.kind):
             if name in self._groups:
                 table: Table = group_table(archive, self._groups[name])
             else:
                 table = self._array_table(self._arrays[name])
-            if name:
-                table.section, table.open_section = name, self.open
-                table.sections = self._likely if name in self._likely else [*self._likely, name]
         if self._options.section is None:
             table.notes += unread_rotations(archive)
         return table
@@ -83,7 +89,7 @@ class _Sections:
         layout = as_labelled(archive, array, verdict.layout, self._options)
         table = rotation_table(archive, array, layout)
         table.notes += verdict.notes
-        if layout.rows == 1 and self._options.section is None and len(self._likely) > 1:
+        if layout.rows == 1 and self._options.section is None and len(self._ranks) > 1:
             table.notes.append(
                 warning(
                     "The array that was read holds a single row. If the others hold further "
@@ -103,8 +109,8 @@ class _Sections:
         return judge(array, options, self._archive.is_matlab)
 
     @cached_property
-    def _likely(self) -> list[str]:
-        """The sections that seem to hold rotations, the likeliest first."""
+    def _ranks(self) -> dict[str, tuple[int, ...]]:
+        """The rank of each section that seems to hold rotations."""
         ranks: dict[str, tuple[int, ...]] = {}
         # Of demo_0/pose, demo_1/pose and thousands more, a few speak for all.
         families: dict[tuple[object, ...], list[Verdict | None]] = defaultdict(list)
@@ -130,7 +136,7 @@ class _Sections:
         for name, members in self._groups.items():
             if any(naming.names_component(member.leaf) for member in members):
                 ranks[name] = (True, not is_secondary(name), Support.CONSTANT)
-        return sorted(sorted(ranks, key=_in_counting_order), key=ranks.__getitem__, reverse=True)
+        return {name: ranks[name] for name in sorted(ranks, key=_in_counting_order)}
 
     def _is_offered(self, array: Stored, verdict: Verdict) -> bool:
         """Where the values cannot speak for an array, its name must."""
@@ -153,33 +159,6 @@ class _Sections:
                 is_top = not path and self._archive.format != "npy"
                 groups[_TOP_GROUP if is_top else self._archive.name(path)] = series
         return groups
-
-    def _find(self, wanted: str) -> str:
-        """By its whole name, by the end of it, or as the likeliest inside a group."""
-        names = list(dict.fromkeys([*self._likely, *self._arrays, *self._groups]))
-        key = _comparable(wanted)
-        for path, (what, remedy) in self._archive.unread.items():
-            name = self._archive.name(path)
-            if key.startswith(_comparable(name)):
-                raise EulerError(f"{self._file}: {listed([name])} is {what}.", remedy)
-        if wanted in names and (wanted in self._likely or wanted not in self._groups):
-            return wanted
-        inside = [name for name in self._likely if _comparable(name).startswith(key)]
-        alike = [name for name in names if _comparable(name) == key]
-        endings = [name for name in names if _comparable(name).endswith(key)]
-        if found := inside or alike or (endings if len(endings) == 1 else []):
-            return found[0]
-        if names == [""]:
-            raise EulerError(
-                f"{self._file} holds one array, so there is no section {wanted!r}.",
-                "Leave out --section.",
-            )
-        return choose_section(wanted, endings or names, self._file)
-
-
-def _comparable(name: str) -> str:
-    """With a slash round each step, however the steps were joined, and in lower case."""
-    return "/" + "".join(f"{step}/" for step in re.findall(r"[^/.(){}]+", name.casefold()))
 
 
 def _in_counting_order(name: str) -> str:
@@ -206,6 +185,13 @@ def no_rotations(archive: Archive, sections: Mapping[str, Stored | None]) -> NoT
     return NoTrackError(
         f"{finding}.", " ".join(remedies) or "It holds no array of several numbers."
     )
+
+
+def _refuse_unread(archive: Archive, wanted: str | None) -> None:
+    """Say why, if --section names something that is not read."""
+    for path, (what, remedy) in archive.unread.items():
+        if wanted is not None and is_within(wanted, name := archive.name(path)):
+            raise EulerError(f"{archive.source.name}: {listed([name])} is {what}.", remedy)
 
 
 def unread_rotations(archive: Archive) -> list[Note]:

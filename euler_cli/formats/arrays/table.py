@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from euler_cli import limits
 from euler_cli.cells.column import Path, dotted, positional_names
-from euler_cli.cells.table import Stated
+from euler_cli.cells.facts import Facts, Stated
 from euler_cli.formats.arrays import naming, neighbours
 from euler_cli.formats.arrays.archive import Archive
 from euler_cli.formats.arrays.shapes import Layout
@@ -50,12 +50,10 @@ class ArrayTable(BinaryTable):
             self._starts[array] = len(headings)
             kind, unit = arrow_type(array.dtype), neighbours.unit(archive, array)
             headings += [Heading(label, kind, unit) for label in labels]
-        super().__init__(archive.source, archive.format, headings, rows)
+        facts = Facts(rate=rate, clock_column=0 if clock or self._counted_rate else None)
+        super().__init__(archive.source, archive.format, headings, rows, facts)
         self._kind, self._sources, self._count = archive.kind, sources, rows
-        self.rate = rate
         self.notes += archive.notes
-        if clock or self._counted_rate:
-            self.clock_column = 0
 
     def columns_of(self, array: Stored, places: NDArray[np.intp]) -> tuple[int, ...]:
         return tuple((self._starts[array] + places).tolist())
@@ -123,7 +121,7 @@ def rotation_table(archive: Archive, array: Stored, layout: Layout) -> ArrayTabl
     across = layout.width, len(names)
     sources += map(series, neighbours.series_beside(archive, array.path, layout.rows, across))
     table = ArrayTable(archive, array.path, sources, layout.rows)
-    table.stated = [
+    stated = [
         Stated(
             name,
             form.kind,
@@ -133,6 +131,7 @@ def rotation_table(archive: Archive, array: Stored, layout: Layout) -> ArrayTabl
         )
         for name, places, position in zip(names, layout.places, position_places, strict=True)
     ]
+    table.facts = table.facts._replace(tracks=stated)
     return table
 
 

@@ -9,7 +9,8 @@ import numpy as np
 from euler_cli.cells.cells import Cells, PendingCells, Request
 from euler_cli.cells.column import CellKind, Column, unique_names
 from euler_cli.cells.decimals import print_numbers
-from euler_cli.cells.table import Link, ReadOptions, Stated
+from euler_cli.cells.facts import Facts, Link, Stated
+from euler_cli.cells.table import ReadOptions
 from euler_cli.errors import EulerError
 from euler_cli.formats.bvh.hierarchy import Hierarchy, Joint, parse_hierarchy
 from euler_cli.formats.text.layout.head import NeedMore, peek_lines
@@ -40,16 +41,19 @@ class BvhTable(DelimitedTable):
             elif joint.rotations:
                 partial_joints.append(name)
             labels += [f"{name}_{channel}" for channel in joint.channels]
-        layout = Layout(
-            Dialect(RUNS, options.decimal), labels, len(hierarchy.lines) + 1, stated=stated
-        )
+        layout = Layout(Dialect(RUNS, options.decimal), labels, len(hierarchy.lines) + 1)
         super().__init__(source, options, layout)
         self.columns.insert(0, Column("time", CellKind.TEXT, ("time",), "time", "s"))
-        self.format, self.dialect = "bvh", ""
-        self.rate = 1 / hierarchy.frame_time if hierarchy.frame_time else None
-        self.clock_column, self.has_local_rotations = 0, True
         name_of = dict(zip(hierarchy.joints, names, strict=True))
-        self.links = {name: _link(joint, name_of) for joint, name in name_of.items() if joint.order}
+        self.format = "bvh"
+        self.facts = Facts(
+            stated,
+            rate=1 / hierarchy.frame_time if hierarchy.frame_time else None,
+            clock_column=0,
+            has_local_rotations=True,
+            links={name: _link(joint, name_of) for joint, name in name_of.items() if joint.order},
+            is_animation=True,
+        )
         if partial_joints:
             self.notes.append(
                 Note(

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from euler_cli import limits
 from euler_cli.cells.column import unique_names
-from euler_cli.cells.table import ReadOptions, Stated, Table
+from euler_cli.cells.facts import Facts, Stated
+from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.errors import NoTrackError
 from euler_cli.formats.binary_table import BinaryTable, Heading, Piece, Values
 from euler_cli.formats.c3d.parameters import BLOCK_BYTES, Parameters
@@ -62,10 +63,8 @@ class C3dTable(BinaryTable):
             own = tuple(range(len(headings), len(headings) + len(_ENTRIES)))
             stated.append(Stated(name, "matrix", own[3:], position=own[:3]))
             headings += [Heading(f"{name}_{entry}", pa.float32()) for entry in _ENTRIES]
-        super().__init__(source, "c3d", headings, self._count)
-        self.stated = stated
-        if rate:
-            self.rate, self.clock_column = rate, 1
+        facts = Facts(stated, rate=rate, clock_column=1 if rate else None)
+        super().__init__(source, "c3d", headings, self._count, facts)
         if parameters.frame_bytes:
             self.notes.append(Note("Markers and analog channels are not copied to the output."))
         self._check_size()
@@ -107,10 +106,10 @@ class C3dTable(BinaryTable):
         if index >= self._leading:
             segment, entry = divmod(index - self._leading, len(_ENTRIES))
             return records[:, segment, _PLACES[entry]]
-        if index == 0 or not self.rate:
+        if index == 0 or not self.facts.rate:
             return frames
         # Frame 1 is at time 0, so that a cropped trial keeps its times.
-        return (max(self._first_frame - 1, 0) * self._per_frame + samples) / self.rate
+        return (max(self._first_frame - 1, 0) * self._per_frame + samples) / self.facts.rate
 
 
 def _place(frames: NDArray[np.int64], row: int) -> str:

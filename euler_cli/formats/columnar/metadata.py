@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 
 from euler_cli.cells.column import Column
-from euler_cli.cells.table import Stated
+from euler_cli.cells.facts import Stated
 
 KEY = b"euler"
 # Version 2 adds `signs`. It is written only where an angle is negated, so that the first release

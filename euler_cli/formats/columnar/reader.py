@@ -10,6 +10,7 @@ from euler_cli import limits
 from euler_cli.cells import arrays
 from euler_cli.cells.cells import Cells, PendingCells, Request
 from euler_cli.cells.column import CellKind, Column, Path, dotted, unique_names
+from euler_cli.cells.facts import Facts
 from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.errors import EulerError, reason
 from euler_cli.formats.columnar import files, metadata, parquet_types
@@ -74,10 +75,9 @@ class TypedTable(Table):
             )
             for name, (path, field) in zip(names, leaves, strict=True)
         ]
-        super().__init__(source, format_name, columns)
+        super().__init__(source, format_name, columns, Facts(states_all_tracks=False))
         self.notes = self._contents.notes
         self.metadata = dict(schema.metadata or {})
-        self.states_all_tracks = False
         self._text_in_bytes = self._find_text_in_bytes()
         self.stored_types: dict[Path, pa.DataType] = {
             columns[index].path: columns[index].arrow_field.type for index in self._text_in_bytes
@@ -100,7 +100,7 @@ class TypedTable(Table):
                 warning("Its euler metadata is damaged or from a newer release, and was ignored.")
             )
         else:
-            self.stated, self.rate = found[0] or None, found[1]
+            self.facts = self.facts._replace(tracks=found[0], rate=found[1])
 
     def _find_text_in_bytes(self) -> set[int]:
         """The binary columns that hold text throughout. The others are printed as hexadecimal."""

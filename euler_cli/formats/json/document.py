@@ -10,44 +10,53 @@ from euler_cli.cells import arrays
 from euler_cli.cells.cells import Cells, PendingCells, Request
 from euler_cli.cells.column import CellKind, Column, unique_names
 from euler_cli.cells.numbers import JSON_NUMBER
-from euler_cli.formats.json.collections import Keys, sections_of, take_records, value_at
+from euler_cli.cells.table import Section, Table
+from euler_cli.formats.json.collections import Keys, Records, sections_of, take_records, value_at
 from euler_cli.formats.json.records.flattening import Flattener
 from euler_cli.formats.json.records.leaves import Leaves, Piece, of_records
 from euler_cli.formats.json.streaming.long_list import LongList, LongListPieces, record_places
 from euler_cli.formats.json.table import RecordTable
 from euler_cli.formats.json.values import dumps, too_deep
-from euler_cli.formats.sections import choose_section
 from euler_cli.streams.source import Source
 
 _BYTES_PER_LEAF = 32
 _is_number = re.compile(JSON_NUMBER).fullmatch
 
 
-class DocumentTable(RecordTable):
-    """If `document` holds a `LongList`, then `load_whole` must be able to give it without."""
+def open_document(
+    source: Source,
+    format_name: str,
+    document: Any,
+    wanted: str | None,
+    load_whole: Callable[[], Any] | None = None,
+) -> Table | list[Section[Table]]:
+    """The records of a document, or its sections if they may stand in several places.
 
-    def __init__(
-        self,
-        source: Source,
-        format_name: str,
-        document: Any,
-        section: str | None,
-        load_whole: Callable[[], Any] | None = None,
-    ) -> None:
-        super().__init__(source, format_name)
-        try:
-            path = self._choose(document, section)
-            if load_whole and not _can_stream(document, path):
-                document, load_whole = load_whole(), None
-                path = self._choose(document, section)
-        except RecursionError:
-            raise too_deep(source.name) from None
-        self.open_section = partial(
-            DocumentTable, source, format_name, document, load_whole=load_whole
-        )
-        self.found = take_records(document, path)
-        records = self.found.records
-        self.has_header = not isinstance(next(filter(None, records), None), list)
+    If `document` holds a `LongList`, then `load_whole` must be able to give it without.
+    """
+    try:
+        places = sections_of(document)
+    except RecursionError:
+        raise too_deep(source.name) from None
+    likeliest = next(iter(places.values()))
+    if load_whole and not _can_stream(document, places.get(wanted or "", likeliest)):
+        return open_document(source, format_name, load_whole(), wanted)
+
+    def open_at(path: Keys | None) -> Table:
+        whole = load_whole() if load_whole and not _can_stream(document, path) else document
+        return DocumentTable(source, format_name, take_records(whole, path))
+
+    if len(places) == 1 and wanted not in places:
+        return open_at(likeliest)
+    return [Section(name, (), partial(open_at, path)) for name, path in places.items()]
+
+
+class DocumentTable(RecordTable):
+    """The records that were found in one place of a document."""
+
+    def __init__(self, source: Source, format_name: str, found: Records) -> None:
+        self.found, records = found, found.records
+        super().__init__(source, format_name, isinstance(next(filter(None, records), None), list))
         self._streamed = LongListPieces(records) if isinstance(records, LongList) else None
         self._survey_file(keep_cells=not self._streamed)
         self._rows_before = [0, *accumulate(self._survey.rows)]
@@ -59,14 +68,6 @@ class DocumentTable(RecordTable):
 
     def fraction_done(self, rows: int) -> float | None:
         return rows / max(self._rows_before[-1], 1)
-
-    def _choose(self, document: Any, section: str | None) -> Keys | None:
-        sections = sections_of(document)
-        self.sections = list(sections) if len(sections) > 1 or section in sections else []
-        self.section = None
-        if self.sections:
-            self.section = choose_section(section, self.sections, self.source.name)
-        return sections[self.section or next(iter(sections))]
 
     def _add_key_column(self, keys: list[str]) -> None:
         label = "frame" if all(map(_is_number, keys)) else "key"

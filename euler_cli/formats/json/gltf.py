@@ -1,14 +1,18 @@
 """A glTF scene is JSON, but only the rest poses of its nodes are. Its animations are binary."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from euler_cli.cells.table import ReadOptions, Table
+from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.errors import EulerError
+from euler_cli.formats.json.collections import Keys, sections_of, take_records
+from euler_cli.formats.json.document import DocumentTable
 from euler_cli.formats.json.records.columnwise import is_objects
 from euler_cli.formats.json.values import Raw
 from euler_cli.notes import warning
+from euler_cli.streams.source import Source
 
 _EXPORT = "Open it in Blender and export the animation as BVH, or its rotations as CSV."
 
@@ -18,7 +22,19 @@ def is_gltf(document: Any) -> bool:
     return isinstance(asset, dict) and "version" in asset and is_objects(document.get("nodes"))
 
 
-def apply_gltf(table: Table, document: dict[str, Any], options: ReadOptions) -> None:
+def gltf_sections(source: Source, document: Any, options: ReadOptions) -> list[Section[Table]]:
+    """The lists of a glTF, of which its nodes are read unless another is named."""
+
+    def open_at(path: Keys | None) -> Table:
+        table = DocumentTable(source, "json", take_records(document, path))
+        _follow_standard(table, document, options)
+        return table
+
+    places = sections_of(document).items()
+    return [Section(name, (name == "nodes",), partial(open_at, path)) for name, path in places]
+
+
+def _follow_standard(table: Table, document: dict[str, Any], options: ReadOptions) -> None:
     """Follow what the glTF standard says of the nodes, and say that no animation is read."""
     file, nodes = table.source.name, document["nodes"]
     quats_xyzw, matrices = _numbers(nodes, "rotation", 4), _numbers(nodes, "matrix", 16)
@@ -41,9 +57,9 @@ def apply_gltf(table: Table, document: dict[str, Any], options: ReadOptions) -> 
             "Add --matrix-layout column-major.",
             "matrix_layout",
         )
-    for index, column in enumerate(table.columns):
-        if column.path == ("rotation",) and options.quat_order is None:
-            table.columns[index] = column._replace(label="rotation_xyzw")
+    if options.quat_order is None:
+        rotations = (n for n, column in enumerate(table.columns) if column.path == ("rotation",))
+        table.facts = table.facts._replace(quat_orders=dict.fromkeys(rotations, "xyzw"))
 
 
 def _numbers(nodes: list[dict[str, Any]], key: str, count: int) -> np.ndarray[Any, Any]:

@@ -9,11 +9,11 @@ import numpy as np
 
 from euler_cli import limits
 from euler_cli.cells import arrays
-from euler_cli.cells.table import ReadOptions, Table
+from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.formats.catalog import format_by_extension
 from euler_cli.formats.json.collections import WHOLE, sections_of
-from euler_cli.formats.json.document import DocumentTable
-from euler_cli.formats.json.gltf import apply_gltf, is_gltf
+from euler_cli.formats.json.document import open_document
+from euler_cli.formats.json.gltf import gltf_sections, is_gltf
 from euler_cli.formats.json.records.flattening import Flattener
 from euler_cli.formats.json.records.leaves import Leaves, Piece, of_texts
 from euler_cli.formats.json.streaming.loading import load_outline, load_whole
@@ -25,9 +25,8 @@ from euler_cli.streams.source import Source
 
 class LinesTable(RecordTable):
     def __init__(self, source: Source, encoding: str | None, is_bare: bool) -> None:
-        super().__init__(source, "jsonl")
+        super().__init__(source, "jsonl", is_bare)
         self._encoding = encoding
-        self.has_header = not is_bare
         if source.live:
             self._survey_pipe()
         else:
@@ -52,7 +51,7 @@ def _of_block(block: Block, file: str, flattener: Flattener) -> Leaves:
     return of_texts(lines, lambda row: f"line {numbers[row]}", file, flattener)
 
 
-def open_json(source: Source, options: ReadOptions) -> Table:
+def open_json(source: Source, options: ReadOptions) -> Table | list[Section[Table]]:
     encoding = options.encoding or detect_encoding(source.head)
     try:
         if options.input_format == "jsonl" or _is_lines(source, encoding):
@@ -62,7 +61,9 @@ def open_json(source: Source, options: ReadOptions) -> Table:
         raise too_deep(source.name) from None
 
 
-def _open_document(source: Source, encoding: str | None, options: ReadOptions) -> Table:
+def _open_document(
+    source: Source, encoding: str | None, options: ReadOptions
+) -> Table | list[Section[Table]]:
     def load_again() -> Any:
         source.restart()
         return load_whole(source, encoding)
@@ -71,11 +72,9 @@ def _open_document(source: Source, encoding: str | None, options: ReadOptions) -
     reload = None if document is None else load_again
     if document is None or is_gltf(document):
         document, reload = reload() if reload else load_whole(source, encoding), None
-    if not is_gltf(document):
-        return DocumentTable(source, "json", document, options.section, reload)
-    table = DocumentTable(source, "json", document, options.section or "nodes")
-    apply_gltf(table, document, options)
-    return table
+    if is_gltf(document):
+        return gltf_sections(source, document, options)
+    return open_document(source, "json", document, options.section, reload)
 
 
 def _opening(source: Source, encoding: str | None) -> str:

@@ -12,6 +12,7 @@ import pyarrow as pa
 from euler_cli.cells import arrays
 from euler_cli.cells.cells import Cells, PendingCells, Request
 from euler_cli.cells.column import CellKind, Column, Path, dotted, unique_names
+from euler_cli.cells.facts import Facts
 from euler_cli.cells.nesting import ORDER
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError
@@ -60,8 +61,10 @@ def doubt_about(path: Path, numbering: Numbering, is_live: bool) -> Note:
 class RecordTable(Table):
     """A file is searched for its keys first. A pipe cannot be, so its first records decide."""
 
-    def __init__(self, source: Source, format_name: str) -> None:
-        super().__init__(source, format_name, [])
+    def __init__(self, source: Source, format_name: str, is_bare: bool) -> None:
+        """With `is_bare`, the records are arrays and not objects."""
+        facts = Facts(has_header=not is_bare, has_keyed_rows=True)
+        super().__init__(source, format_name, [], facts)
         self._survey = Survey(Flattener(), False, source.name)
         self._paths: list[Path] = []
         """Where each column comes from. Detection may rename the columns of bare arrays."""
@@ -85,7 +88,7 @@ class RecordTable(Table):
                 if keep_cells:
                     kept.append((replace(leaves, templated=[], singles={}), leaves.columns()))
 
-        self._adopt(survey(flatten_all, not self.has_header, self.source.name))
+        self._adopt(survey(flatten_all, not self.facts.has_header, self.source.name))
         self._warn_of(self._survey.doubts)
         self._add_note(who_is_who(self._survey.flattener.numberings))
         self._kept = kept
@@ -132,7 +135,7 @@ class RecordTable(Table):
 
         held.append(piece)
         if len(held) == 1 or not self._survey.knows(piece(self._survey.flattener)):
-            self._adopt(survey(flatten_held, not self.has_header, self.source.name))
+            self._adopt(survey(flatten_held, not self.facts.has_header, self.source.name))
 
     def _adopt(self, found: Survey) -> None:
         self._survey = found

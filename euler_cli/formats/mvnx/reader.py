@@ -10,12 +10,12 @@ import pyarrow as pa
 from euler_cli import limits
 from euler_cli.cells import arrays
 from euler_cli.cells.column import unique_names
+from euler_cli.cells.facts import Facts, Stated
 from euler_cli.cells.numbers import Numbers, read_numbers, read_packed
-from euler_cli.cells.table import ReadOptions, Stated, Table
+from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.errors import NoTrackError
 from euler_cli.formats.binary_table import BinaryTable, Heading, Piece, Values
 from euler_cli.formats.mvnx.parser import Frame, Parser
-from euler_cli.formats.sections import choose_section
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted
 from euler_cli.rotation.types import Floats
@@ -42,10 +42,8 @@ _SECTIONS = {
 _STAMPS = {"tc": Heading("timecode", pa.string()), "ms": Heading("utc_ms", pa.int64(), "ms")}
 
 
-def open_mvnx(source: Source, options: ReadOptions) -> Table:
-    parser = Parser(source)
-    while not (parser.frames or parser.ended):
-        parser.read_on()
+def open_mvnx(source: Source, _: ReadOptions) -> list[Section[Table]]:
+    parser = _at_first_frame(source)
     first = parser.frames[0].texts if parser.frames else {}
     sections = [
         name
@@ -58,16 +56,23 @@ def open_mvnx(source: Source, options: ReadOptions) -> Table:
             "Export it from MVN again, with Orientation ticked among the segments' data.",
         )
 
-    def open_section(name: str) -> Table:
-        source.restart()
-        return open_mvnx(source, options._replace(section=name))
+    unused = [parser]
 
-    section = choose_section(options.section, sections, source.name)
-    table = MvnxTable(source, parser, _SECTIONS[section])
-    table.section, table.sections = section, sections
-    if not source.live:
-        table.open_section = open_section
-    return table
+    def open_table(name: str) -> Table:
+        if not unused:
+            source.rewind()
+        return MvnxTable(
+            source, unused.pop() if unused else _at_first_frame(source), _SECTIONS[name]
+        )
+
+    return [Section(name, (), partial(open_table, name)) for name in sections]
+
+
+def _at_first_frame(source: Source) -> Parser:
+    parser = Parser(source)
+    while not (parser.frames or parser.ended):
+        parser.read_on()
+    return parser
 
 
 class MvnxTable(BinaryTable):
@@ -96,10 +101,10 @@ class MvnxTable(BinaryTable):
                     headings += [Heading(f"{name}_{label}", pa.float64()) for label in labels]
                 own = tuple(range(start, len(headings)))
                 stated.append(Stated(name, "quat", own[-4:], position=own[:-4]))
-        super().__init__(source, "mvnx", headings, None)
-        self.stated, self.clock_column, self.notes = stated, 1, parser.notes
         rate = _numbers([(parser.subject or {}).get("frameRate", "")])[0]
-        self.rate = float(rate) if 0 < rate < np.inf else None
+        facts = Facts(stated, rate=float(rate) if 0 < rate < np.inf else None, clock_column=1)
+        super().__init__(source, "mvnx", headings, None, facts)
+        self.notes = parser.notes
 
     def _names(self, group: _Group, file: str) -> list[str]:
         """One for each quaternion of the first frame. Props follow the body's own segments."""
@@ -166,12 +171,12 @@ class MvnxTable(BinaryTable):
     def _seconds(self, milliseconds: Floats, rows_before: int) -> Floats:
         """MVN's whole milliseconds step by 4 or 5 at 240 Hz. The rate restores even steps."""
         seconds = milliseconds / 1000
-        if not self.rate:
+        if not (rate := self.facts.rate):
             return seconds
         with np.errstate(all="ignore"):
             counted_frames = rows_before + np.arange(len(seconds))
-            nearest = np.where(np.isnan(seconds), counted_frames, np.round(seconds * self.rate))
-            exact = nearest / self.rate
+            nearest = np.where(np.isnan(seconds), counted_frames, np.round(seconds * rate))
+            exact = nearest / rate
             return np.where(np.abs(exact - seconds) > 0.001, seconds, exact)
 
 

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from euler_cli.cells.column import dotted
-from euler_cli.cells.table import ReadOptions, Table
+from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.errors import EulerError, NoTrackError
 from euler_cli.formats.damage import in_our_words
 from euler_cli.formats.ros.definitions import Definition, definitions_for
@@ -14,7 +14,7 @@ from euler_cli.formats.ros.fields import Flat, Names, flattened
 from euler_cli.formats.ros.rows import RowMaker
 from euler_cli.formats.ros.table import TopicTable
 from euler_cli.formats.ros.topics import Topic, bag_files, topics_of
-from euler_cli.formats.sections import choose_section, is_secondary
+from euler_cli.formats.sections import is_secondary
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import listed
 from euler_cli.streams.source import Source
@@ -28,18 +28,18 @@ _UNKNOWN_TYPE = (
 )
 
 
-class _Section(NamedTuple):
+class _RowSource(NamedTuple):
     topic: str
     chain: tuple[Names, ...] = ()
     """The lists whose elements become rows."""
 
 
-def open_bag(source: Source, options: ReadOptions) -> Table:
-    sections = _Sections(source, topics_of(bag_files(source, options.input_format)))
-    return sections.open(sections.choose(options.section))
+def open_bag(source: Source, options: ReadOptions) -> list[Section[Table]]:
+    topics = _Topics(source, topics_of(bag_files(source, options.input_format)))
+    return topics.sections(is_named=options.section is not None)
 
 
-class _Sections:
+class _Topics:
     """A topic is a section. Each further list of poses in its messages is one too: TOPIC:LIST."""
 
     def __init__(self, source: Source, topics: dict[str, Topic]) -> None:
@@ -49,7 +49,7 @@ class _Sections:
         self._table = cache(self._new_table)
         self._unread: list[str] = []
         self._notes: list[Note] = []
-        self._sections: dict[str, _Section] = {}
+        self._sections: dict[str, _RowSource] = {}
         for name, topic in topics.items():
             is_decodable = topic.channel.encoding in ("cdr", "ros1")
             # Parsing a definition is slow, and most are plainly of something else.
@@ -62,45 +62,38 @@ class _Sections:
             except EulerError:
                 self._unread.append(name)
 
-    def choose(self, wanted: str | None) -> str:
-        if wanted is not None:
-            names = list(dict.fromkeys([*self._sections, *self._topics]))
-            # Topics are written with and without their first slash.
-            alike = (name for name in names if name.lstrip("/") == wanted.lstrip("/"))
-            if names:
-                return choose_section(next(alike, wanted), names, self._source.name)
-        if not self._sections:
+    def sections(self, is_named: bool) -> list[Section[Table]]:
+        """Ranking a topic decodes its first messages, so it is spared where there is no choice."""
+        if not (self._topics if is_named else self._sections):
             raise self._no_rotations()
-        if len(self._sections) > 1:
-            ranked = sorted(self._sections, key=self._rank, reverse=True)
-            self._sections = {name: self._sections[name] for name in ranked}
-        if self._unread:
+        is_ranked = not is_named and len(self._sections) > 1
+        ranks = {name: self._rank(name) if is_ranked else () for name in self._sections}
+        if self._unread and not is_named:
             self._notes.append(
                 warning(
                     "These topics cannot be decoded, and were not searched: "
                     f"{listed(self._unread, 6)}. Name the one to read with --section."
                 )
             )
-        return next(iter(self._sections))
+        names = dict.fromkeys([*self._sections, *self._topics])
+        return [Section(name, ranks.get(name), partial(self._open, name)) for name in names]
 
-    def open(self, name: str) -> Table:
+    def _open(self, name: str) -> Table:
         table = self._table(name)
-        table.section, table.open_section = name, self.open
-        table.sections = list(dict.fromkeys([*self._sections, name]))
         table.notes += self._notes
         return table
 
-    def _sections_of(self, topic: str) -> Iterator[tuple[str, _Section]]:
+    def _sections_of(self, topic: str) -> Iterator[tuple[str, _RowSource]]:
         flat = self._defined(topic)[1]
         chains = list(flat.chains())
         if not chains and any(_HINT.search(dotted(leaf.path)) for leaf in flat.leaves):
             chains = [()]
         for number, chain in enumerate(chains):
             lists = ".".join(map(dotted, chain))
-            yield f"{topic}:{lists}" if number else topic, _Section(topic, chain)
+            yield f"{topic}:{lists}" if number else topic, _RowSource(topic, chain)
 
     def _new_table(self, name: str) -> TopicTable:
-        topic, chain = self._sections.get(name, _Section(name))
+        topic, chain = self._sections.get(name, _RowSource(name))
         definition, flat = self._defined(topic)
         with in_our_words(self._source.name, "ROS bag"):
             return TopicTable(self._source, self._topics[topic], definition, RowMaker(flat, chain))
@@ -138,7 +131,7 @@ class _Sections:
             return (-1,)
         is_main = not is_secondary(name)
         # Fields that only their names speak for come between moving and constant quaternions.
-        life = 2 * table.liveliness() if table.stated else 3
+        life = 2 * table.liveliness() if table.facts.tracks else 3
         count = self._topics[section.topic].count
         return life > 2 and is_main, life, is_main, not section.chain, count
 

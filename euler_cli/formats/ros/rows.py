@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from euler_cli.cells import arrays
 from euler_cli.cells.column import dotted
-from euler_cli.cells.table import Stated
+from euler_cli.cells.facts import Stated
 from euler_cli.formats.binary_table import Heading, Values, arrow_type
 from euler_cli.formats.ros.fields import TIME, Flat, Leaf, Names, attribute
 

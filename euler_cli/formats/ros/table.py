@@ -12,6 +12,7 @@ import pyarrow as pa
 from euler_cli import limits
 from euler_cli.cells import arrays
 from euler_cli.cells.column import CellKind
+from euler_cli.cells.facts import Facts
 from euler_cli.cells.printing import as_text
 from euler_cli.errors import EulerError, reason
 from euler_cli.formats.binary_table import BinaryTable, Heading, Piece, Values, as_arrow
@@ -46,11 +47,16 @@ class TopicTable(BinaryTable):
         headings = list(maker.headings)
         if len(self._identity) > 1:
             headings.append(Heading("body", pa.string()))
-        super().__init__(source, topic.sources[0][0].format, headings, topic.count)
-        self.stated = maker.stated or None
-        if self._identity:
-            self.body_column = self._identity[0] if len(self._identity) == 1 else len(headings) - 1
-        self.clock_column = self._clock()
+        body_column = (
+            len(headings) - 1 if len(self._identity) > 1 else min(self._identity, default=None)
+        )
+        stamp = self._stamp_column()
+        facts = Facts(maker.stated, clock_column=stamp or 0, body_column=body_column)
+        super().__init__(source, topic.sources[0][0].format, headings, topic.count, facts)
+        if stamp is None and maker.stamps and self._sample:
+            self.notes.append(
+                Note("The messages' stamps are zero or stand still, so the clock is bag_time_ns.")
+            )
         if maker.left_out:
             self.notes.append(Note(f"Lists that are not copied: {listed(maker.left_out, 6)}."))
         self._warn_of_unmeasured_orientation()
@@ -61,8 +67,8 @@ class TopicTable(BinaryTable):
         for track in self._maker.stated if self._sample else ():
             quaternions = np.array([self._sampled(column) for column in track.columns], float).T
             bodies = np.zeros(len(quaternions))
-            if self.body_column is not None:
-                bodies = np.array(self._texts(self._sample, self.body_column).to_pylist())
+            if self.facts.body_column is not None:
+                bodies = np.array(self._texts(self._sample, self.facts.body_column).to_pylist())
             some = np.unique(bodies)[:_SAMPLE_BODIES]
             best = max(best, *(liveliness(quaternions[bodies == body]) for body in some))
         return best
@@ -146,20 +152,17 @@ class TopicTable(BinaryTable):
         pairs = set(zip(numbers, self._texts(self._sample, column).to_pylist(), strict=True))
         return len(pairs) > 0.9 * len(numbers)
 
-    def _clock(self) -> int:
-        """The stamp says when a pose was measured, so it is preferred wherever it is filled in."""
-        if not (self._sample and self._maker.stamps):
-            return 0
+    def _stamp_column(self) -> int | None:
+        """The innermost stamp that is filled in. It says when a pose was measured."""
+        if not (self._maker.stamps and self._sample):
+            return None
         messages = len(set(self._sample[MESSAGE_NUMBER]))
         for column in reversed(self._maker.stamps):
             stamps = self._sampled(column)
             is_set = np.count_nonzero(stamps) >= 0.9 * (len(stamps) - 1) and stamps.any()
             if is_set and 2 * len(np.unique(stamps)) >= messages:
                 return column
-        self.notes.append(
-            Note("The messages' stamps are zero or stand still, so the clock is bag_time_ns.")
-        )
-        return 0
+        return None
 
     def _warn_of_unmeasured_orientation(self) -> None:
         if self._definition.type != "sensor_msgs/msg/Imu":

@@ -6,7 +6,7 @@ from euler_cli import limits
 from euler_cli.cells.table import ReadOptions
 from euler_cli.formats.text.layout import header as headers
 from euler_cli.formats.text.layout.head import Head, NeedMore, peek_lines
-from euler_cli.formats.text.layout.layout import Layout
+from euler_cli.formats.text.layout.layout import Found, Layout
 from euler_cli.formats.text.layout.sniff import Split, best_split, layout_of_split, sniff
 from euler_cli.notes import Note
 from euler_cli.streams.source import Source
@@ -14,7 +14,7 @@ from euler_cli.streams.source import Source
 _FIRST_LINES = 14
 
 
-def find_layout(source: Source, options: ReadOptions) -> Layout:
+def find_layout(source: Source, options: ReadOptions) -> Found:
     """Offer the rules more and more of the first lines, until they can decide."""
     skipped, count = options.skip_rows, _FIRST_LINES
     while True:
@@ -39,7 +39,7 @@ def check_widths(head: Head) -> None:
             limits.check_columns(cells, f"{head.source.name} line {number}")
 
 
-def _layout_of(head: Head) -> Layout:
+def _layout_of(head: Head) -> Found:
     if (split := _plain_table(head)) is not None:
         return layout_of_split(head, split)
     # Most files need none of these, so they are imported only now.
@@ -71,7 +71,7 @@ def _first_table(head: Head) -> Layout:
     layout = sniff(head)
     above = head.lines[: layout.first_line - 1]
     blanks = [n for n, line in enumerate(above) if n > 1 and not line.strip(",;\t ")]
-    if not blanks or not layout.has_header:
+    if not blanks or not layout.facts.has_header:
         return layout
     upper = replace(head, lines=above[: blanks[-1]], final=True)
     split = best_split(upper)

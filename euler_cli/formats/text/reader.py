@@ -8,8 +8,8 @@ from itertools import chain, islice
 from euler_cli import limits
 from euler_cli.cells.cells import PendingCells
 from euler_cli.cells.column import CellKind, Column, unique_names
-from euler_cli.cells.table import ReadOptions, Table
-from euler_cli.formats.sections import choose_section
+from euler_cli.cells.table import ReadOptions, Section, Table
+from euler_cli.formats.sections import open_section
 from euler_cli.formats.text.finding import check_widths, find_layout
 from euler_cli.formats.text.layout.further_tables import (
     FIRST_TABLE,
@@ -18,7 +18,7 @@ from euler_cli.formats.text.layout.further_tables import (
     section_names,
 )
 from euler_cli.formats.text.layout.head import Head
-from euler_cli.formats.text.layout.layout import Layout
+from euler_cli.formats.text.layout.layout import Found, Layout
 from euler_cli.formats.text.layout.sniff import sniff
 from euler_cli.formats.text.parsing.parser import Parser
 from euler_cli.formats.text.parsing.records import Splitter
@@ -32,31 +32,34 @@ from euler_cli.streams.source import Source
 _FURTHER_HEAD_LINES = 40
 
 
-def open_delimited(source: Source, options: ReadOptions) -> "DelimitedTable":
-    layout = find_layout(source, options)
-    if options.section is not None and layout.may_have_more_tables:
-        layout = _chosen_table(source, options, layout)
-    return DelimitedTable(source, options, layout)
+def open_delimited(source: Source, options: ReadOptions) -> Table | list[Section[Table]]:
+    found = find_layout(source, options)
+    if isinstance(found, Layout) and options.section is not None and found.may_have_more_tables:
+        found = _tables_in_sequence(source, options, found)
+    if isinstance(found, Layout):
+        return DelimitedTable(source, options, found)
+
+    def open_table(section: Section[Layout]) -> Table:
+        source.rewind()
+        return DelimitedTable(source, options, section.open())
+
+    return [Section(each.name, each.rank, partial(open_table, each)) for each in found]
 
 
 class DelimitedTable(Table):
     def __init__(self, source: Source, options: ReadOptions, layout: Layout) -> None:
         limits.check_columns(len(layout.labels), f"{source.name} line {layout.first_line}")
         is_tsv = layout.dialect.delimiter == "\t" and not layout.shape
-        super().__init__(source, "tsv" if is_tsv else "csv", _columns(layout))
         self._layout = layout
         self._options = options
         self._encoding = options.encoding or detect_encoding(source.head)
         self.parser = Parser(layout)
         described = [layout.producer, layout.shape or str(layout.dialect), self._encoding]
-        self.dialect = ", ".join(filter(None, described))
-        self.delimiter = layout.dialect.character
-        self.has_header, self.rate, self.notes = layout.has_header, layout.rate, layout.notes
-        self.stated, self.states_all_tracks = layout.stated, layout.states_all_tracks
-        self.has_local_rotations = layout.has_local_rotations
-        self.section, self.sections = layout.section, layout.sections
-        if not source.live:
-            self.open_section = self._reopen
+        facts = layout.facts._replace(
+            dialect=", ".join(filter(None, described)), delimiter=layout.dialect.character
+        )
+        super().__init__(source, "tsv" if is_tsv else "csv", _columns(layout), facts)
+        self.notes += layout.notes
 
     def blocks(self) -> Iterator[Block]:
         """The table's lines, cut only between records."""
@@ -75,9 +78,10 @@ class DelimitedTable(Table):
         for block in self.blocks():
             yield partial(self.parser.parse, block)
 
-    def _reopen(self, section: str) -> Table:
-        self.source.restart()
-        return open_delimited(self.source, self._options._replace(section=section))
+    def _opened_again(self, section: str) -> Table:
+        self.source.rewind()
+        found = open_delimited(self.source, self._options._replace(section=section))
+        return found if isinstance(found, Table) else open_section(found, section, self.source.name)
 
     def _parts(self) -> Iterator[Block | Opening]:
         layout, splitter = self._layout, self.parser.splitter
@@ -91,8 +95,10 @@ class DelimitedTable(Table):
         return blocks
 
     def _name_further_tables(self, openings: list[Opening]) -> None:
-        self.section, self.sections = FIRST_TABLE, section_names(openings)
-        further = zip(self.sections[1:], openings, strict=True)
+        names = section_names(openings)
+        self.section = FIRST_TABLE
+        self.sections = [Section(name, (), partial(self._opened_again, name)) for name in names]
+        further = zip(names[1:], openings, strict=True)
         if left := [name for name, opening in further if opening.may_hold_rotations]:
             self.notes.append(
                 warning(
@@ -107,9 +113,6 @@ def _columns(layout: Layout) -> list[Column]:
     labels = {field: label for field, label in enumerate(layout.labels) if label is not None}
     columns = []
     for name, (field, label) in zip(unique_names(labels.values()), labels.items(), strict=True):
-        if field in layout.quat_orders:
-            # Detection takes the order of a packed quaternion from its label.
-            label = f"{label} {layout.quat_orders[field]}"
         columns.append(Column(name, CellKind.TEXT, (name,), label, units[field]))
     return columns
 
@@ -133,22 +136,22 @@ def _openings(parts: Iterable[Block | Opening]) -> list[Opening]:
     return [part for part in parts if isinstance(part, Opening)]
 
 
-def _chosen_table(source: Source, options: ReadOptions, first: Layout) -> Layout:
-    """The layout of the table that --section names, among the `first` and those after it."""
+def _tables_in_sequence(source: Source, options: ReadOptions, first: Layout) -> Found:
+    """A section for the `first` table and for each one after it, if there are any."""
     source.spool()
     openings = DelimitedTable(source, options, first).further_tables()
     source.restart()
     if not openings:
         return first
-    names = section_names(openings)
-    section = choose_section(options.section, names, source.name)
+
+    def layout_at(start: int, stop: int | None) -> Layout:
+        is_first = start == first.first_line
+        layout = first if is_first else _further_layout(source, options, start, stop)
+        return replace(layout, stop_line=stop, may_have_more_tables=False)
+
     starts = [first.first_line, *(opening.line for opening in openings)]
-    index = names.index(section)
-    stop = starts[index + 1] if index + 1 < len(starts) else None
-    layout = _further_layout(source, options, starts[index], stop) if index else first
-    return replace(
-        layout, stop_line=stop, may_have_more_tables=False, section=section, sections=names
-    )
+    extents = zip(section_names(openings), starts, [*starts[1:], None], strict=True)
+    return [Section(name, (), partial(layout_at, start, stop)) for name, start, stop in extents]
 
 
 def _further_layout(source: Source, options: ReadOptions, start: int, stop: int | None) -> Layout:

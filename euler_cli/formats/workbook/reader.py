@@ -7,11 +7,12 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime, time
+from functools import partial
 from typing import Any
 
-from euler_cli.cells.table import ReadOptions, Table
+from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.errors import EulerError, reason, require
-from euler_cli.formats.sections import choose_section
+from euler_cli.formats.sections import ranked
 from euler_cli.formats.text.reader import open_delimited
 from euler_cli.formats.workbook.sheet_xml import BlankedCells, blanked_cells, check_size
 from euler_cli.notes import Note, warning
@@ -22,7 +23,7 @@ from euler_cli.streams.temporary import TemporaryStore
 _PREFERRED = "Segment Orientation - Quat"
 
 
-def open_workbook(source: Source, options: ReadOptions) -> Table:
+def open_workbook(source: Source, options: ReadOptions) -> list[Section[Table]]:
     calamine = require("python_calamine", "excel", "Reading a workbook")
     file = source.spool()
     with _in_our_words(source.name):
@@ -39,7 +40,6 @@ def open_workbook(source: Source, options: ReadOptions) -> Table:
             workbook = _open_repacked(calamine, archive)
     visible = calamine.SheetVisibleEnum.Visible
     hidden = {sheet.name for sheet in workbook.sheets_metadata if sheet.visible != visible}
-    sheets = sorted(workbook.sheet_names, key=lambda name: (name in hidden, name != _PREFERRED))
     as_text = options._replace(delimiter=",", encoding=None, section=None)
 
     def open_sheet(sheet: str) -> Table:
@@ -47,14 +47,17 @@ def open_workbook(source: Source, options: ReadOptions) -> Table:
             rows = workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
             blanked = blanked_cells(archive, sheet) if archive else BlankedCells({}, [])
             text = _as_csv(_with_errors(rows, blanked.errors))
-        table = open_delimited(Source.of_bytes(source.name, text), as_text)
-        table.format, table.dialect = "xlsx", ""
-        table.section, table.sections, table.open_section = sheet, sheets, open_sheet
+        found = open_delimited(Source.of_bytes(source.name, text), as_text)
+        table = found if isinstance(found, Table) else ranked(found)[0].open()
+        table.format, table.facts = "xlsx", table.facts._replace(dialect="")
         if blanked.unsaved_formulas:
             table.notes.append(_unsaved(blanked.unsaved_formulas))
         return table
 
-    return open_sheet(choose_section(options.section, sheets or [""], source.name))
+    return [
+        Section(sheet, (sheet not in hidden, sheet == _PREFERRED), partial(open_sheet, sheet))
+        for sheet in workbook.sheet_names or [""]
+    ]
 
 
 @contextmanager

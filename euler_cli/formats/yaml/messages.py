@@ -39,17 +39,16 @@ class MessageTable(RecordTable):
     def __init__(
         self, source: Source, encoding: str | None, batches: Iterator[list[Document]], first: Any
     ) -> None:
-        super().__init__(source, "yaml")
+        super().__init__(source, "yaml", is_bare=isinstance(first, list))
         self._encoding = encoding
         self._batches = batches
         self._forms: dict[tuple[str, ...], list[str] | None] = {}
-        self.has_header = not isinstance(first, list)
         if source.live:
             self._survey_pipe()
         else:
             self._survey_file(keep_cells=source.is_small())
         if is_tf(first) and ("child_frame_id",) in self._paths:
-            self.body_column = self._paths.index(("child_frame_id",))
+            self.facts = self.facts._replace(body_column=self._paths.index(("child_frame_id",)))
 
     def _pieces(self) -> Iterator[Piece]:
         if not self.source.live:

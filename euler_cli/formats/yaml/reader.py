@@ -3,9 +3,10 @@
 from itertools import chain
 from typing import Any
 
-from euler_cli.cells.table import ReadOptions, Table
+from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.errors import EulerError
-from euler_cli.formats.json.document import DocumentTable
+from euler_cli.formats.json.collections import sections_of, take_records
+from euler_cli.formats.json.document import open_document
 from euler_cli.formats.yaml.documents import (
     RECORDS_COMPARED,
     Document,
@@ -18,7 +19,7 @@ from euler_cli.streams.lines import detect_encoding
 from euler_cli.streams.source import Source
 
 
-def open_yaml(source: Source, options: ReadOptions) -> Table:
+def open_yaml(source: Source, options: ReadOptions) -> Table | list[Section[Table]]:
     load_library()
     encoding = options.encoding or detect_encoding(source.head)
     batches = document_batches(source, encoding)
@@ -41,7 +42,9 @@ def open_yaml(source: Source, options: ReadOptions) -> Table:
     return MessageTable(source, encoding, chain([opening], batches), first)
 
 
-def _open_document(source: Source, document: Document, value: Any, section: str | None) -> Table:
+def _open_document(
+    source: Source, document: Document, value: Any, section: str | None
+) -> Table | list[Section[Table]]:
     if not isinstance(value, (dict, list)):
         raise EulerError(
             f"{source.name} holds text, and no YAML records.",
@@ -50,11 +53,13 @@ def _open_document(source: Source, document: Document, value: Any, section: str 
     truncated = truncated_list_warning(value)
     if truncated:
         value = _without_ellipses(value)
-    table = DocumentTable(source, "yaml", value, section)
-    *earlier, last = table.found.records[-RECORDS_COMPARED - 1 :] or [None]
+    found = open_document(source, "yaml", value, section)
+    places = sections_of(value)
+    records = take_records(value, places.get(section or "", next(iter(places.values())))).records
+    *earlier, last = records[-RECORDS_COMPARED - 1 :] or [None]
     # These are about the file, and so hold for whichever section is read in the end.
     source.notes += filter(None, [truncated, cut_short_warning(document, last, earlier)])
-    return table
+    return found
 
 
 def _without_ellipses(value: Any) -> Any:

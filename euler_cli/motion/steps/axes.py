@@ -22,7 +22,7 @@ class ChangeAxes(RowStep):
         if world == body or not self.context.is_local:
             return _reframed(batch, world, body)
         # The world of a joint below the root is its parent's body.
-        links = self.context.table.links
+        links = self.context.links
         is_root = np.array([[links[t.name].parent is None] for t in self.context.selection.read])
         roots, others = _reframed(batch, world, body), _reframed(batch, body, body)
         matrices = np.where(is_root, roots.rotations.matrix(), others.rotations.matrix())

@@ -12,10 +12,10 @@ class Global(RowStep):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self._skeleton = context.skeleton() if context.table.links else None
+        self._skeleton = context.skeleton() if context.links else None
         if self._skeleton:
             return
-        if context.table.has_local_rotations:
+        if context.table.facts.has_local_rotations:
             raise EulerError(
                 f"{context.file} holds local rotations, but the parent of each is not known.",
                 "Export it in global coordinates or as BVH, and leave out --columns.",

@@ -54,7 +54,6 @@ class _File:
         else:
             # A file of one table ignores a --section that is for both.
             self._table = open_table(source, read_options(given.options))
-        self._readers_notes = list(self._table.notes)
         # Columns are looked up later, once it is known which of the files has them.
         self.recording = self._detect(replace(given.options, group_by=None, time=None))
 
@@ -102,7 +101,7 @@ class _File:
             for other in (replace(options, columns=()), unhinted):
                 with suppress(EulerError):
                     recording = self._read_with(other)
-                    recording.table.notes.append(
+                    recording.detection_notes.append(
                         Note("--columns or --from does not fit it, so its tracks were detected.")
                     )
                     return recording
@@ -110,18 +109,12 @@ class _File:
 
     def _read_again(self, options: Options) -> None:
         if self.recording.table is self._table:
-            self._forget_detection()
             self.recording = Recording(self._table, options)
         else:
             self.recording = self._read_with(options)
 
     def _read_with(self, options: Options) -> Recording:
-        self._forget_detection()
         return recording_of(self._table, options)
-
-    def _forget_detection(self) -> None:
-        """What an earlier try said of the columns no longer holds."""
-        self._table.notes[:] = self._readers_notes
 
 
 def _read_angles_as_told(files: list[_File]) -> None:

@@ -65,7 +65,7 @@ class Opener:
         """With the section that holds rotations, and with --normalize if it needs that."""
         opened = self._normalized_if_scaled(options)
         table = opened.recording.table
-        if len(named_sections(table.sections)) > 1 and options.section is None:
+        if len(named_sections(table.section_names())) > 1 and options.section is None:
             opened.added["section"] = table.section
             named = replace(opened.recording.options, section=table.section)
             opened.recording = Recording(table, named, lenient=True)

@@ -68,7 +68,9 @@ class Survey:
         return sorted(margins, key=lambda pair: -pair[1])
 
     def rate_hz(self) -> float | None:
-        return self.recording.options.rate or self.recording.table.rate or self._measured_rate()
+        return (
+            self.recording.options.rate or self.recording.table.facts.rate or self._measured_rate()
+        )
 
     def _run(self, progress: Progress | None) -> None:
         def with_margins(batch: Batch) -> tuple[Batch, Floats]:

@@ -16,7 +16,7 @@ def contradictions(tracks: Sequence[Track], options: TrackOptions, table: Table)
     notes = list(_of_unused_options(tracks, options))
     if options.kind in TRIPLES:
         notes += _of_other_kinds(tracks, table)
-    if options.from_order and not table.stated:
+    if options.from_order and not table.facts.tracks:
         notes += _of_other_sequences(tracks, options.from_order, table)
     return notes
 
@@ -45,7 +45,7 @@ def _of_unused_options(tracks: Sequence[Track], options: TrackOptions) -> Iterat
 
 def _of_other_kinds(tracks: Sequence[Track], table: Table) -> Iterator[Note]:
     """Warn once if the file's angles were read as a rotation vector, or the reverse."""
-    stated = {frozenset(track.columns): track.kind for track in table.stated or ()}
+    stated = {frozenset(track.columns): track.kind for track in table.facts.tracks}
     for track in tracks:
         said = names.words(table.columns[track.columns[0]].label)
         kind = stated.get(frozenset(track.columns))

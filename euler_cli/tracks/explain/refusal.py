@@ -20,7 +20,7 @@ from euler_cli.tracks.wording import column_list, column_span
 
 def nothing_found(search: Search) -> NoTrackError:
     table, options = search.table, search.options
-    if not table.columns and table.format in ("json", "jsonl", "yaml"):
+    if not table.columns and table.facts.has_keyed_rows:
         return NoTrackError(f"{table.source.name} is empty: it has no records.", "Export it again.")
     seen = listed((column.name for column in table.columns if not column.hidden), 40)
     sought = KIND_NAMES[options.kind] if options.kind else "rotations"

@@ -70,7 +70,11 @@ def _is_unclaimed_rotation(candidate: Candidate, search: Search) -> bool:
     """Whether columns with no telling name hold a rotation that is more than zeros and ones."""
     if candidate.naming is not Naming.ANONYMOUS or candidate.columns & search.claimed:
         return False
-    if search.options.kind or not search.table.has_header or words(candidate.stem) & names.DERIVED:
+    if (
+        search.options.kind
+        or not search.table.facts.has_header
+        or words(candidate.stem) & names.DERIVED
+    ):
         return False
     values = runs.thinned(search.evidence.numbers(candidate.refs))
     return bool(runs.valid_runs(values, len(values))) and not runs.is_trivial(values)

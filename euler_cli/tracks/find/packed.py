@@ -68,6 +68,8 @@ def packed_candidates(
     label = evidence.table.columns[column].label
     refs, said = packed_refs(column, size), words(label)
     stem, unit = names.split_unit(label)
+    if size == 4 and column in evidence.table.facts.quat_orders and options.kind not in TRIPLES:
+        return [Candidate("quat", refs, Naming.PLAIN, stem)]
     if size == 3:
         candidate = listed_candidate(refs, stem, unit)
         is_joint = options.kind == "rotvec" and _names_joint_vectors(names.last_word(label))
@@ -98,7 +100,9 @@ def packed_candidates(
 def spread_candidates(options: TrackOptions, evidence: Evidence) -> Iterator[Candidate]:
     """The joints of a long list that was spread over columns, as pose_0 to pose_71."""
     lists: dict[str, dict[int, Ref]] = defaultdict(dict)
-    for column, label in enumerate(evidence.table.labels() if evidence.table.has_header else ()):
+    for column, label in enumerate(
+        evidence.table.labels() if evidence.table.facts.has_header else ()
+    ):
         if is_hinted(label) and (found := re.fullmatch(_LAST_INDEX, label[-200:])):
             lists[found[1]][int(found[2])] = Ref(column)
     for label, by_index in lists.items():
@@ -174,7 +178,7 @@ def joint_triples(
 def _lists_frames(column: int, evidence: Evidence) -> bool:
     """Whether a document's list is one of its sections, with more than one joint in each item."""
     table = evidence.table
-    if table.columns[column].name not in table.sections:
+    if table.columns[column].name not in table.section_names():
         return False
     text = str(next(evidence.samples()).arrays[column][0].as_py())
     return text[: text.find("]")].count(",") >= 3

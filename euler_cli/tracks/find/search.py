@@ -46,7 +46,7 @@ class Search:
         """Columns named like packed rotations, but empty in all rows seen."""
         self.in_cells: list[Candidate] = []
         """The candidates in columns of lists whose names hint at a rotation."""
-        self._found: list[tuple[Candidate, Track]] = []
+        self.found: list[tuple[Candidate, Track]] = []
         self._taken = {(column, 0) for column in claimed}
 
     def run(self) -> bool:
@@ -54,9 +54,9 @@ class Search:
         self._consider(filter(self._is_wanted, self._flat()))
         self.in_cells = list(self._packed(hinted=True))
         self._consider(filter(self._is_wanted, self.in_cells))
-        if not self._found:
+        if not self.found:
             self._fall_back()
-        return bool(self._found)
+        return bool(self.found)
 
     def take_sound_ones(self) -> None:
         """Beside tracks that the file states, take only those that cannot make the run fail."""
@@ -64,29 +64,32 @@ class Search:
             wanted = filter(self._is_wanted, candidates)
             likely = (candidate._replace(naming=Naming.LIKELY) for candidate in wanted)
             self._consider(likely, self.options.normalize)
-        self.unsettled = [track for _, track in self._found if track.doubt]
-        self._found = [(candidate, track) for candidate, track in self._found if not track.doubt]
+        self.unsettled = [track for _, track in self.found if track.doubt]
+        self.found = [(candidate, track) for candidate, track in self.found if not track.doubt]
 
     def tracks(self) -> list[Track]:
         """What was found, in the order of the file and with names."""
         self._doubt_shared_scalars()
-        self._found.sort(key=lambda pair: min(pair[0].refs))
-        if len(self._found) == 1 and not self.table.has_header:
-            unnamed.name_columns(self.table, *self._found[0])
-            return [self._found[0][1]]
-        names = track_names([(candidate.stem, candidate.kind) for candidate, _ in self._found])
-        pairs = zip(self._found, names, strict=True)
+        self.found.sort(key=lambda pair: min(pair[0].refs))
+        if self.is_lone_and_unnamed():
+            return [self.found[0][1]]
+        names = track_names([(candidate.stem, candidate.kind) for candidate, _ in self.found])
+        pairs = zip(self.found, names, strict=True)
         return [track._replace(name=name) for (_, track), name in pairs]
+
+    def is_lone_and_unnamed(self) -> bool:
+        """Whether one track was found, in a table without a header."""
+        return len(self.found) == 1 and not self.table.facts.has_header
 
     def _fall_back(self) -> None:
         """Try each weaker kind of candidate, until one gives a track."""
         self._retry_scaled()
         for candidates in self._weaker_candidates():
-            if self._found:
+            if self.found:
                 return
             self._consider(candidates)
         self._retry_scaled()
-        if not (self._found or self.rejected):
+        if not (self.found or self.rejected):
             # Each of these carries a doubt that names the option it lacks.
             triples = [*self.triples, *self.in_cells]
             self._consider(c for c in triples if c.kind in TRIPLES and c.naming)
@@ -97,7 +100,7 @@ class Search:
         if options.kind in TRIPLES:
             yield listed_triples(self.labels, options.from_order)
         yield unnamed.positional_candidates(options, evidence)
-        if self.table.has_header:
+        if self.table.facts.has_header:
             named = by_name.rotation_candidates(self.labels)
             yield (candidate for candidate in named if candidate.naming is Naming.ANONYMOUS)
         yield (
@@ -111,7 +114,7 @@ class Search:
             yield unnamed.vector_parts(evidence, self.in_cells)
 
     def _retry_scaled(self) -> None:
-        if self.options.normalize and not self._found:
+        if self.options.normalize and not self.found:
             scaled = (unnamed.if_scaled(miss.candidate, self.evidence) for miss in self.rejected[:])
             self._consider(filter(None, scaled), normalize=True)
 
@@ -122,9 +125,10 @@ class Search:
 
     def _packed(self, hinted: bool) -> Iterator[Candidate]:
         for index, label in enumerate(self.labels):
-            if label and packed.is_hinted(label) == hinted and index not in self.claimed:
+            is_hinted = packed.is_hinted(label) or index in self.table.facts.quat_orders
+            if label and is_hinted == hinted and index not in self.claimed:
                 size = self.evidence.size_of(index)
-                if size is None and not self._found:
+                if size is None and not self.found:
                     size = packed.size_when_empty(index, self.options, self.evidence)
                 if size is None and packed.is_named_rotation(label):
                     self.blank.append(index)
@@ -148,7 +152,7 @@ class Search:
             if candidate.naming is Naming.PLAIN or self._confirm(candidate, track, normalize):
                 self._taken |= numbers
                 self.claimed |= candidate.columns
-                self._found.append((candidate, track))
+                self.found.append((candidate, track))
 
     def _confirm(self, candidate: Candidate, track: Track, normalize: bool) -> bool:
         """Whether at least half of the first values that are no gaps are valid."""
@@ -169,10 +173,10 @@ class Search:
 
     def _doubt_shared_scalars(self) -> None:
         """In x,y,z,w,x,y,z the w may belong to either side. If both fit, neither is trusted."""
-        places = {c.refs[0]: n for n, (c, _) in enumerate(self._found) if c.labels == "wxyz"}
+        places = {c.refs[0]: n for n, (c, _) in enumerate(self.found) if c.labels == "wxyz"}
         for rival in by_name.rotation_candidates(self.labels) if places else ():
             place = places.get(rival.refs[0])
-            if rival.labels != "wxyz" or place is None or rival.refs == self._found[place][0].refs:
+            if rival.labels != "wxyz" or place is None or rival.refs == self.found[place][0].refs:
                 continue
             if self._confirm(rival, resolve(rival, self.options, self.evidence), False):
                 scalar = column_list(self.table, [rival.refs[0].column])
@@ -181,4 +185,4 @@ class Search:
                     "the x, y, z on either side of it would make a quaternion.",
                     "Say which with --columns.",
                 )
-                self._found[place] = rival, self._found[place][1]._replace(doubt=doubt)
+                self.found[place] = rival, self.found[place][1]._replace(doubt=doubt)

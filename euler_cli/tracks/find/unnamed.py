@@ -32,14 +32,14 @@ def positional_candidates(options: TrackOptions, evidence: Evidence) -> list[Can
     Under a header this needs an option that says what to look for, and must fill the row.
     """
     table = evidence.table
-    if table.has_header and not (options.kind or options.quat_order):
+    if table.facts.has_header and not (options.kind or options.quat_order):
         return []
     refs = number_columns(evidence)
     if options.kind in TRIPLES:
         found = _triples(refs, options, evidence)
     else:
         found = [*_matrices(refs, evidence), *_quaternions(refs, options, evidence)]
-    if not table.has_header:
+    if not table.facts.has_header:
         return found
     return [
         candidate._replace(naming=min(candidate.naming, Naming.LIKELY))
@@ -91,16 +91,13 @@ def if_scaled(candidate: Candidate, evidence: Evidence) -> Candidate | None:
     return candidate._replace(notes=(doubt,))
 
 
-def name_columns(table: Table, candidate: Candidate, track: Track) -> None:
-    """Give the columns of a headerless file the names that its layout implies."""
+def column_titles(candidate: Candidate, track: Track) -> dict[int, str]:
+    """The names that a lone track's layout implies for the other columns of a headerless file."""
     titles: dict[Ref, str] = dict(zip(track.translation, ("tx", "ty", "tz"), strict=False))
     if candidate.labels == "tum":
         first = candidate.refs[0].column - 4
         titles = {Ref(first + n): name for n, name in enumerate(("timestamp", "tx", "ty", "tz"))}
-    for ref, name in titles.items():
-        if ref.size == 1:
-            column = table.columns[ref.column]
-            table.columns[ref.column] = column._replace(name=name, label=name, path=(name,))
+    return {ref.column: name for ref, name in titles.items() if ref.size == 1}
 
 
 def _triples(refs: tuple[Ref, ...], options: TrackOptions, evidence: Evidence) -> list[Candidate]:
@@ -114,7 +111,7 @@ def _triples(refs: tuple[Ref, ...], options: TrackOptions, evidence: Evidence) -
             "although they look like something else. Give --columns to confirm it."
         )
         return [Candidate(kind, refs[-3:], notes=(doubt,))]
-    if kind != "rotvec" or table.has_header or runs.joint_width(refs, evidence, None):
+    if kind != "rotvec" or table.facts.has_header or runs.joint_width(refs, evidence, None):
         return []
     if named := joint_triples(refs, table.section or "", options, evidence):
         return named

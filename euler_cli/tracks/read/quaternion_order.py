@@ -22,8 +22,6 @@ _MVN_SEGMENT = r"(Pelvis|L5|T8|(Left|Right) (Upper|Lower) (Arm|Leg)) q0"
 # Times since 1970 are larger than this in any unit finer than seconds.
 _MOST_SECONDS = 1e11
 _LONGEST_STEP_S = 1000
-# Arrays and logs of other formats were never TUM files.
-_TUM_FORMATS = ("csv", "tsv", "json", "jsonl", "xlsx", "arrow")
 
 
 def resolve_quaternion(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> Track:
@@ -33,9 +31,13 @@ def resolve_quaternion(candidate: Candidate, options: TrackOptions, evidence: Ev
         return Track("", "quat", refs, "quaternion xyz, with w worked out")
     if doubt := _matrix_lines(candidate, evidence):
         return Track("", "quat", candidate.refs, "lines of a matrix", doubt=doubt)
-    spelled = _spelled_order(candidate, evidence)
+    is_as_listed = list(candidate.refs) == sorted(candidate.refs)
+    stated = table.facts.quat_orders.get(candidate.refs[0].column, "") if is_as_listed else ""
+    spelled = "" if table.facts.has_header else stated
+    if stated and not spelled:
+        candidate = candidate._replace(labels=stated)
     is_lettered = sorted(candidate.labels) == sorted("wxyz") and not spelled
-    is_bare = len(table.columns) == 4 and not table.has_header
+    is_bare = len(table.columns) == 4 and not table.facts.has_header
     order, note = candidate.labels if is_lettered else given, None
     if spelled:
         order, note = given or spelled, _of_spelled_order(spelled, given)
@@ -66,7 +68,7 @@ def resolve_quaternion(candidate: Candidate, options: TrackOptions, evidence: Ev
 
 def _of_omitted_zeros(refs: Sequence[Ref], evidence: Evidence) -> Note | None:
     """Protocol Buffers leave out a member that is 0, so that a whole pose looks like a gap."""
-    if evidence.table.format not in ("json", "jsonl", "yaml"):
+    if not evidence.table.facts.has_keyed_rows:
         return None
     for cells in islice(evidence.samples(), 1):
         values = np.array([cells.values(ref) for ref in refs])
@@ -100,14 +102,6 @@ def _matrix_lines(candidate: Candidate, evidence: Evidence) -> EulerError | None
     )
 
 
-def _spelled_order(candidate: Candidate, evidence: Evidence) -> str:
-    """The order that a title or comment gives for a table without a header; else empty."""
-    table = evidence.table
-    label = table.columns[candidate.refs[0].column].label
-    is_rearranged = list(candidate.refs) != sorted(candidate.refs)
-    return "" if table.has_header or is_rearranged else names.quat_order_in(label)
-
-
 def _of_spelled_order(spelled: str, given: str | None) -> Note | None:
     said = f"The text above the table lists the quaternion as {', '.join(spelled)}"
     if given is None:
@@ -132,10 +126,10 @@ def _usual_order(candidate: Candidate, evidence: Evidence) -> tuple[str | None, 
             "q0..q3 were read as scalar-first, as is usual. "
             "Give --quat-order wxyz to confirm it, or --quat-order xyzw if the scalar is last."
         )
-    if candidate.labels != "tum" or table.format not in _TUM_FORMATS:
+    if candidate.labels != "tum":
         return None, None
     # TUM has spaces and seconds. Other programs write the same shape with the scalar first.
-    has_spaces, has_seconds = table.delimiter.isspace(), _counts_seconds(evidence)
+    has_spaces, has_seconds = table.facts.delimiter.isspace(), _counts_seconds(evidence)
     taken = "With no header, the 8 numbers were taken for TUM: t tx ty tz qx qy qz qw."
     if has_spaces and has_seconds:
         return "xyzw", Note(taken)
@@ -161,7 +155,7 @@ def _unknown_order(candidate: Candidate, evidence: Evidence) -> EulerError:
         f"{column_place(table, candidate.columns)}: "
         "nothing says which of the four numbers is the scalar."
     )
-    is_unnamed = not (table.has_header or candidate.is_chosen or candidate.stem)
+    is_unnamed = not (table.facts.has_header or candidate.is_chosen or candidate.stem)
     if is_unnamed and len(table.columns) > 4 and count_valid(evidence.numbers(candidate.refs)):
         finding += f" Columns {column_span(table, candidate.refs)} have unit length."
     return EulerError(

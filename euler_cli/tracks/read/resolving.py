@@ -3,7 +3,7 @@
 import numpy as np
 
 from euler_cli.cells.column import Ref, packed_refs
-from euler_cli.cells.table import Stated
+from euler_cli.cells.facts import Stated
 from euler_cli.errors import EulerError
 from euler_cli.meaning import names
 from euler_cli.notes import Note

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from euler_cli.cells.column import positional_names
+from euler_cli.cells.facts import Facts
 from euler_cli.cells.numbers import LETTERED
 from euler_cli.formats.text.layout import header as headers
 from euler_cli.formats.text.layout.head import Head
@@ -61,8 +62,10 @@ def layout_under_header(head: Head, delimiter: str, at: int, body: list[Row]) ->
         leading_text=bool(body) and all(row.kinds[0] == TEXT for row in body),
         any_text=any(row.words for row in body),
         may_have_more_tables=True,
-        quat_orders=_lettered_cells(body[0]) if body else {},
-        rate=head.rate_above(header.line, delimiter),
+        facts=Facts(
+            quat_orders=_lettered_cells(body[0]) if body else {},
+            rate=head.rate_above(header.line, delimiter),
+        ),
         notes=notes,
     )
 

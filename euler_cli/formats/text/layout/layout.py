@@ -1,8 +1,10 @@
 """Where a table stands in its text, and what the text says about it."""
 
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
-from euler_cli.cells.table import Stated
+from euler_cli.cells.facts import Facts
+from euler_cli.cells.table import Section
 from euler_cli.formats.text.parsing.dialect import Dialect
 from euler_cli.formats.text.rewriting import Rewrite
 from euler_cli.notes import Note
@@ -17,7 +19,6 @@ class Layout:
     stop_line: int | None = None
     rewrite: Rewrite | None = None
     units: list[str] = field(default_factory=list)
-    has_header: bool = True
     numeric: frozenset[int] | None = None
     """The fields that hold numbers in the first rows. None if no row starts like a comment."""
     leading_text: bool = False
@@ -30,15 +31,12 @@ class Layout:
     """What is wrong with a rewritten row of another length, in terms of the file's own shape."""
     may_have_more_tables: bool = False
     """Whether a blank line and a new header end this table."""
-    quat_orders: dict[int, str] = field(default_factory=dict)
-    """The order that the text states for a quaternion in a field: in its cells, or in a title."""
     shape: str = ""
     """How the text is laid out, where the dialect is only that of its rewritten rows."""
     producer: str = ""
-    rate: float | None = None
-    stated: list[Stated] | None = None
-    states_all_tracks: bool = True
-    has_local_rotations: bool = False
-    section: str | None = None
-    sections: list[str] = field(default_factory=list)
+    facts: Facts = field(default_factory=Facts)
     notes: list[Note] = field(default_factory=list)
+
+
+Found: TypeAlias = Layout | list[Section[Layout]]
+"""What a rule makes of a text: its one table, or its sections."""

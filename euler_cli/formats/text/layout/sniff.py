@@ -5,6 +5,7 @@ from collections import Counter
 
 from euler_cli import limits
 from euler_cli.cells.column import positional_names
+from euler_cli.cells.facts import Facts
 from euler_cli.errors import EulerError
 from euler_cli.formats.text.layout import header as headers
 from euler_cli.formats.text.layout.columns import layout_under_header, numeric_fields
@@ -183,12 +184,14 @@ def _without_header(head: Head, split: Split) -> Layout:
         list(names or _inline_names(head, split)),
         line,
         rewrite=without_repeats_and_footer(split.delimiter, [], split.body),
-        quat_orders=dict.fromkeys(split.numeric, order) if order and not names else {},
-        has_header=names is not None,
         numeric=frozenset(split.numeric),
         leading_text=0 not in split.numeric,
         may_have_more_tables=True,
-        rate=head.rate_above(line, split.delimiter),
+        facts=Facts(
+            quat_orders=dict.fromkeys(split.numeric, order) if order and not names else {},
+            rate=head.rate_above(line, split.delimiter),
+            has_header=names is not None,
+        ),
         notes=[Note(f"Skipped {counted(titles, 'line')} above line {line}.")] if titles else [],
     )
 
@@ -243,5 +246,8 @@ def _without_numbers(head: Head) -> Layout:
         return layout_under_header(head, delimiter, at, [])
     line = rows[at].line if rows else len(head.lines) + 1
     return Layout(
-        head.dialect(delimiter, []), list(positional_names(width)), line, has_header=False
+        head.dialect(delimiter, []),
+        list(positional_names(width)),
+        line,
+        facts=Facts(has_header=False),
     )

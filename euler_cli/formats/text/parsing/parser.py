@@ -150,7 +150,7 @@ class Parser:
 
     def _fault(self, record: Record) -> str | None:
         count = len(record.cells)
-        others = "the header has" if self._layout.has_header else "other rows have"
+        others = "the header has" if self._layout.facts.has_header else "other rows have"
         if record.unclosed:
             return "a quote opens and is never closed"
         if self._layout.misfit and count != self._width:

@@ -6,10 +6,10 @@ Each rule takes the head of a text and returns its layout, or None for text of a
 from collections.abc import Callable
 
 from euler_cli.formats.text.layout.head import Head
-from euler_cli.formats.text.layout.layout import Layout
+from euler_cli.formats.text.layout.layout import Found
 from euler_cli.formats.text.rewrites import labelled, matrices, tagged, unquoted
 
-REWRITES: tuple[Callable[[Head], Layout | None], ...] = (
+REWRITES: tuple[Callable[[Head], Found | None], ...] = (
     matrices.recognise,
     labelled.recognise,
     tagged.recognise,

@@ -9,17 +9,18 @@ Lines with the same names are of one kind, and each kind is a section.
 import math
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import ClassVar
 
 from euler_cli.cells.column import positional_names, unique_names
+from euler_cli.cells.facts import Facts
 from euler_cli.cells.numbers import DECIMAL, NAN
-from euler_cli.formats.sections import choose_section
+from euler_cli.cells.table import Section
 from euler_cli.formats.text.layout import header as headers
 from euler_cli.formats.text.layout.head import LINES_PAST_SETTINGS, Head, NeedMore
-from euler_cli.formats.text.layout.layout import Layout
+from euler_cli.formats.text.layout.layout import Found, Layout
 from euler_cli.formats.text.parsing.dialect import DELIMITERS, RUNS, Dialect
 from euler_cli.formats.text.parsing.records import COMMENT_MARKS, split_line
 from euler_cli.formats.text.parsing.rows import Row
@@ -235,7 +236,7 @@ def _is_other_matrix(cells: list[str]) -> bool:
     return len(cells) >= 9 and math.hypot(*first_row) > _LONGEST_MATRIX_ROW
 
 
-def recognise(head: Head) -> Layout | None:
+def recognise(head: Head) -> Found | None:
     if ":" not in head.text and "=" not in head.text:
         return None
     last_lines = [text for _, text in head.content[-8:] if kind_of(text)]
@@ -244,8 +245,15 @@ def recognise(head: Head) -> Layout | None:
     if head.options.decimal == "." or not any(map(_has_decimal_commas, last_lines)):
         return _recognise(head)
     with_points = line_by_line(partial(re.sub, _DECIMAL_COMMA, r"\1.\2"))
-    layout = _recognise(head.rewritten(with_points))
-    return layout and replace(layout, rewrite=chained(with_points, layout.rewrite))
+
+    def with_commas(layout_of: Callable[[], Layout]) -> Layout:
+        layout = layout_of()
+        return replace(layout, rewrite=chained(with_points, layout.rewrite))
+
+    found = _recognise(head.rewritten(with_points))
+    if isinstance(found, Layout):
+        return with_commas(lambda: found)
+    return found and [each._replace(open=partial(with_commas, each.open)) for each in found]
 
 
 def _has_decimal_commas(line: str) -> bool:
@@ -254,7 +262,7 @@ def _has_decimal_commas(line: str) -> bool:
     return not has_points and len(re.findall(_DECIMAL_COMMA, line)) > 1
 
 
-def _recognise(head: Head) -> Layout | None:
+def _recognise(head: Head) -> Found | None:
     lines = [(line, text, kind_of(text)) for line, text in head.content]
     if head.options.section is None:
         lines = _with_lookalikes_merged(lines)
@@ -277,22 +285,28 @@ def _recognise(head: Head) -> Layout | None:
     titles = unique_names(kind.title for kind in kinds)
     if head.hurried and not _has_seen_enough(counts, kinds[0], wanted, titles):
         raise NeedMore
-    title = choose_section(wanted, titles, head.source.name)
-    kind = kinds[titles.index(title)]
-    first_line, sample = next((line, text) for line, text, other in lines if other == kind)
-    layout = _layout(head, kind, [other for other in kinds if other != kind], first_line, sample)
-    if len(kinds) > 1 or wanted is not None:
-        layout.section, layout.sections = title, titles
-    alike = lookalikes(kind, samples)
-    left = [k for k in kinds[1:] if k in alike or k.rotation_rank == LineKind.QUATERNION]
-    if wanted is None and left:
-        choice = listed([title, *(titles[kinds.index(other)] for other in left)], 6, " or ")
-        layout.notes.append(
-            warning(f"Only lines like line {first_line} were converted. --section picks {choice}.")
-        )
-    if titled := sum(line < first_line and other not in kinds for line, _, other in lines):
-        layout.notes.append(Note(f"Skipped {counted(titled, 'line')} above line {first_line}."))
-    return layout
+
+    def layout_of(kind: LineKind) -> Layout:
+        first_line = next(line for line, _, other in lines if other == kind)
+        others = [other for other in kinds if other != kind]
+        layout = _layout(head, kind, others, first_line, samples[kind])
+        alike = lookalikes(kind, samples)
+        left = [k for k in others if k in alike or k.rotation_rank == LineKind.QUATERNION]
+        if wanted is None and left:
+            choice = listed((titles[kinds.index(each)] for each in (kind, *left)), 6, " or ")
+            layout.notes.append(
+                warning(
+                    f"Only lines like line {first_line} were converted. --section picks {choice}."
+                )
+            )
+        if titled := sum(line < first_line and other not in kinds for line, _, other in lines):
+            layout.notes.append(Note(f"Skipped {counted(titled, 'line')} above line {first_line}."))
+        return layout
+
+    if len(kinds) == 1 and wanted is None:
+        return layout_of(kinds[0])
+    pairs = zip(titles, kinds, strict=True)
+    return [Section(title, (), partial(layout_of, kind)) for title, kind in pairs]
 
 
 def _samples(lines: list[_Line], kinds: list[LineKind]) -> dict[LineKind, str]:
@@ -361,7 +375,7 @@ def _layout(
         first_line,
         rewrite=line_by_line(partial(_as_row, kind, others, is_table)),
         units=[] if is_table else kind.units,
-        has_header=not is_table,
+        facts=Facts(has_header=not is_table),
         misfit="the line does not have the same labels and numbers as the others",
         shape="labelled numbers",
     )

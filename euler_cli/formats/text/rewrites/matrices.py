@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from euler_cli.cells.facts import Facts, Stated
 from euler_cli.cells.numbers import DECIMAL
-from euler_cli.cells.table import Stated
 from euler_cli.errors import EulerError
 from euler_cli.formats.text.layout import header as headers
 from euler_cli.formats.text.layout.head import LINES_PAST_SETTINGS, Head, NeedMore
@@ -231,7 +231,7 @@ def _layout(head: Head, stack: _Stack) -> Layout:
         rewrite=lambda blocks: Folder(style).fold(blocks),
         misfit=f"the matrix that starts here does not have {rows} lines of {columns} numbers",
         shape=f"a {rows}x{columns} matrix on every {rows} lines",
-        stated=[stated],
+        facts=Facts([stated]),
         notes=notes,
     )
 

@@ -9,8 +9,9 @@ from functools import partial
 import numpy as np
 
 from euler_cli.cells.column import positional_names
+from euler_cli.cells.facts import Facts
 from euler_cli.cells.numbers import DECIMAL
-from euler_cli.formats.sections import choose_section
+from euler_cli.cells.table import Section
 from euler_cli.formats.text.layout import header as headers
 from euler_cli.formats.text.layout.head import LINES_PAST_SETTINGS, Head, NeedMore
 from euler_cli.formats.text.layout.layout import Layout
@@ -26,7 +27,7 @@ _MOST_TAGS = 1000
 
 
 @dataclass
-class _Kind:
+class _TaggedLines:
     """The lines that start with one tag."""
 
     tag: str
@@ -47,17 +48,17 @@ class _Kind:
     def has_numbers(self) -> bool:
         return any(row.numbers >= 3 for row in self.samples)
 
-    def rank(self) -> tuple[bool, ...]:
+    def rank(self) -> tuple[int, ...]:
         """Higher for a kind that is likelier to hold rotations."""
         is_named = headers.names_rotation(self.names or [self.tag])
         body = self.body()
         is_uniform = len(body) == len(self.samples)
         is_other = headers.names_other_quantity(self.tag)
         is_attitude = self.tag in known.ATTITUDES
-        return is_attitude, _has_quaternion(body), is_named, not is_other, is_uniform
+        return is_attitude, _has_quaternion(body), is_named, not is_other, is_uniform, self.count
 
 
-def recognise(head: Head) -> Layout | None:
+def recognise(head: Head) -> list[Section[Layout]] | None:
     wanted = head.options.section
     delimiter = known.delimiter_of(head)
     is_known = delimiter is not None
@@ -74,18 +75,16 @@ def recognise(head: Head) -> Layout | None:
         )
         kinds = _kinds(lines, delimiter)
     numeric = [kind for kind in kinds.values() if kind.has_numbers()]
-    ranked = sorted(numeric, key=lambda kind: (kind.rank(), kind.count), reverse=True)
-    titles = [kind.tag for kind in ranked]
-    is_seen = wanted is None or wanted.casefold() in map(str.casefold, titles)
+    is_seen = wanted is None or any(kind.tag.casefold() == wanted.casefold() for kind in numeric)
     if head.source.live and not (is_seen or head.final):
         raise NeedMore
-    if not ranked:
-        return None
-    kind = kinds[choose_section(wanted, titles, head.source.name)]
-    layout = _layout(head, delimiter, kind, frozenset(kinds))
-    layout.section, layout.sections = kind.tag, titles
-    known.describe(layout, kind.tag, head.options)
-    return layout
+
+    def layout_of(kind: _TaggedLines) -> Layout:
+        layout = _layout(head, delimiter, kind, frozenset(kinds))
+        known.describe(layout, kind.tag, len(numeric) == 1, head.options)
+        return layout
+
+    return [Section(kind.tag, kind.rank(), partial(layout_of, kind)) for kind in numeric] or None
 
 
 def _delimiter_of_tags(head: Head) -> str | None:
@@ -132,8 +131,8 @@ def _tag_pattern(delimiter: str) -> re.Pattern[str]:
     return re.compile(rf"{_TAG}(?:{mark}|$)")
 
 
-def _kinds(lines: Iterable[tuple[int, str]], delimiter: str) -> dict[str, _Kind]:
-    kinds: dict[str, _Kind] = {}
+def _kinds(lines: Iterable[tuple[int, str]], delimiter: str) -> dict[str, _TaggedLines]:
+    kinds: dict[str, _TaggedLines] = {}
     declared: dict[str, list[str]] = {}
     pattern = _tag_pattern(delimiter)
     for line, text in lines:
@@ -141,7 +140,7 @@ def _kinds(lines: Iterable[tuple[int, str]], delimiter: str) -> dict[str, _Kind]
         if not found or (found[1] not in kinds and len(kinds) >= _MOST_TAGS):
             continue
         tag = found[1]
-        kind = kinds.get(tag) or kinds.setdefault(tag, _Kind(tag))
+        kind = kinds.get(tag) or kinds.setdefault(tag, _TaggedLines(tag))
         kind.count += 1
         if kind.count <= _SAMPLE_ROWS:
             kind.samples.append(Row(split_line(text, delimiter, line)))
@@ -165,13 +164,13 @@ def _has_quaternion(rows: list[Row]) -> bool:
     return bool((((np.abs(lengths - 1) < 0.02).mean(axis=0) > 0.5) & in_window).any())
 
 
-def _layout(head: Head, delimiter: str, kind: _Kind, tags: frozenset[str]) -> Layout:
+def _layout(head: Head, delimiter: str, kind: _TaggedLines, tags: frozenset[str]) -> Layout:
     return Layout(
         head.dialect(delimiter, kind.body()),
         list(kind.names or positional_names(kind.width())),
         kind.samples[0].line,
         rewrite=line_by_line(partial(_if_tagged, _tag_pattern(delimiter), kind.tag, tags)),
-        has_header=kind.names is not None,
+        facts=Facts(has_header=kind.names is not None),
     )
 
 

@@ -6,10 +6,10 @@ Each rule takes the head of a text and returns its layout, or None for another p
 from collections.abc import Callable
 
 from euler_cli.formats.text.layout.head import Head
-from euler_cli.formats.text.layout.layout import Layout
+from euler_cli.formats.text.layout.layout import Found
 from euler_cli.formats.text.vendors import motive, opensim, qualisys, vicon
 
-VENDORS: tuple[Callable[[Head], Layout | None], ...] = (
+VENDORS: tuple[Callable[[Head], Found | None], ...] = (
     motive.recognise,
     vicon.recognise,
     qualisys.recognise,

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
+from euler_cli.cells.facts import Facts, Stated
 from euler_cli.cells.numbers import DECIMAL
-from euler_cli.cells.table import Stated
 from euler_cli.formats.text.layout.head import Head, NeedMore
 from euler_cli.formats.text.layout.layout import Layout
 from euler_cli.formats.text.parsing.dialect import Dialect
@@ -35,7 +35,7 @@ def recognise(head: Head) -> Layout | None:
         any_text=True,
         producer="COLMAP",
         shape="two lines to an image",
-        stated=[Stated("", "quat", (1, 2, 3, 4), position=(5, 6, 7))],
+        facts=Facts([Stated("", "quat", (1, 2, 3, 4), position=(5, 6, 7))]),
         notes=[_DIRECTION],
     )
 

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from euler_cli.cells.table import Stated
+from euler_cli.cells.facts import Facts, Stated
 from euler_cli.formats.text.layout.head import Head, NeedMore
 from euler_cli.formats.text.layout.layout import Layout
 from euler_cli.formats.text.parsing.rows import Row, number
@@ -42,9 +42,11 @@ def recognise(head: Head) -> Layout | None:
         list(labels),
         axes.line + 1,
         producer="OptiTrack Motive",
-        rate=number(rate),
-        stated=_rotations(names, properties, axes, settings.get("rotation type", "")),
-        has_local_rotations=settings.get("coordinate space", "").lower() == "local",
+        facts=Facts(
+            _rotations(names, properties, axes, settings.get("rotation type", "")),
+            rate=number(rate),
+            has_local_rotations=settings.get("coordinate space", "").lower() == "local",
+        ),
     )
 
 

@@ -6,7 +6,7 @@ all angles.
 
 import re
 
-from euler_cli.cells.table import Stated
+from euler_cli.cells.facts import Stated
 from euler_cli.formats.text.layout.head import Head
 from euler_cli.formats.text.layout.layout import Layout
 from euler_cli.formats.text.layout.sniff import sniff
@@ -23,11 +23,12 @@ def recognise(head: Head) -> Layout | None:
     layout = sniff(head)
     layout.producer = "OpenSim"
     if settings.get("datatype") == "quaternion":
-        layout.stated = [
+        stated = [
             Stated(label, "quat", (index,))
             for index, label in enumerate(layout.labels)
             if label and label.lower() != "time"
         ]
+        layout.facts = layout.facts._replace(tracks=stated)
     elif "indegrees" in settings and not layout.units:
         unit = "deg" if settings["indegrees"] == "yes" else "rad"
         layout.units = ["" if re.fullmatch(_NO_ANGLE, str(n)) else unit for n in layout.labels]

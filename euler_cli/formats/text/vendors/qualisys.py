@@ -2,7 +2,7 @@
 
 import re
 
-from euler_cli.cells.table import Stated
+from euler_cli.cells.facts import Facts, Stated
 from euler_cli.formats.text.layout.head import Head, NeedMore
 from euler_cli.formats.text.layout.layout import Layout
 from euler_cli.formats.text.parsing.rows import TEXT, Row, number
@@ -38,13 +38,13 @@ def recognise(head: Head) -> Layout | None:
     # With no frame in sight, whatever follows the settings is read, so that a bad row is reported.
     above = [row for row in rows if not data or row.line < data[0].line]
     last_setting = max((row.line for row in above if _is_setting(row)), default=after)
+    rate = number(settings["FREQUENCY"].cell(1)) if "FREQUENCY" in settings else None
     return Layout(
         head.dialect(delimiter, data),
         labels,
         after + 1 if header else last_setting + 1,
         producer="Qualisys",
-        rate=number(settings["FREQUENCY"].cell(1)) if "FREQUENCY" in settings else None,
-        stated=stated,
+        facts=Facts(stated, rate=rate),
     )
 
 

@@ -3,7 +3,8 @@
 import re
 
 from euler_cli.cells.column import positional_names
-from euler_cli.cells.table import ReadOptions, Stated
+from euler_cli.cells.facts import Stated
+from euler_cli.cells.table import ReadOptions
 from euler_cli.formats.text.layout.head import Head
 from euler_cli.formats.text.layout.layout import Layout
 from euler_cli.formats.text.parsing.dialect import RUNS
@@ -38,9 +39,9 @@ def declared_names(cells: list[str]) -> dict[str, list[str]]:
     return {cells[3].strip(): ["tag", *filter(None, map(str.strip, cells[5:]))]}
 
 
-def describe(layout: Layout, tag: str, options: ReadOptions) -> None:
+def describe(layout: Layout, tag: str, is_only_tag: bool, options: ReadOptions) -> None:
     """Add what the format states about the lines with this tag."""
-    if not layout.has_header:
+    if not layout.facts.has_header:
         return
     if tag not in NAMES:
         layout.producer = "ArduPilot"
@@ -50,8 +51,9 @@ def describe(layout: Layout, tag: str, options: ReadOptions) -> None:
         return
     x = layout.labels.index("tx")
     layout.producer = "g2o"
-    layout.stated = [Stated("", "quat", (x + 6, x + 3, x + 4, x + 5), position=(x, x + 1, x + 2))]
+    stated = Stated("", "quat", (x + 6, x + 3, x + 4, x + 5), position=(x, x + 1, x + 2))
+    layout.facts = layout.facts._replace(tracks=[stated])
     # Lines of one kind are a plain table too, and scripts that read it so know it by colN.
     is_by_name = any(name in spec for spec in options.columns for name in _POSE)
-    if len(layout.sections) == 1 and (options.columns or options.quat_order) and not is_by_name:
+    if is_only_tag and (options.columns or options.quat_order) and not is_by_name:
         layout.labels = list(positional_names(len(layout.labels)))

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 
 from euler_cli.cells.column import unique_names
-from euler_cli.cells.table import Stated
-from euler_cli.formats.sections import choose_section
+from euler_cli.cells.facts import Facts, Stated
+from euler_cli.cells.table import Section
 from euler_cli.formats.text.layout.head import Head, NeedMore
 from euler_cli.formats.text.layout.layout import Layout
 from euler_cli.formats.text.parsing.dialect import DELIMITERS
@@ -25,7 +26,7 @@ _DATA_STARTS = frozenset(b"0123456789")
 
 
 @dataclass
-class _Section:
+class _Titled:
     title: Row
     rows: list[Row] = field(default_factory=list)
     """Its header, and its first rows of data."""
@@ -59,6 +60,9 @@ class _Section:
         if row.cells[0].isdigit():
             self.has_values |= any(row.cell(track.columns[0]) for track in self.rotations)
 
+    def rank(self) -> tuple[bool, ...]:
+        return self.has_values, bool(self.rotations), self.title.cells[0].lower() in _POSES
+
     def is_known(self) -> bool:
         return len(self.rows) >= _SAMPLE_ROWS and (self.has_values or not self.rotations)
 
@@ -86,7 +90,7 @@ class _Section:
         return stated
 
 
-def recognise(head: Head) -> Layout | None:
+def recognise(head: Head) -> list[Section[Layout]] | None:
     delimiter = head.delimiter_after(rf'Frame"? *(?=[{"".join(DELIMITERS)}] *"?Sub ?Frame)')
     titled = any(_TITLES.fullmatch(line) for line in head.lines[:4])
     if titled and not delimiter and not head.final:
@@ -96,22 +100,26 @@ def recognise(head: Head) -> Layout | None:
     sections = [section for section in _scan(head, delimiter) if section.axes is not None]
     if not sections:
         return None
-    sections.sort(
-        key=lambda s: (not s.has_values, not s.rotations, s.title.cells[0].lower() not in _POSES)
-    )
+    # Where titles repeat, the likeliest section keeps the plain one.
+    sections.sort(key=_Titled.rank, reverse=True)
     titles = unique_names(section.title.cells[0] for section in sections)
-    title = choose_section(head.options.section, titles, head.source.name)
-    layout = _layout(head, delimiter, sections[titles.index(title)])
-    layout.section, layout.sections = title, titles
-    return layout
+    return [
+        Section(title, section.rank(), partial(_layout, head, delimiter, section))
+        for title, section in zip(titles, sections, strict=True)
+    ]
 
 
-def _layout(head: Head, delimiter: str, section: _Section) -> Layout:
+def _layout(head: Head, delimiter: str, section: _Titled) -> Layout:
     at = section.axes or 0
     axes, units = section.rows[at], section.units(at)
     bodies = section.bodies(at)
     pairs = zip(bodies, axes.cells, strict=False)
     last = at + bool(units)
+    # Model outputs have joint angles as X, Y, Z beside the segments' RX, RY, RZ.
+    has_joint_angles = any(
+        axis.lower() == "x" and _angle_unit(unit)
+        for axis, unit in zip(axes.cells, units, strict=False)
+    )
     return Layout(
         head.dialect(delimiter, section.rows[last + 1 :]),
         [f"{body}_{axis}" if body else axis for body, axis in pairs],
@@ -120,19 +128,17 @@ def _layout(head: Head, delimiter: str, section: _Section) -> Layout:
         units=units,
         may_end_at=frozenset(n for n in range(1, len(bodies)) if bodies[n] != bodies[n - 1]),
         producer="Vicon",
-        rate=number(section.rows[0].cells[0]),
-        stated=section.rotations or None,
-        # Model outputs have joint angles as X, Y, Z beside the segments' RX, RY, RZ.
-        states_all_tracks=not any(
-            axis.lower() == "x" and _angle_unit(unit)
-            for axis, unit in zip(axes.cells, units, strict=False)
+        facts=Facts(
+            section.rotations,
+            states_all_tracks=not has_joint_angles,
+            rate=number(section.rows[0].cells[0]),
         ),
     )
 
 
-def _scan(head: Head, delimiter: str) -> list[_Section]:
+def _scan(head: Head, delimiter: str) -> list[_Titled]:
     """Read the whole file once, as the section wanted may be anywhere in it."""
-    sections: list[_Section] = []
+    sections: list[_Titled] = []
     last_filled = 0
     for line, text in _lines(head):
         if text[0] in _DATA_STARTS and (not sections or sections[-1].is_known()):
@@ -142,7 +148,7 @@ def _scan(head: Head, delimiter: str) -> list[_Section]:
         if _is_title(row):
             if sections:
                 sections[-1].stop = last_filled + 1
-            sections.append(_Section(row))
+            sections.append(_Titled(row))
         elif sections and row.width and not row.comment:
             sections[-1].add(row)
         if row.width:
