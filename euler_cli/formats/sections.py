@@ -13,13 +13,6 @@ from euler_cli.notes import Note
 from euler_cli.phrases import listed
 from euler_cli.rotation.algebra.validation import MAX_DRIFT
 
-_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
-_SECONDARY = frozenset(
-    {"setpoint", "sp", "target", "goal", "desired", "des", "command", "cmd", "action", "actions"}
-    | {"plan", "delta", "dq", "increment", "error", "offset", "reset", "next", "prev"}
-    | {"static", "initial", "initialpose", "init", "rest", "calibration", "calib"}
-)
-
 
 def open_section(sections: Sequence[Section[Table]], wanted: str | None, file: str) -> Table:
     """Open the section that `wanted` names, or else the likeliest, which needs a rank."""
@@ -74,16 +67,6 @@ def _named(
 def _as_path(name: str) -> str:
     """The name with a slash round each step, however the steps were joined, and in lower case."""
     return "/" + "".join(f"{step}/" for step in re.findall(r"[^/.(){}]+", name.casefold()))
-
-
-def name_words(name: str) -> set[str]:
-    """The words of a topic's, an array's or a key's name, in lower case and without numbers."""
-    return {word.lower() for word in _WORD.findall(name)}
-
-
-def is_secondary(name: str) -> bool:
-    """Whether the name speaks of a wish, a change or a fixture, and not of the motion itself."""
-    return bool(name_words(name) & _SECONDARY)
 
 
 def liveliness(quaternions: NDArray[np.float64]) -> int:

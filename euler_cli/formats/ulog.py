@@ -17,7 +17,8 @@ from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.errors import NoTrackError, require
 from euler_cli.formats.binary_table import BinaryTable, Heading, Piece, arrow_type
 from euler_cli.formats.damage import DamageError, in_our_words
-from euler_cli.formats.sections import is_secondary, liveliness, name_words
+from euler_cli.formats.sections import liveliness
+from euler_cli.meaning.names import is_secondary, names_attitude
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted, listed
 from euler_cli.streams.source import Source
@@ -25,8 +26,6 @@ from euler_cli.streams.source import Source
 _KIND = "PX4 log"
 _MESSAGE_HEADER_BYTES = 3
 _KINDS_OF_MESSAGE = b"ABCDFILMOPQRS"
-# These are unit quaternions too, but they are corrections and not the attitude.
-_CORRECTIONS = frozenset({"delta", "reset", "offset", "variance", "var", "covariance", "error"})
 _POSITIONS = (("position[0]", "position[1]", "position[2]"), ("x", "y", "z"))
 _MAIN_TOPIC = "vehicle_attitude"
 _INSTANCE = re.compile(r"_\d+$")
@@ -74,7 +73,7 @@ class _Log:
 
     def has_quaternion(self, topic: str) -> bool:
         fields = self.formats[topic].fields
-        return any(length == 4 and _is_attitude(name) for _, length, name in fields)
+        return any(length == 4 and names_attitude(name) for _, length, name in fields)
 
     def topics(self, names: list[str]) -> dict[str, Any]:
         """The logged instances of these topics. The second of `name` is `name_1`."""
@@ -203,18 +202,13 @@ class _UlogTable(BinaryTable):
         return values
 
 
-def _is_attitude(field: str) -> bool:
-    said = name_words(field)
-    return bool(said & {"q", "quat", "quaternion"}) and not said & _CORRECTIONS
-
-
 def _quaternions(topic: Any) -> dict[str, list[str]]:
     """The names of the four fields of each quaternion. PX4 puts the scalar first in all."""
     stems = [name.removesuffix("[3]") for name in topic.data if name.endswith("[3]")]
     return {
         stem: [f"{stem}[{part}]" for part in range(4)]
         for stem in stems
-        if _is_attitude(stem) and f"{stem}[4]" not in topic.data
+        if names_attitude(stem) and f"{stem}[4]" not in topic.data
     }
 
 

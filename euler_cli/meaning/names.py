@@ -1,61 +1,34 @@
-"""The words in column names, and what they say of a rotation. Free of NumPy."""
+"""What the name of a column, a key, an array or a topic says. Free of NumPy."""
 
 import re
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import TypeVar
 
+from euler_cli.meaning import vocabulary
 from euler_cli.rotation.orders import QUAT_ORDERS, Order
 
 Item = TypeVar("Item")
 
 TOKEN = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+|[^\W0-9_A-Za-z]+")
 
-QUATERNION = frozenset({"quat", "quats", "quaternion", "quaternions", "qvec", *QUAT_ORDERS})
-ROTATION = frozenset(
-    {
-        "rot",
-        "rotation",
-        "rotations",
-        "orientation",
-        "orientations",
-        "ori",
-        "orient",
-        "att",
-        "attitude",
-    }
-)
-ROTATION_MATRIX = frozenset({"dcm", "rotm", "rotmat", "rmat"})
-MATRIX = frozenset(
-    {"mat", "matrix", "transform", "transformation", "pose", "extrinsic", "extrinsics"}
-)
-EULER = frozenset({"euler", "eul", "angle", "angles", "rpy", "ypr"})
-ROTVEC = frozenset({"rotvec", "rvec", "helical"})
-INCREMENT = frozenset({"dq", "delta", "inc", "increment"})
-# Quantities about a rotation, that are none themselves.
-DERIVED = frozenset(
-    {"cov", "covariance", "var", "variance", "std", "stddev", "sd", "sigma", "uncertainty"}
-    | {"accuracy", "dot", "vel", "velocity", "rate", "rates", "speed", "acc", "accel"}
-    | {"acceleration", "gyro", "gain", "bias", "err", "error", "alt"}
-)
-# Other things that sensors measure along x, y and z.
-MEASURED = frozenset(
-    {"acc", "accel", "acceleration", "accelerometer", "gravity", "grav", "force", "torque"}
-    | {"gyr", "gyro", "gyroscope", "omega", "vel", "velocity", "speed", "rate", "rates"}
-    | {"mag", "magn", "magnetic", "magnetometer", "pos", "position", "positions", "translation"}
-    | {"trans", "location", "loc", "scale", "lat", "latitude", "lon", "longitude", "marker"}
-    | {"temp", "temperature", "pressure", "humidity", "voltage", "altitude", "distance"}
-)
-# Matrices that can be exactly the identity, so that only their names tell.
-OTHER_MATRIX = frozenset(
-    {"cov", "covariance", "covar", "intrinsic", "intrinsics", "k", "proj", "projection"}
-    | {"inertia", "homography", "distortion", "information", "jacobian"}
-)
 _BRACKETED_UNIT = re.compile(r"(?i)\s*[\[(](?![wxyzijk0-9][\])]|[0-9]+\W)([^\[\]()]*)[\])]\s*$")
 _TRAILING_UNIT = re.compile(r"(?i)[ _.](deg|degs|degrees?|rad|rads|radians?)$")
 _AXIS_WORD = (
     r"(?:r|rot|rotation|ang|angle|eul|euler|theta)?([xyz])|([xyz])(?:rot|rotation|ang|angle|axis)"
 )
+# These also find words that are run together, as in worldrot or quatw.
+_QUATERNION_IN_TEXT = r"(?i)quat|\bq_?[0-4]\b"
+_ROTATION_IN_TEXT = (
+    rf"{_QUATERNION_IN_TEXT}|rot|orient|euler|angle|roll|\b(?:rpy|ypr)|\bdeg|\br[xyz]\b"
+)
+_POSE_IN_KEY = r"(?i)rot|quat|orient|matrix|transform|pose|^q?_?w$|^[qr]$|_r_"
+_SERIES_IN_KEY = r"(?i)quat|rotations|orientations|frames|data|samples"
+_ATTITUDE_IN_FIELD = r"(?i)quat|\bq\b|\bq_?[w0d]\b|\broll\b|\brpy\b"
+_FIRST_COMPONENT = r"(?i:(?:^|[\W_]|q|quat)[w0]$|roll|^[rm]_?[01]{2}$)|[a-z]W$"
+_OTHER_UNIT = r"(?i)[mck]?m|g|n|nm|[uµμ]?t|gauss|.*/.*"
+# Quaternions, poses of seven numbers, and matrices. Three numbers need the name of a rotation.
+_POSE_SIZES = frozenset({4, 7, 9, 12, 16})
 ATTITUDE_WORDS = {"roll": "roll", "pitch": "pitch", "yaw": "yaw", "heading": "yaw"}
 AEROSPACE = (Order("xyz", intrinsic=False), Order("zyx", intrinsic=True))
 """The order, in both spellings, in which roll, pitch and yaw are about x, y and z by consent."""
@@ -64,6 +37,11 @@ AEROSPACE = (Order("xyz", intrinsic=False), Order("zyx", intrinsic=True))
 @lru_cache(maxsize=4096)
 def words(text: str) -> frozenset[str]:
     return frozenset(token.lower() for token in TOKEN.findall(text))
+
+
+def letter_words(text: str) -> frozenset[str]:
+    """The words of a name, without its numbers."""
+    return frozenset(word for word in words(text) if not word.isdigit())
 
 
 def last_word(text: str) -> str:
@@ -77,7 +55,116 @@ def quat_order_in(text: str) -> str:
 
 def is_rotation_vector(text: str) -> bool:
     """Whether a name says "rotation vector" in words, as Android's sensor of that name does."""
-    return bool(words(text) & ROTATION and words(text) & {"vec", "vector"})
+    return bool(words(text) & vocabulary.ROTATION and words(text) & {"vec", "vector"})
+
+
+def named_kind(name: str) -> str | None:
+    """The kind of rotation that a name gives, or "any" if it only speaks of a rotation."""
+    said = words(name)
+    if said & vocabulary.DERIVED:
+        return None
+    if said & vocabulary.QUATERNION:
+        return "quat"
+    if said & vocabulary.ROTATION_MATRIX:
+        return "matrix"
+    return "any" if said & vocabulary.ROTATION else None
+
+
+def names_triples(name: str) -> bool:
+    """Whether three numbers under this name may be angles or a rotation vector."""
+    said = words(name)
+    triples = vocabulary.ROTATION | vocabulary.EULER | vocabulary.ROTVEC | vocabulary.JOINT_VECTORS
+    return bool(said & triples) and not said & vocabulary.DERIVED
+
+
+def names_attitude(name: str) -> bool:
+    """Whether four numbers under this name are an attitude, and no correction or error of one."""
+    said = words(name)
+    is_quaternion = bool(said & (vocabulary.QUATERNION | {"q"}))
+    return is_quaternion and not said & (vocabulary.CORRECTION | vocabulary.DERIVED)
+
+
+def names_component(name: str) -> bool:
+    """Whether it may be the first number of a rotation, such as qw, roll or r11."""
+    return bool(re.search(_FIRST_COMPONENT, name))
+
+
+def names_logged_quantity(tag: str) -> bool:
+    """Whether a line's tag or label says that it holds an acceleration, a position or the like."""
+    first = re.match(r"\W?([A-Za-z]*)", tag)
+    opening = first[1].lower() if first else ""
+    return opening in vocabulary.LOGGED or opening.startswith(("accel", "gyro", "magn", "linear"))
+
+
+def names_measurement(label: str, unit: str) -> bool:
+    """Whether a column's name or unit says that it is an acceleration, a position or the like."""
+    name, own_unit = split_unit(label)
+    unit = own_unit or unit
+    stems = words(name).union(word.rstrip("xyz") for word in words(name))
+    is_other = stems & vocabulary.MEASURED or re.fullmatch(_OTHER_UNIT, unit)
+    return bool(is_other) and not angle_unit(unit)
+
+
+@lru_cache(maxsize=4096)
+def rotation_sizes(name: str) -> frozenset[int]:
+    """How many numbers a rotation under this key may have. Empty if it names no rotation."""
+    said = words(name)
+    if said & (vocabulary.ROTATION | vocabulary.ROTVEC | {"euler", "rpy"}):
+        return _POSE_SIZES | {3}
+    poses = vocabulary.ANY_ROTATION | (vocabulary.MATRIX - {"mat", "matrix"}) | {"q", "r"}
+    if said & poses or any(word.startswith(("quat", "orient", "transform")) for word in said):
+        return _POSE_SIZES
+    return frozenset({9, 12, 16}) if "matrix" in said else frozenset()
+
+
+@lru_cache(maxsize=1024)
+def spell_rotation(keys: tuple[str, ...]) -> bool:
+    """Whether these keys are the parts of a rotation, as qw, qx, qy, qz or rot0 to rot3 are."""
+    lowered = {key.lower() for key in keys}
+    if lowered >= {"roll", "pitch", "yaw"} or lowered >= {"m11", "m12", "m21", "m22"}:
+        return True
+    for key in lowered:
+        for found in re.finditer("[w3]", key):
+            others = "xyz" if found[0] == "w" else "12" if rotation_sizes(key) else ""
+            siblings = {key[: found.start()] + other + key[found.end() :] for other in others}
+            if siblings and siblings <= lowered:
+                return True
+    return sum(3 in rotation_sizes(key) and key[-1] in "xyzXYZ" for key in keys) >= 3
+
+
+def end_in_wxyz(labels: Sequence[str]) -> bool:
+    """Whether the last letters of these labels include w, x, y and z."""
+    return {label[-1:].lower() for label in labels} >= set("wxyz")
+
+
+def mention_quaternion(labels: Sequence[str]) -> bool:
+    """Whether the labels of a table or of a line speak of a quaternion."""
+    return end_in_wxyz(labels) or bool(re.search(_QUATERNION_IN_TEXT, " ".join(labels)))
+
+
+def mention_rotation(labels: Sequence[str]) -> bool:
+    """Whether the labels or units of a table or of a line speak of any rotation."""
+    return end_in_wxyz(labels) or bool(re.search(_ROTATION_IN_TEXT, " ".join(labels)))
+
+
+def mentions_pose(key: str) -> bool:
+    """Whether a key might name a pose. This errs on the generous side: "purpose" does too."""
+    return bool(re.search(_POSE_IN_KEY, key))
+
+
+def mentions_series(key: str) -> bool:
+    """Whether a key says that its list has an item for each frame."""
+    return bool(re.search(_SERIES_IN_KEY, key))
+
+
+def mentions_attitude(fields: str) -> bool:
+    """Whether a message's fields speak of a quaternion, or of roll, pitch and yaw."""
+    return bool(re.search(_ATTITUDE_IN_FIELD, fields))
+
+
+def is_secondary(name: str) -> bool:
+    """Whether a section's name says that its poses are commanded, corrections or fixed."""
+    return bool(words(name) & vocabulary.SECONDARY)
 
 
 def split_unit(label: str) -> tuple[str, str]:

@@ -10,6 +10,7 @@ from euler_cli.cells import arrays
 from euler_cli.cells.numbers import read_numbers
 from euler_cli.cells.printing import as_text
 from euler_cli.cells.table import Table
+from euler_cli.meaning import vocabulary
 from euler_cli.meaning.names import words
 from euler_cli.motion.batch import AsRead
 from euler_cli.motion.groups import encoded
@@ -20,11 +21,6 @@ from euler_cli.rotation.types import Floats, Ints
 from euler_cli.timing.columns import is_time_or_frame
 from euler_cli.tracks.track import Track
 
-_BODY_WORDS = frozenset(
-    {"id", "name", "label", "body", "object", "obj", "track", "tracker", "sensor", "imu", "device"}
-    | {"joint", "bone", "segment", "link", "child", "tool", "tag", "marker", "camera", "hand"}
-    | {"subject", "person", "player", "agent", "robot", "trial", "take", "episode", "serial"}
-)
 _MOST_ROWS = 20_000
 # Of a second body that starts only after those, this many rows are seen.
 _LATE_ROWS = 64
@@ -55,7 +51,7 @@ class LongTable:
         self._keys = list(islice(keys, _MOST_KEY_COLUMNS))
         if not table.facts.has_header and 0 in others:
             self._keys = [0]
-        self._named = {index for index in others if words(others[index].label) & _BODY_WORDS}
+        self._named = {index for index in others if words(others[index].label) & vocabulary.GROUP}
         labels = [index for index in others if index in self._named or index not in self._keys]
         labels.sort(key=lambda index: index not in self._named)
         self._labels = labels[:_MOST_LABEL_COLUMNS]

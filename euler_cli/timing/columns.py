@@ -7,20 +7,10 @@ from fractions import Fraction
 import pyarrow as pa
 
 from euler_cli.cells.column import Column
-from euler_cli.meaning.names import TOKEN, split_unit, words
+from euler_cli.meaning import vocabulary
+from euler_cli.meaning.names import TOKEN, letter_words, split_unit, words
 from euler_cli.meaning.time_units import SECONDS_IN, parse_time_unit
 
-_TIME = frozenset(
-    {"time", "times", "timestamp", "timestamps", "stamp", "datetime", "elapsed", "epoch"}
-)
-# These name a time only where nothing but a unit stands beside them.
-_SHORT = frozenset({"t", "ts", "sec", "secs", "seconds", "millis", "micros"})
-_COUNT = frozenset({"frame", "frames", "counter", "index", "idx", "sample", "packet", "seq"})
-# Words that make a time say how long, and not when.
-_DURATION = frozenset(
-    {"exposure", "duration", "delay", "latency", "delta", "dt", "diff", "period", "interval"}
-    | {"integration", "processing", "compute", "execution", "inference", "remaining"}
-)
 _UNIT_WORDS = SECONDS_IN.keys() - {"min", "minute", "hour"}
 _HOUR, _MINUTE = SECONDS_IN["hours"], SECONDS_IN["minutes"]
 _BRACKETED = re.compile(r"[\[(][^\[\]()]*[\])]\s*$")
@@ -29,19 +19,28 @@ _MULTIPLE = re.compile(r"(?<![^\W_])(?<!\.)[0-9][0-9.]*[^\W\d_]+$")
 
 
 def is_time(column: Column) -> bool:
+    """Whether a column holds times of any kind, by its name or its type."""
     said = _name_words(column)
     kind = pa.null() if column.arrow_field is None else column.arrow_field.type
     is_pandas_index = column.name.startswith("__index_level_")
     is_dated = pa.types.is_timestamp(kind) or (pa.types.is_duration(kind) and is_pandas_index)
-    is_short = bool(said & _SHORT) and said <= _SHORT | _UNIT_WORDS
-    return not column.hidden and (is_dated or is_short or bool(said & _TIME))
+    is_short = bool(said & vocabulary.SHORT_TIME) and said <= vocabulary.SHORT_TIME | _UNIT_WORDS
+    return not column.hidden and (is_dated or is_short or bool(said & vocabulary.TIME))
 
 
 def is_time_or_frame(column: Column) -> bool:
+    """Whether a column holds times, or counts the rows."""
     said = words(column.label)
-    # A ROS frame_id names a coordinate frame, and an unnamed column is a data frame's index.
-    is_count = bool(said & _COUNT) and not said & {"header", "child", "tracker", "rate"}
+    # An unnamed column is a data frame's index.
+    is_count = bool(said & vocabulary.COUNT) and not said & vocabulary.NO_COUNT
     return is_time(column) or (not column.hidden and (is_count or not column.label))
+
+
+def may_name_clock(name: str) -> bool:
+    """Whether a series that stands beside an array may be its clock, as time, t_imu or ms may."""
+    said = letter_words(name)
+    is_timed = said & (vocabulary.TIME | vocabulary.SHORT_TIME) or (said and said <= _UNIT_WORDS)
+    return bool(is_timed) and not said & (vocabulary.DURATION | set("xyz"))
 
 
 def likely_clocks(columns: Sequence[Column]) -> list[tuple[int, ...]]:
@@ -52,7 +51,7 @@ def likely_clocks(columns: Sequence[Column]) -> list[tuple[int, ...]]:
     times = [
         index
         for index, column in enumerate(columns)
-        if is_time(column) and not words(column.label) & _DURATION
+        if is_time(column) and not words(column.label) & vocabulary.DURATION
     ]
     clocks = [with_parts(index, columns) for index in times]
     parts = {index for clock in clocks if len(clock) > 1 for index in clock}
@@ -60,7 +59,7 @@ def likely_clocks(columns: Sequence[Column]) -> list[tuple[int, ...]]:
     def rank(clock: tuple[int, ...]) -> tuple[bool, bool, bool]:
         column = columns[clock[0] if len(clock) < 3 else clock[2]]
         said = _name_words(column)
-        is_plain = said <= _TIME | _SHORT | _UNIT_WORDS
+        is_plain = said <= vocabulary.TIME | vocabulary.SHORT_TIME | _UNIT_WORDS
         # A ROS header's stamp is often left at zero, unlike the time of recording.
         return not is_plain, "stamp" in said and "time" not in said, stated_unit(column) is None
 

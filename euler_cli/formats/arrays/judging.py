@@ -12,9 +12,9 @@ import numpy as np
 from euler_cli import limits
 from euler_cli.cells.table import ReadOptions
 from euler_cli.formats.arrays import shapes
-from euler_cli.formats.arrays.naming import named_kind
 from euler_cli.formats.arrays.shapes import Form, Layout, described
 from euler_cli.formats.arrays.stored import Stored
+from euler_cli.meaning.names import named_kind
 from euler_cli.notes import Note, warning
 from euler_cli.rotation.algebra.validation import (
     MAX_DRIFT,

@@ -2,61 +2,10 @@
 
 import re
 
-from euler_cli.formats.sections import name_words
-
-QUATERNION = frozenset({"quat", "quats", "quaternion", "quaternions", "wxyz", "xyzw"})
-MATRIX = frozenset({"dcm", "rotm", "rotmat", "rotmats", "rmat"})
-ROTATION = frozenset(
-    {"rot", "rots", "rotation", "rotations", "ori", "orient", "orientation", "orientations"}
-    | {"att", "attitude"}
-)
-POSITION = frozenset(
-    {"p", "pos", "position", "positions", "xyz"}
-    | {"t", "trans", "transl", "translation", "translations", "tvec", "tvecs"}
-)
-_TRIPLE = ROTATION | {"pose", "poses", "rotvec", "rotvecs", "rvec", "rvecs", "aa", "euler", "eul"}
-_TRIPLE |= {"rpy", "ypr", "angle", "angles", "fullpose", "theta", "thetas"}
-_DERIVED = frozenset(
-    {"vel", "velocity", "velocities", "rate", "rates", "acc", "dot", "cov", "covariance", "std"}
-    | {"var", "variance", "err", "error"}
-)
-_TIME = frozenset({"t", "time", "times", "timestamp", "timestamps", "stamp", "stamps", "ts"})
-_TIME |= {"tout"}  # Simulink's.
-_INTERVAL = frozenset({"delta", "diff", "step", "steps", "duration", "offset", "out", "outs"})
-_TIME_UNITS = frozenset({"sec", "secs", "seconds", "ms", "us", "ns"})
 _RATE = re.compile(
     r"(?:mocap|motion|data)?(?:fps|fs|hz|(?:frame|sample|sampling|s)?(?:rate|freq|frequency))(?:hz)?"
 )
 _TIME_STEP = re.compile(r"dt|timestep|(?:frame|sample|sampling)(?:time|period|interval)")
-_COMPONENT = re.compile(r"(?i)(?:^|[\W_]|q|quat)[w0]$|[a-z]W$|roll|^[rm]_?[01]{2}$")
-
-
-def named_kind(name: str) -> str | None:
-    """The kind of rotation that a name gives, or "any" if it only speaks of a rotation."""
-    said = name_words(name)
-    if said & _DERIVED:
-        return None
-    if said & QUATERNION:
-        return "quat"
-    if said & MATRIX:
-        return "matrix"
-    return "any" if said & ROTATION else None
-
-
-def names_triples(name: str) -> bool:
-    said = name_words(name)
-    return bool(said & _TRIPLE) and not said & _DERIVED
-
-
-def names_component(name: str) -> bool:
-    """Whether it may be one number of a rotation, such as qw, roll or r11."""
-    return bool(_COMPONENT.search(name))
-
-
-def names_time(name: str) -> bool:
-    said = name_words(name)
-    is_unit_alone = bool(said) and said <= _TIME_UNITS
-    return (bool(said & _TIME) or is_unit_alone) and not said & _INTERVAL
 
 
 def names_rate(name: str) -> bool:

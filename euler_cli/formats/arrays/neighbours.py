@@ -11,15 +11,11 @@ from euler_cli.formats.arrays import naming
 from euler_cli.formats.arrays.archive import Archive
 from euler_cli.formats.arrays.shapes import Layout, long_axes, triple
 from euler_cli.formats.arrays.stored import Stored
-from euler_cli.formats.sections import name_words
+from euler_cli.meaning import vocabulary
+from euler_cli.meaning.names import letter_words
+from euler_cli.timing.columns import may_name_clock
 
-_NAMES = frozenset({"name", "names", "label", "labels", "joints", "bodies", "segments"})
-_HEADINGS = frozenset({"column", "columns", "cols", "colnames", "header", "fields", "components"})
-
-
-_HEADINGS |= {"headers", "colheaders"}
-_TURNING = naming.QUATERNION | naming.MATRIX | naming.ROTATION | {"q", "r", "rvec", "rvecs"}
-_CONVENTION = frozenset({"order", "ordering", "convention", "format", "layout"})
+_TURNING = vocabulary.ANY_ROTATION | {"q", "r", "rvec", "rvecs"}
 
 
 def series_beside(archive: Archive, path: Path, rows: int, across: tuple[int, ...]) -> list[Stored]:
@@ -38,13 +34,17 @@ def series_beside(archive: Archive, path: Path, rows: int, across: tuple[int, ..
 def rest_of_pose(archive: Archive, members: list[Stored]) -> list[Stored]:
     """For the series orientation/w to z, those beside that group, and those of position/x to z."""
     group, rows = members[0].path[:-1], members[0].size
-    if not (group and name_words(str(group[-1])) <= _TURNING):
+    if not (group and letter_words(str(group[-1])) <= _TURNING):
         return []
     return [
         array
         for place, arrays in archive.groups.items()
         if place == group[:-1]
-        or (place[:-1] == group[:-1] and place and name_words(str(place[-1])) & naming.POSITION)
+        or (
+            place[:-1] == group[:-1]
+            and place
+            and letter_words(str(place[-1])) & vocabulary.POSITION
+        )
         for array in arrays
         if _is_series(array, rows) and place != group
     ]
@@ -61,7 +61,7 @@ def clock(archive: Archive, path: Path, rows: int) -> Stored | None:
         times = [
             array
             for array in archive.groups.get(place, ())
-            if _is_series(array, rows) and not array.is_text and naming.names_time(array.leaf)
+            if _is_series(array, rows) and not array.is_text and may_name_clock(array.leaf)
         ]
         if times:
             return _named_alike(times, path)
@@ -108,8 +108,16 @@ def track_names(archive: Archive, array: Stored, count: int) -> list[str]:
 
 def headings(archive: Archive, array: Stored, width: int) -> list[str] | None:
     """The names of its columns, from an attribute or an array that lists them."""
-    own = [other for other in archive.attributes(array.path) if name_words(other.leaf) & _NAMES]
-    listing = [other for other in archive.nearby(array.path) if name_words(other.leaf) & _HEADINGS]
+    own = [
+        other
+        for other in archive.attributes(array.path)
+        if letter_words(other.leaf) & vocabulary.NAME_LISTS
+    ]
+    listing = [
+        other
+        for other in archive.nearby(array.path)
+        if letter_words(other.leaf) & vocabulary.HEADING_LISTS
+    ]
     # Beside block0_values, pandas keeps the names in block0_items.
     items = array.leaf.replace("_values", "_items")
     pandas = [other for other in archive.groups[array.path[:-1]] if other.leaf == items]
@@ -124,19 +132,21 @@ def headings(archive: Archive, array: Stored, width: int) -> list[str] | None:
 
 def quaternion_order(archive: Archive, array: Stored) -> str | None:
     """As its name, one of its attributes, or a setting about quaternions states it."""
-    texts = [" ".join(name_words(array.leaf) & {"wxyz", "xyzw"})]
+    texts = [" ".join(letter_words(array.leaf) & {"wxyz", "xyzw"})]
     texts += [" ".join(attribute.strings()) for attribute in archive.attributes(array.path)]
     for other in archive.nearby(array.path):
-        said = name_words(other.leaf)
-        is_about_rotations = said & (naming.QUATERNION | naming.ROTATION) or said <= _CONVENTION
-        if said & _CONVENTION and is_about_rotations:
+        said = letter_words(other.leaf)
+        is_about_rotations = (
+            said & (vocabulary.QUATERNION | vocabulary.ROTATION) or said <= vocabulary.CONVENTION
+        )
+        if said & vocabulary.CONVENTION and is_about_rotations:
             texts.append(" ".join(other.strings()))
     return next(filter(None, map(naming.stated_order, texts)), None)
 
 
 def positions(archive: Archive, array: Stored, layout: Layout) -> tuple[Stored, Layout] | None:
     """The sibling that is to body_rotations as body_positions is, and its layout."""
-    subject = name_words(array.leaf) - _TURNING
+    subject = letter_words(array.leaf) - _TURNING
     if layout.form.position or layout.is_packed:
         return None
     after = layout.axis + len(layout.form.shape)
@@ -148,8 +158,8 @@ def positions(archive: Archive, array: Stored, layout: Layout) -> tuple[Stored, 
         other
         for other in archive.groups[array.path[:-1]]
         if _squeezed(other.shape) == _squeezed(shape) and other.is_numeric and other is not array
-        if name_words(other.leaf) & naming.POSITION
-        if name_words(other.leaf) - naming.POSITION == subject
+        if letter_words(other.leaf) & vocabulary.POSITION
+        if letter_words(other.leaf) - vocabulary.POSITION == subject
         if re.findall(r"\d+", other.leaf) == re.findall(r"\d+", array.leaf)
     ]
     if len(found) != 1:
@@ -169,15 +179,15 @@ def _is_series(array: Stored, rows: int) -> bool:
 
 
 def _holds_names(array: Stored) -> bool:
-    return array.is_text and bool(name_words(array.leaf) & _NAMES)
+    return array.is_text and bool(letter_words(array.leaf) & vocabulary.NAME_LISTS)
 
 
 def _named_alike(arrays: Iterable[Stored], path: Path) -> Stored:
     """The one that shares most words with the last name in the path, and has fewest others."""
-    said = name_words(str(path[-1])) if path else set()
+    said = letter_words(str(path[-1])) if path else set()
 
     def likeness(array: Stored) -> tuple[int, int]:
-        own = name_words(array.leaf)
+        own = letter_words(array.leaf)
         return len(own & said), -len(own - said)
 
     return max(arrays, key=likeness)

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 
 from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.errors import EulerError, NoTrackError
-from euler_cli.formats.arrays import naming, neighbours, qualisys
+from euler_cli.formats.arrays import neighbours, qualisys
 from euler_cli.formats.arrays.archive import Archive
 from euler_cli.formats.arrays.judging import Support, Verdict, judge
 from euler_cli.formats.arrays.neighbours import as_labelled
@@ -15,7 +15,8 @@ from euler_cli.formats.arrays.shapes import described, long_axes
 from euler_cli.formats.arrays.stored import Stored
 from euler_cli.formats.arrays.table import group_table, plain_table, rotation_table
 from euler_cli.formats.damage import in_our_words
-from euler_cli.formats.sections import is_secondary, is_within, ranked
+from euler_cli.formats.sections import is_within, ranked
+from euler_cli.meaning.names import is_secondary, named_kind, names_component, names_triples
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import listed
 
@@ -84,7 +85,7 @@ class _Arrays:
             longest = max(axes, key=array.shape.__getitem__)
             return plain_table(archive, array, longest if archive.is_matlab else axes[0])
         headings = neighbours.headings(archive, array, verdict.layout.width) or ()
-        if any(map(naming.names_component, headings)):
+        if any(map(names_component, headings)):
             return plain_table(archive, array, verdict.layout.time_axis)
         layout = as_labelled(archive, array, verdict.layout, self._options)
         table = rotation_table(archive, array, layout)
@@ -124,7 +125,7 @@ class _Arrays:
             if verdict and self._is_offered(array, verdict):
                 layout = verdict.layout
                 is_main = not is_secondary(name)
-                is_named = bool(naming.named_kind(array.leaf))
+                is_named = bool(named_kind(array.leaf))
                 ranks[name] = (
                     verdict.support >= Support.CONSTANT,
                     verdict.support is Support.MOVING and is_main,
@@ -134,15 +135,15 @@ class _Arrays:
                     is_named,
                 )
         for name, members in self._groups.items():
-            if any(naming.names_component(member.leaf) for member in members):
+            if any(names_component(member.leaf) for member in members):
                 ranks[name] = (True, not is_secondary(name), Support.CONSTANT)
         return {name: ranks[name] for name in sorted(ranks, key=_in_counting_order)}
 
     def _is_offered(self, array: Stored, verdict: Verdict) -> bool:
         """Where the values cannot speak for an array, its name must."""
         if verdict.layout.form.kind in ("rotvec", "euler"):
-            return naming.names_triples(array.leaf)
-        return verdict.support >= Support.CONSTANT or bool(naming.named_kind(array.leaf))
+            return names_triples(array.leaf)
+        return verdict.support >= Support.CONSTANT or bool(named_kind(array.leaf))
 
     def _groups_of_series(self) -> dict[str, list[Stored]]:
         groups = {}
@@ -199,7 +200,7 @@ def unread_rotations(archive: Archive) -> list[Note]:
     suspects = listed(
         f"{archive.name(path)} is {what}"
         for path, (what, _) in archive.unread.items()
-        if naming.named_kind(str(path[-1])) or naming.names_triples(str(path[-1]))
+        if named_kind(str(path[-1])) or names_triples(str(path[-1]))
     )
     if not suspects:
         return []
@@ -208,4 +209,4 @@ def unread_rotations(archive: Archive) -> list[Note]:
 
 def _may_be_vectors(array: Stored) -> bool:
     has_threes = 3 in array.shape or array.shape[-1] % 3 == 0
-    return has_threes and (naming.names_triples(array.leaf) or not array.leaf)
+    return has_threes and (names_triples(array.leaf) or not array.leaf)

@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 from euler_cli import limits
 from euler_cli.cells.column import Path, dotted, positional_names
 from euler_cli.cells.facts import Facts, Stated
-from euler_cli.formats.arrays import naming, neighbours
+from euler_cli.formats.arrays import neighbours
 from euler_cli.formats.arrays.archive import Archive
 from euler_cli.formats.arrays.shapes import Layout
 from euler_cli.formats.arrays.stored import Stored
 from euler_cli.formats.binary_table import BinaryTable, Heading, Piece, arrow_type
 from euler_cli.formats.damage import in_our_words
+from euler_cli.timing.columns import may_name_clock
 
 # The width of a row and the start of its quaternion: time, then a quaternion or a whole pose.
 _AFTER_A_TIME = ((5, 1), (8, 1), (8, 4))
@@ -42,7 +43,7 @@ class ArrayTable(BinaryTable):
             sources = [series(clock), *(source for source in sources if source.array is not clock)]
         # Numbered labels only repeat the array's name, which may be T for a transform.
         named = (label for source in sources for label in source.labels if not label.endswith("]"))
-        has_time = any(map(naming.names_time, named))
+        has_time = any(map(may_name_clock, named))
         self._counted_rate = None if clock or has_time else rate
         headings = [Heading("time", pa.float64(), "s")] if self._counted_rate else []
         self._starts: dict[Stored, int] = {}

@@ -14,11 +14,10 @@ from euler_cli.cells import arrays
 from euler_cli.cells.compute import pc
 from euler_cli.cells.printing import printed
 from euler_cli.formats.columnar.contents import Contents
+from euler_cli.meaning.names import rotation_sizes, spell_rotation
 from euler_cli.notes import warning
 from euler_cli.phrases import printable
 
-_ROTATION = r"quat|orient|rot(?:ation|vec|mat|$|_)|pose|transform|matrix|^[qr]$"
-_FIRST_COMPONENT = r"(?:^|[\W_])q?[\W_]?w$|^q_?0$|^[rm]_?(?:00|11)$"
 # The fields that may tell bodies apart, from the surest to the least sure.
 _KEYS = [
     r"(?:track|tracking|instance)_?id",
@@ -46,23 +45,13 @@ def with_bodies_spread(contents: Contents, file: str) -> Contents:
 
 
 def _may_hold_rotation(kind: pa.DataType) -> bool:
+    """Whether a struct, at any depth, has the names of a rotation."""
     if not pa.types.is_struct(kind):
         return False
-    for field in kind:
-        name = field.name.lower()
-        if pa.types.is_nested(field.type):
-            if re.search(_ROTATION, name) or _may_hold_rotation(field.type):
-                return True
-        elif re.search(_FIRST_COMPONENT, name):
-            # A w with no z beside it is more likely the width of a box.
-            is_width = name.endswith("w") and not _has_field(kind, name[:-1] + "z")
-            if not is_width:
-                return True
-    return False
-
-
-def _has_field(kind: pa.StructType, name: str) -> bool:
-    return any(field.name.lower() == name for field in kind)
+    nested = (field for field in kind if pa.types.is_nested(field.type))
+    return spell_rotation(tuple(field.name for field in kind)) or any(
+        rotation_sizes(field.name) or _may_hold_rotation(field.type) for field in nested
+    )
 
 
 def _numbers(contents: Contents, index: int, file: str) -> _BodyNames:

@@ -10,8 +10,9 @@ import numpy as np
 
 from euler_cli.cells.column import dotted
 from euler_cli.formats.json.records import columnwise
-from euler_cli.formats.json.records.hints import ROTATION_KEY, holds_rotation
+from euler_cli.formats.json.records.hints import holds_rotation
 from euler_cli.formats.json.streaming.long_list import LongList
+from euler_cli.meaning.names import mentions_pose, mentions_series
 
 Keys = tuple[str, ...]
 
@@ -83,7 +84,7 @@ def take_records(document: Any, path: Keys | None) -> Records:
 def _collections(value: Any, path: Keys) -> Iterator[tuple[Keys, Any]]:
     if isinstance(value, list):
         is_rows = all(item is None or isinstance(item, (list, dict)) for item in value)
-        is_series = bool(path and columnwise.SERIES_KEY.search(path[-1]))
+        is_series = bool(path and mentions_series(path[-1]))
         if is_rows and (is_series or not _is_one_matrix(value, named=bool(path))):
             yield path, value
     elif isinstance(value, dict) and value:
@@ -98,7 +99,7 @@ def _promise(path: Keys, value: Any) -> tuple[bool, bool, bool, int]:
     """Ranks a collection: by a rotation in plain sight, then by one deeper down, then by length."""
     sample = list(islice(value.values() if isinstance(value, dict) else value, _RECORDS_SAMPLED))
     keys = [*path[-1:], *(sample[0] if sample and isinstance(sample[0], dict) else ())]
-    is_named = any(map(ROTATION_KEY.search, keys))
+    is_named = any(map(mentions_pose, keys))
     is_deeper = not is_named and any(isinstance(r, dict) and holds_rotation(r) for r in sample)
     length = value.extent.counts[-1] if isinstance(value, LongList) else len(value)
     return bool(value), is_named, is_deeper, length

@@ -1,7 +1,6 @@
 """Flatten a type of message into plain fields, and find its quaternions and its lists of them."""
 
 import keyword
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -9,17 +8,14 @@ from typing import NamedTuple
 from euler_cli import limits
 from euler_cli.formats.damage import DamageError
 from euler_cli.formats.ros.definitions import Definition, Field
+from euler_cli.meaning import vocabulary
+from euler_cli.meaning.names import last_word, names_attitude
 
 Names = tuple[str, ...]
 
 TIME = "time"
 _TIMES = ("builtin_interfaces/msg/Time", "builtin_interfaces/msg/Duration")
 _LONGEST_ARRAY = 16
-_NAMES_OF_ELEMENTS = re.compile(r"(?:\w+_)?names?")
-_ORIENTATIONS = ("orientation", "rotation", "attitude")
-# The scalar of a quaternion that is spelled out as plain fields, or the whole of it as a list.
-_PLAIN_QUATERNION = re.compile(r"(?i)(?:\w+_)?(?:q|quat|quaternion)_?[w0]?")
-_POSITIONS = ("position", "translation")
 
 
 class Leaf(NamedTuple):
@@ -121,17 +117,17 @@ class _Flattener:
         flat.lists[path] = element
         for other in fields:
             is_list_of_strings = other.type == "string" and other.length is not None
-            if is_list_of_strings and _NAMES_OF_ELEMENTS.fullmatch(other.name):
+            if is_list_of_strings and last_word(other.name) in ("name", "names"):
                 flat.element_names.setdefault(path, (*path[:-1], other.name))
 
     def _is_quaternion(self, kind: str, field_name: str = "") -> bool:
-        is_named = "quat" in kind.rpartition("/")[2].lower() or field_name in _ORIENTATIONS
+        is_named = "quat" in kind.rpartition("/")[2].lower() or field_name in vocabulary.ROTATION
         return is_named and self._has_only(kind, "wxyz")
 
     def _position_among(self, fields: list[Field], outer: Names) -> Names | None:
         for each in fields:
             is_single = each.is_message and each.length is None
-            if is_single and each.name in _POSITIONS and self._has_only(each.type, "xyz"):
+            if is_single and each.name in vocabulary.POSITION and self._has_only(each.type, "xyz"):
                 return (*outer, each.name)
         return None
 
@@ -146,7 +142,8 @@ def _has_plain_quaternion(flat: Flat) -> bool:
     for leaf in flat.leaves:
         name = leaf.path[-1]
         is_scalar_part = leaf.length is None and name.endswith(("w", "W", "0"))
-        if _PLAIN_QUATERNION.fullmatch(name) and (is_scalar_part or leaf.length == 4):
+        stem = name[:-1] if is_scalar_part else name
+        if names_attitude(stem) and (is_scalar_part or leaf.length == 4):
             return True
     return False
 

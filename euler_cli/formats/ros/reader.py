@@ -14,13 +14,11 @@ from euler_cli.formats.ros.fields import Flat, Names, flattened
 from euler_cli.formats.ros.rows import RowMaker
 from euler_cli.formats.ros.table import TopicTable
 from euler_cli.formats.ros.topics import Topic, bag_files, topics_of
-from euler_cli.formats.sections import is_secondary
+from euler_cli.meaning.names import is_secondary, mentions_attitude
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import listed
 from euler_cli.streams.source import Source
 
-# What a field is called that may be part of a rotation, though it is no Quaternion.
-_HINT = re.compile(r"(?i)quat|\bq\b|\bq_?[w0d]\b|\broll\b|\brpy\b")
 _SCALAR_FIELD = re.compile(r"\b(?:float\d*|double)\s+w\b")
 _UNKNOWN_TYPE = (
     "Record or convert the bag with ROS 2 Iron or later, which stores the definitions, "
@@ -54,7 +52,7 @@ class _Topics:
             is_decodable = topic.channel.encoding in ("cdr", "ros1")
             # Parsing a definition is slow, and most are plainly of something else.
             kind, definition = topic.channel.type, topic.channel.definition
-            may_turn = _HINT.search(f"{kind} {definition}") or _SCALAR_FIELD.search(definition)
+            may_turn = mentions_attitude(f"{kind} {definition}") or _SCALAR_FIELD.search(definition)
             if is_decodable and definition.strip() and not may_turn:
                 continue
             try:
@@ -86,7 +84,7 @@ class _Topics:
     def _sections_of(self, topic: str) -> Iterator[tuple[str, _RowSource]]:
         flat = self._defined(topic)[1]
         chains = list(flat.chains())
-        if not chains and any(_HINT.search(dotted(leaf.path)) for leaf in flat.leaves):
+        if not chains and any(mentions_attitude(dotted(leaf.path)) for leaf in flat.leaves):
             chains = [()]
         for number, chain in enumerate(chains):
             lists = ".".join(map(dotted, chain))

@@ -8,6 +8,7 @@ from euler_cli.formats.text.layout import header as headers
 from euler_cli.formats.text.layout.head import Head, NeedMore, peek_lines
 from euler_cli.formats.text.layout.layout import Found, Layout
 from euler_cli.formats.text.layout.sniff import Split, best_split, layout_of_split, sniff
+from euler_cli.meaning.names import mention_rotation
 from euler_cli.notes import Note
 from euler_cli.streams.source import Source
 
@@ -89,4 +90,4 @@ def _first_table(head: Head) -> Layout:
 
 
 def _names_rotation(layout: Layout) -> bool:
-    return headers.names_rotation([*filter(None, layout.labels), *layout.units])
+    return mention_rotation([*filter(None, layout.labels), *layout.units])

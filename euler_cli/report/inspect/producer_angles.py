@@ -7,7 +7,7 @@ import numpy as np
 
 from euler_cli.cells.column import Ref, packed_refs
 from euler_cli.cells.table import Table
-from euler_cli.meaning import names
+from euler_cli.meaning import names, vocabulary
 from euler_cli.motion.batch import Batch
 from euler_cli.report.inspect.convention_search import Convention, find_convention
 from euler_cli.tracks.evidence import Evidence
@@ -93,5 +93,8 @@ def _triples(table: Table) -> Iterator[tuple[Ref, ...]]:
             yield tuple(sorted(candidate.refs))
     evidence = Evidence(table)
     for index, label in enumerate(labels):
-        if names.words(label) & (names.EULER | names.ROTATION) and evidence.size_of(index) == 3:
+        if (
+            names.words(label) & (vocabulary.EULER | vocabulary.ROTATION)
+            and evidence.size_of(index) == 3
+        ):
             yield packed_refs(index, 3)

@@ -10,7 +10,7 @@ import numpy as np
 from euler_cli.cells.cells import Cells
 from euler_cli.cells.column import Ref, packed_refs
 from euler_cli.cells.table import Table
-from euler_cli.meaning import names
+from euler_cli.meaning import names, vocabulary
 from euler_cli.phrases import listed
 from euler_cli.rotation.algebra.quaternions import length
 from euler_cli.rotation.types import Floats
@@ -88,7 +88,7 @@ def _series(cells: Cells, table: Table) -> Iterator[Sequence[Ref]]:
 def _is_worth_a_look(column: int, cells: Cells, table: Table) -> bool:
     is_parsed = column in cells.arrays or column in cells.floats
     said = names.words(table.columns[column].label)
-    return is_parsed and not said & (names.OTHER_MATRIX - {"k"})
+    return is_parsed and not said & (vocabulary.OTHER_MATRIX - {"k"})
 
 
 def _finds(series: Sequence[Ref], cells: Cells) -> Iterator[Find]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from euler_cli.cells.table import Table
-from euler_cli.meaning import names
+from euler_cli.meaning import names, vocabulary
 from euler_cli.notes import Note, warning
 from euler_cli.rotation.orders import ORDERS, Order
 from euler_cli.tracks.track import KIND_NAMES, TRIPLES, Track, TrackOptions
@@ -49,7 +49,7 @@ def _of_other_kinds(tracks: Sequence[Track], table: Table) -> Iterator[Note]:
     for track in tracks:
         said = names.words(table.columns[track.columns[0]].label)
         kind = stated.get(frozenset(track.columns))
-        if kind is None and said & names.ROTVEC:
+        if kind is None and said & vocabulary.ROTVEC:
             kind = "rotvec"
         elif kind is None and said & {"euler", "eul", "rpy", "ypr", *names.ATTITUDE_WORDS}:
             kind = "euler"

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from euler_cli.cells.column import Ref
 from euler_cli.errors import NoTrackError
-from euler_cli.meaning.names import DERIVED, MEASURED, words
+from euler_cli.meaning import vocabulary
+from euler_cli.meaning.names import words
 from euler_cli.phrases import listed, printable
 from euler_cli.tracks import runs
 from euler_cli.tracks.explain.column_advice import column_advice
@@ -82,7 +83,7 @@ def _of_lists_of_triples(search: Search, is_named: bool) -> Iterator[str]:
         if not label or (is_named and not is_hinted(label)):
             continue
         size = search.evidence.size_of(column)
-        if size and size % 3 == 0 and not words(label) & (MEASURED | DERIVED):
+        if size and size % 3 == 0 and not words(label) & (vocabulary.MEASURED | vocabulary.DERIVED):
             name = printable(search.table.columns[column].name)
             yield (
                 f"If the {size} numbers of {name} are three for each joint, give --columns {name} "

@@ -4,11 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from euler_cli.meaning import names
+from euler_cli.meaning import vocabulary
 from euler_cli.meaning.names import words
 from euler_cli.notes import Level, Note
 from euler_cli.phrases import listed
-from euler_cli.rotation.orders import ORDERS
 from euler_cli.tracks import runs
 from euler_cli.tracks.find.by_name import incomplete_quaternions, rotation_candidates
 from euler_cli.tracks.find.search import Rejection, Search
@@ -16,11 +15,6 @@ from euler_cli.tracks.find.track_names import track_names
 from euler_cli.tracks.track import TRIPLES, Candidate, Naming, Track
 from euler_cli.tracks.wording import column_list
 
-_ROTATION_WORDS = names.QUATERNION | names.ROTATION | names.ROTATION_MATRIX
-# Words that tell how a rotation is given, and not whose it is.
-_UNSPECIFIC = _ROTATION_WORDS | names.EULER | names.ROTVEC | {order.axes for order in ORDERS}
-_UNSPECIFIC |= {"deg", "degrees", "rad", "radians", "matrix", "transform", "pose", "field"}
-_UNSPECIFIC |= {"body", "global", "local", "world", "imu", "sensor"}
 _TRIPLE_OPTIONS = {"euler": "--from-order", "rotvec": "--from rotvec"}
 
 Unconverted = tuple[str, Level, Iterable[int]]
@@ -49,7 +43,7 @@ def _unconverted(search: Search, tracks: Sequence[Track]) -> Iterator[Unconverte
         option = track.lacks.replace("_", "-") or "columns"
         yield f"--{option} takes it", Level.WARNING, track.columns
     for candidate in rotation_candidates(search.labels):
-        if words(candidate.stem) & names.INCREMENT:
+        if words(candidate.stem) & vocabulary.INCREMENT:
             yield "an increment", Level.REMARK, candidate.columns
         elif _is_unclaimed_rotation(candidate, search):
             yield "its values fit a rotation; --columns takes it", Level.WARNING, candidate.columns
@@ -73,7 +67,7 @@ def _is_unclaimed_rotation(candidate: Candidate, search: Search) -> bool:
     if (
         search.options.kind
         or not search.table.facts.has_header
-        or words(candidate.stem) & names.DERIVED
+        or words(candidate.stem) & vocabulary.DERIVED
     ):
         return False
     values = runs.thinned(search.evidence.numbers(candidate.refs))
@@ -83,18 +77,18 @@ def _is_unclaimed_rotation(candidate: Candidate, search: Search) -> bool:
 def _may_be_rotation(rejection: Rejection) -> bool:
     """Whether invalid columns are named as a rotation, or are one but for their scale."""
     said = words(rejection.candidate.stem)
-    if said & names.DERIVED:
+    if said & vocabulary.DERIVED:
         return False
-    return bool(said & _ROTATION_WORDS) or runs.is_scaled(rejection.cells, rejection.track)
+    return bool(said & vocabulary.ANY_ROTATION) or runs.is_scaled(rejection.cells, rejection.track)
 
 
 def _other_triples(search: Search, tracks: Sequence[Track]) -> Iterator[Unconverted]:
     """Angles of bodies that have no track. A producer's own angles of a track are no loss."""
-    bodies = [words(track.name) - _UNSPECIFIC for track in tracks]
+    bodies = [words(track.name) - vocabulary.OF_NO_BODY for track in tracks]
     for triple in (*search.triples, *search.in_cells):
         if triple.kind not in TRIPLES or not triple.naming or triple.columns & search.claimed:
             continue
-        body = words(track_names([(triple.stem, triple.kind)])[0]) - _UNSPECIFIC
+        body = words(track_names([(triple.stem, triple.kind)])[0]) - vocabulary.OF_NO_BODY
         if any(body <= other or (other and other <= body) for other in bodies):
             continue
         if not runs.is_trivial(search.evidence.numbers(triple.refs)):

@@ -6,14 +6,13 @@ from functools import lru_cache
 from itertools import product
 
 from euler_cli.cells.column import Ref
-from euler_cli.meaning import names
+from euler_cli.meaning import names, vocabulary
 from euler_cli.meaning.names import TOKEN, last_word, words
 from euler_cli.tracks.find import components
 from euler_cli.tracks.find.components import Group, occurrences, refs_of
 from euler_cli.tracks.track import MATRIX_SIZES, Candidate, Naming
 
 _SYNONYMS = {"s": "w", "i": "x", "j": "y", "k": "z"}
-_INERTIAL = frozenset({"gyro", "gyroscope", "accel", "accelerometer", "magnetometer"})
 _MATRIX_SHAPES = ((4, 4), (3, 4), (4, 3), (3, 3))
 
 
@@ -37,36 +36,36 @@ def incomplete_quaternions(labels: tuple[str, ...]) -> list[frozenset[int]]:
         frozenset(member.column for member in group.members)
         for group in components.groups(labels, components.letters)
         if {member.label for member in group.members} < set("wxyz")
-        and words(group.stem) & (names.QUATERNION | {"q"})
-        and not words(group.stem) & (names.INCREMENT | names.DERIVED)
+        and words(group.stem) & (vocabulary.QUATERNION | {"q"})
+        and not words(group.stem) & (vocabulary.INCREMENT | vocabulary.DERIVED)
     ]
 
 
 def quaternion_naming(stem: str, lettered: bool) -> Naming:
     """How plainly `stem` names a quaternion whose components have letters, or only numbers."""
     said = words(stem)
-    if said & names.INCREMENT:
+    if said & vocabulary.INCREMENT:
         return Naming.ANONYMOUS
-    if said & names.DERIVED:
+    if said & vocabulary.DERIVED:
         return Naming.LIKELY if lettered else Naming.ANONYMOUS
-    if said & names.QUATERNION or (lettered and said & (names.ROTATION | {"q"})):
+    if said & vocabulary.QUATERNION or (lettered and said & (vocabulary.ROTATION | {"q"})):
         return Naming.PLAIN
-    return Naming.LIKELY if lettered or said & (names.ROTATION | {"q"}) else Naming.ANONYMOUS
+    return Naming.LIKELY if lettered or said & (vocabulary.ROTATION | {"q"}) else Naming.ANONYMOUS
 
 
 def matrix_naming(stem: str, labelled: bool) -> Naming | None:
     """How plainly `stem` names a rotation matrix; None if it names another kind of matrix."""
     said = words(stem)
-    if said & names.OTHER_MATRIX or said == {"camera", "matrix"} or said == {"p"}:
+    if said & vocabulary.OTHER_MATRIX or said == {"camera", "matrix"} or said == {"p"}:
         return None
-    if said & (names.ROTATION | names.ROTATION_MATRIX) and not said & names.DERIVED:
+    if said & (vocabulary.ROTATION | vocabulary.ROTATION_MATRIX) and not said & vocabulary.DERIVED:
         return Naming.PLAIN
     # An inertial sensor's matrix of gains is close to the identity, and passes for a rotation.
-    if said & _INERTIAL and said & names.MATRIX == {"matrix"}:
+    if said & vocabulary.INERTIAL and said & vocabulary.MATRIX == {"matrix"}:
         return Naming.ANONYMOUS
     if labelled and (last_word(stem) in ("m", "r", "mat") or said == {"matrix"}):
         return Naming.PLAIN
-    is_hinted = labelled or said & (names.MATRIX | {"m", "r", "t", "c", "w"})
+    is_hinted = labelled or said & (vocabulary.MATRIX | {"m", "r", "t", "c", "w"})
     return Naming.LIKELY if is_hinted else Naming.ANONYMOUS
 
 
@@ -133,6 +132,6 @@ def _index_is_astray(group: Group) -> bool:
 
     In imu1_q0 the 1 counts sensors. A component's index comes last, or right after its word.
     """
-    follows_word = last_word(group.before) in names.QUATERNION | names.ROTATION | {"q"}
+    follows_word = last_word(group.before) in vocabulary.QUATERNION | vocabulary.ROTATION | {"q"}
     is_last = not TOKEN.search(group.after)
     return not (follows_word or (is_last and not last_word(group.before).isdigit()))

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from euler_cli.cells import arrays
 from euler_cli.cells.column import Ref, packed_refs
-from euler_cli.meaning import names
+from euler_cli.meaning import names, vocabulary
 from euler_cli.meaning.names import words
 from euler_cli.notes import warning
 from euler_cli.phrases import printable
@@ -20,14 +20,9 @@ from euler_cli.tracks.track import MATRIX_SIZES, TRIPLES, Candidate, Naming, Tra
 
 POSE_SIZE = 7
 """A position and a quaternion."""
-# What body models such as SMPL call the rotation vectors of their joints.
-_JOINT_VECTORS = frozenset({"pose", "poses", "fullpose", "theta", "thetas", "rotvecs", "rvecs"})
-_HINTS = names.QUATERNION | names.ROTATION | names.ROTATION_MATRIX | names.MATRIX | names.EULER
-_HINTS |= names.ROTVEC | _JOINT_VECTORS | {"q", "r", "c", "w"}
-# Words that make 12 or 16 numbers several quaternions, and no matrix.
-_SEVERAL = names.QUATERNION | {"rotations", "orientations"}
-# A robot's tool has a pose of six numbers, of which the first three are a position.
-_TOOL = frozenset({"tcp", "tool", "ee", "eef", "effector", "flange", "cartesian"})
+_HINTS = vocabulary.ANY_ROTATION.union(
+    vocabulary.MATRIX, vocabulary.EULER, vocabulary.ROTVEC, vocabulary.JOINT_VECTORS, "qrcw"
+)
 _LAST_INDEX = r"(.*?)[ _.\[]*([0-9]{1,4})\]?"
 
 
@@ -37,13 +32,13 @@ def is_hinted(label: str) -> bool:
 
 
 def is_named_rotation(label: str) -> bool:
-    return bool(words(label) & (names.QUATERNION | names.ROTATION))
+    return bool(words(label) & (vocabulary.QUATERNION | vocabulary.ROTATION))
 
 
 def size_when_empty(column: int, options: TrackOptions, evidence: Evidence) -> int | None:
     """How many numbers to expect in a column that has none, if its name or type tells."""
     described = evidence.table.columns[column]
-    if words(described.label) & names.QUATERNION:
+    if words(described.label) & vocabulary.QUATERNION:
         return 4
     field = described.arrow_field
     if field is None or not arrays.is_list(field.type) or not is_hinted(described.label):
@@ -81,7 +76,7 @@ def packed_candidates(
         found = [] if is_table else joint_triples(refs, label, options, evidence)
     elif size == 4:
         naming = quaternion_naming(stem, lettered=False)
-        if naming is Naming.LIKELY and said & names.ROTATION:
+        if naming is Naming.LIKELY and said & vocabulary.ROTATION:
             naming = Naming.PLAIN
         found = [Candidate("quat", refs, naming, stem, names.quat_order_in(label))]
     elif size == POSE_SIZE and said & {"pose", "transform"}:
@@ -145,10 +140,10 @@ def _matrix_or_joints(
     if as_matrix is None:
         return []
     width = runs.joint_width(refs, evidence, options.kind)
-    if width and width < len(refs) and not said & (names.DERIVED | names.INCREMENT):
+    if width and width < len(refs) and not said & (vocabulary.DERIVED | vocabulary.INCREMENT):
         naming = max(as_quaternions, min(as_matrix, Naming.LIKELY))
         return _cut(refs, "quat" if width == 4 else "matrix", width, label, naming)
-    if len(refs) in MATRIX_SIZES and (len(refs) == 9 or not said & _SEVERAL):
+    if len(refs) in MATRIX_SIZES and (len(refs) == 9 or not said & vocabulary.SEVERAL_QUATERNIONS):
         return [Candidate("matrix", tuple(refs), as_matrix, stem)]
     return _cut(refs, "quat", 4, label, as_quaternions) if as_quaternions else []
 
@@ -163,7 +158,7 @@ def joint_triples(
         is_named = bool(naming) or _names_joint_vectors(label)
     else:
         is_named = bool(naming) and kind == "euler" and "joint" not in said
-    if not is_named or said & _TOOL or runs.joint_width(refs, evidence, None):
+    if not is_named or said & vocabulary.TOOL or runs.joint_width(refs, evidence, None):
         return []
     joints = joint_candidates(refs, label, options, evidence)
     if len(joints) == 2 and "pose" in said:
@@ -186,4 +181,6 @@ def _lists_frames(column: int, evidence: Evidence) -> bool:
 
 def _names_joint_vectors(label: str) -> bool:
     said = words(label)
-    return bool(said & _JOINT_VECTORS) and not said & (names.MEASURED | names.DERIVED)
+    return bool(said & vocabulary.JOINT_VECTORS) and not said & (
+        vocabulary.MEASURED | vocabulary.DERIVED
+    )

@@ -5,18 +5,11 @@ from typing import NamedTuple
 
 from euler_cli.cells.column import Ref, packed_refs
 from euler_cli.cells.table import Table
-from euler_cli.meaning import names
+from euler_cli.meaning import names, vocabulary
 from euler_cli.tracks.evidence import Evidence
 from euler_cli.tracks.find import components
 from euler_cli.tracks.track import Track
 
-_POSITION = frozenset(
-    {"pos", "position", "positions", "translation", "translations", "trans", "transl", "tvec"}
-    | {"location", "loc", "origin", "center", "centre", "xyz", "t", "p"}
-)
-# Words that say nothing of whose position it is.
-_FILLER = frozenset({"pose", "field", "transform", "value", "m", "mm", "cm", "meters", "metres"})
-_OF_NO_OWNER = _POSITION | _FILLER | names.ROTATION | {"unit"}
 _POSE_NUMBERS = 7
 
 
@@ -33,13 +26,13 @@ def named_positions(table: Table, tracks: Sequence[Track], evidence: Evidence) -
     found = []
     for stem, refs in _triples(labels, evidence):
         said = names.words(stem)
-        is_position = said & _POSITION or not _owner(stem) or _owner(stem) in owners
+        is_position = said & vocabulary.POSITION or not _owner(stem) or _owner(stem) in owners
         unit = table.columns[refs[0].column].unit or names.split_unit(labels[refs[0].column])[1]
-        is_other = said & names.DERIVED or names.angle_unit(unit) or "/s" in unit
+        is_other = said & vocabulary.DERIVED or names.angle_unit(unit) or "/s" in unit
         if is_position and not is_other and taken.isdisjoint(ref.column for ref in refs):
             # Where a header repeats its names, Position_2 goes with Rotation_2.
             column = table.columns[refs[0].column]
-            repeat = column.name.removeprefix(column.label) if said & _POSITION else ""
+            repeat = column.name.removeprefix(column.label) if said & vocabulary.POSITION else ""
             found.append(Position(refs, _owner(stem + repeat)))
     return found
 
@@ -73,13 +66,13 @@ def _triples(labels: tuple[str, ...], evidence: Evidence) -> Iterator[tuple[str,
                 yield group.stem, tuple(Ref(at[axis]) for axis in "xyz")
     for group in components.groups(labels, components.indices):
         numbers = [member.label for member in group.members]
-        if numbers in (list("012"), list("123")) and names.words(group.stem) & _POSITION:
+        if numbers in (list("012"), list("123")) and names.words(group.stem) & vocabulary.POSITION:
             yield group.stem, tuple(Ref(member.column) for member in group.members)
     for index, label in enumerate(labels):
-        if names.words(label) & _POSITION and evidence.size_of(index) == 3:
+        if names.words(label) & vocabulary.POSITION and evidence.size_of(index) == 3:
             yield names.split_unit(label)[0], packed_refs(index, 3)
 
 
 def _owner(stem: str) -> tuple[str, ...]:
     tokens = (token.lower() for token in names.TOKEN.findall(stem))
-    return tuple(token for token in tokens if token not in _OF_NO_OWNER)
+    return tuple(token for token in tokens if token not in vocabulary.OF_NO_POSITION)

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from euler_cli.cells.column import unique_names
-from euler_cli.meaning.names import EULER, QUATERNION, ROTATION, ROTATION_MATRIX, ROTVEC, TOKEN
+from euler_cli.meaning import vocabulary
+from euler_cli.meaning.names import TOKEN
 
-_GENERIC = QUATERNION | ROTATION | ROTATION_MATRIX | EULER | ROTVEC
-_GENERIC |= {"mat", "matrix", "transform", "element", "vector", "value", "col"}
+_LEADING = (vocabulary.QUATERNION | vocabulary.ROTATION) & vocabulary.NOT_IN_TRACK_NAMES | {"q"}
 _INITIALS = {"quat": "q", "matrix": "mr", "rotvec": "vr", "euler": "r"}
 _SEPARATORS = frozenset("_-./:|,;")
 
@@ -38,10 +38,10 @@ def _shorter_names(stem: str, kind: str) -> tuple[str, str, str]:
     # A lone letter is generic only next to the component: the R of Foot_R_qw is a side.
     if stop and tokens[-1][0] in _INITIALS[kind]:
         stop -= 1
-    while stop and tokens[stop - 1][0] in _GENERIC:
+    while stop and tokens[stop - 1][0] in vocabulary.NOT_IN_TRACK_NAMES:
         stop -= 1
     if stop == len(tokens):
-        leads = len(tokens) > 1 and tokens[0][0] in QUATERNION | ROTATION | {"q"}
+        leads = len(tokens) > 1 and tokens[0][0] in _LEADING
         return _trimmed(whole[tokens[0][2] :]) if leads else whole, whole, whole
     shortest = _trimmed(whole[: tokens[stop][1]])
     # ROS wraps every orientation in the same few words.

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from euler_cli.cells.column import Ref
 from euler_cli.cells.table import Table
-from euler_cli.meaning import names
+from euler_cli.meaning import names, vocabulary
 from euler_cli.meaning.names import words
 from euler_cli.rotation.orders import Order
 from euler_cli.tracks.find import components
@@ -62,7 +62,9 @@ def listed_triples(labels: tuple[str, ...], order: Order | None = None) -> list[
     for group in components.groups(labels, components.tokens):
         kind, naming = triple_naming(group.stem, "")
         parts = [member.label for member in group.members]
-        is_named = naming and words(group.stem) & (names.EULER | names.ROTATION | names.ROTVEC)
+        is_named = naming and words(group.stem) & (
+            vocabulary.EULER | vocabulary.ROTATION | vocabulary.ROTVEC
+        )
         if not is_named or len(parts) != 3 or any(len(part) > 1 for part in parts):
             continue
         refs = tuple(Ref(member.column) for member in sorted(group.members))
@@ -104,16 +106,16 @@ def triple_naming(stem: str, unit: str) -> tuple[str, Naming]:
     initial = names.last_word(stem) if stem[-1:].isalpha() else ""
     if initial == "v" and names.angle_unit(unit):
         return "rotvec", Naming.PLAIN
-    if said & (names.DERIVED | names.QUATERNION) or (unit and not names.angle_unit(unit)):
+    if said & (vocabulary.DERIVED | vocabulary.QUATERNION) or (unit and not names.angle_unit(unit)):
         return "euler", Naming.ANONYMOUS
-    if names.is_rotation_vector(stem) or said & names.ROTVEC or said >= {"axis", "angle"}:
+    if names.is_rotation_vector(stem) or said & vocabulary.ROTVEC or said >= {"axis", "angle"}:
         return "rotvec", Naming.LIKELY
-    is_named = unit or initial == "r" or said & (names.EULER | names.ROTATION)
+    is_named = unit or initial == "r" or said & (vocabulary.EULER | vocabulary.ROTATION)
     return "euler", Naming.LIKELY if is_named else Naming.ANONYMOUS
 
 
 def _attitudes(group: Group) -> Iterator[Candidate]:
-    naming = Naming.ANONYMOUS if words(group.stem) & names.DERIVED else Naming.LIKELY
+    naming = Naming.ANONYMOUS if words(group.stem) & vocabulary.DERIVED else Naming.LIKELY
     for columns in occurrences(group.members):
         if columns.keys() >= set(_ATTITUDE):
             yield Candidate("euler", refs_of(columns, _ATTITUDE), naming, group.stem, "rpy")
@@ -141,7 +143,7 @@ def _attitude_by_synonyms(labels: tuple[str, ...]) -> tuple[Ref, ...]:
 def _columns_with(labels: tuple[str, ...], wanted: set[str]) -> list[int]:
     """The columns that have one of these words in their name, and are no rates or the like."""
     said = map(words, labels)
-    return [n for n, each in enumerate(said) if each & wanted and not each & names.DERIVED]
+    return [n for n, each in enumerate(said) if each & wanted and not each & vocabulary.DERIVED]
 
 
 def _one_of_each(labels: tuple[str, ...], word_sets: Sequence[set[str]]) -> tuple[Ref, ...]:

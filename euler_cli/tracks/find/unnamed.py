@@ -21,7 +21,6 @@ from euler_cli.tracks.wording import column_list, column_span
 _TUM_SIZE = POSE_SIZE + 1
 _MOST_SEARCHED = 100
 _ROWS_FOR_A_CLOCK = 3
-_OTHER_UNIT = r"(?i)[mck]?m|g|n|nm|[uµμ]?t|gauss|.*/.*"
 # ax, gx, mx, px and tx are what sensors write for other things, but some call angles so.
 _OTHER_INITIAL = r"(?i)[afgmptw][ _.]?[xyz]"
 
@@ -130,14 +129,8 @@ def _triples(refs: tuple[Ref, ...], options: TrackOptions, evidence: Evidence) -
 
 def are_measurements(refs: Sequence[Ref], table: Table) -> bool:
     """Whether names or units say that these are accelerations, positions or the like."""
-    for column in (table.columns[ref.column] for ref in refs):
-        name, unit = names.split_unit(column.label)
-        stems = {word.rstrip("xyz") for word in names.words(name)} | names.words(name)
-        if not names.angle_unit(unit or column.unit) and (
-            stems & names.MEASURED or re.fullmatch(_OTHER_UNIT, unit or column.unit)
-        ):
-            return True
-    return False
+    columns = (table.columns[ref.column] for ref in refs)
+    return any(names.names_measurement(column.label, column.unit) for column in columns)
 
 
 def _matrices(refs: tuple[Ref, ...], evidence: Evidence) -> list[Candidate]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from euler_cli.cells.column import Ref
 from euler_cli.errors import EulerError
-from euler_cli.meaning import names
+from euler_cli.meaning import names, vocabulary
 from euler_cli.notes import Note, warning
 from euler_cli.rotation.orders import QUAT_ORDERS
 from euler_cli.tracks.evidence import Evidence
@@ -84,7 +84,7 @@ def _of_omitted_zeros(refs: Sequence[Ref], evidence: Evidence) -> Note | None:
 
 def _may_be_matrix(candidate: Candidate, evidence: Evidence) -> bool:
     """With a small translation, each line of a pose matrix has unit length too."""
-    is_named = candidate.labels or names.words(candidate.stem) & (names.QUATERNION | {"q"})
+    is_named = candidate.labels or names.words(candidate.stem) & (vocabulary.QUATERNION | {"q"})
     if is_named or candidate.is_chosen or candidate.refs[0].size > 1:
         return False
     return are_matrix_lines(evidence.numbers(candidate.refs))

@@ -5,7 +5,7 @@ import numpy as np
 from euler_cli.cells.column import Ref, packed_refs
 from euler_cli.cells.facts import Stated
 from euler_cli.errors import EulerError
-from euler_cli.meaning import names
+from euler_cli.meaning import names, vocabulary
 from euler_cli.notes import Note
 from euler_cli.rotation.algebra.validation import MAX_DRIFT
 from euler_cli.rotation.orders import parse_order
@@ -14,8 +14,6 @@ from euler_cli.tracks.read.quaternion_order import resolve_quaternion
 from euler_cli.tracks.read.triple_axes import resolve_angles, resolve_vector
 from euler_cli.tracks.track import SIZES, Candidate, Track, TrackOptions
 from euler_cli.tracks.wording import column_place
-
-_ROTATION_WORDS = names.QUATERNION | names.ROTATION | names.ROTATION_MATRIX | {"q"}
 
 
 def resolve(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> Track:
@@ -28,7 +26,7 @@ def resolve(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> 
     }[candidate.kind]
     track = resolver(candidate, options, evidence)
     has_labels = candidate.labels not in ("", "tum")
-    is_named = has_labels or bool(names.words(candidate.stem) & _ROTATION_WORDS)
+    is_named = has_labels or bool(names.words(candidate.stem) & (vocabulary.ANY_ROTATION | {"q"}))
     return track._replace(notes=(*candidate.notes, *track.notes), is_named=is_named)
 
 

@@ -7,10 +7,9 @@ from typing import Any
 
 from euler_cli.cells.column import unique_names
 from euler_cli.cells.numbers import JSON_NUMBER
-from euler_cli.formats.json.records.hints import spells_components
 from euler_cli.formats.json.values import Raw, dumps
+from euler_cli.meaning.names import mentions_series, spell_rotation
 
-SERIES_KEY = re.compile(r"(?i)quat|rotations|orientations|frames|data|samples")
 INSTANT = re.compile(r"-?\d+(?:\.\d+)?(?:e[+-]?\d+)?|\d{4}-\d\d-\d\d(?:[T ]\d.*)?|-?P\d+DT.*")
 """A key of a pandas index: a number, or a date or duration as ISO 8601 writes it."""
 # What stands beside columns is repeated in every row, so it must be short.
@@ -77,7 +76,7 @@ def _is_indexed_columns(value: Members) -> bool:
     if not all(isinstance(column, dict) and column.keys() == first.keys() for column in others):
         return False
     is_scalar = not any(isinstance(cell, (list, dict)) for cell in first.values())
-    return all(map(INSTANT.fullmatch, first)) or (is_scalar and spells_components(tuple(value)))
+    return all(map(INSTANT.fullmatch, first)) or (is_scalar and spell_rotation(tuple(value)))
 
 
 def _of_indexed_columns(value: Members) -> list[Members]:
@@ -102,7 +101,7 @@ def _is_listed_columns(value: Members) -> bool:
     if len(lists) < 2 or len(lengths) > 1 or any(map(is_objects, lists.values())):
         return False
     grids = {key: item for key, item in lists.items() if isinstance(item[0], list)}
-    has_series = any(SERIES_KEY.search(k) or not is_numeric_grid(grid) for k, grid in grids.items())
+    has_series = any(mentions_series(k) or not is_numeric_grid(grid) for k, grid in grids.items())
     if not (has_series or (len(lists) >= 4 and not grids)):
         return False
     return len(dumps([item for key, item in value.items() if key not in lists])) <= _MOST_REPEATED

@@ -7,8 +7,9 @@ from typing import Any
 from euler_cli import limits
 from euler_cli.cells.column import Path, positional_names
 from euler_cli.formats.json.records.bodies import Lineup, Numbering, lineup_of
-from euler_cli.formats.json.records.hints import ROTATION_KEY, holds_rotation
+from euler_cli.formats.json.records.hints import holds_rotation
 from euler_cli.formats.json.values import Raw, dumps, too_deep
+from euler_cli.meaning.names import mentions_pose
 
 
 @dataclass(slots=True)
@@ -86,7 +87,7 @@ class Flattener:
         is_numbers = type(items[0]) is Raw and type(items[-1]) is Raw
         if not is_numbers and self._holds(items, path):
             self._add_bodies(items, path, flat)
-        elif all(type(item) is dict for item in items) and any(map(ROTATION_KEY.search, items[0])):
+        elif all(type(item) is dict for item in items) and any(map(mentions_pose, items[0])):
             # Its keys may yet name a rotation, so it gets columns, but no body is followed in it.
             self._add_items(items, range(len(items)), path, flat)
         else:

@@ -11,6 +11,7 @@ from euler_cli.formats.text.layout.layout import Layout
 from euler_cli.formats.text.parsing.dialect import RUNS
 from euler_cli.formats.text.parsing.records import Splitter
 from euler_cli.formats.text.parsing.rows import TEXT, Row
+from euler_cli.meaning.names import mention_rotation
 from euler_cli.streams.lines import Block, count_lines
 
 FIRST_TABLE = "table1"
@@ -166,7 +167,7 @@ class TableFinder:
         return any(
             len(header.rows) > 1
             or headers.names_components(row.cells)
-            or headers.names_rotation(row.cells)
+            or mention_rotation(row.cells)
             for row in named
         )
 
@@ -178,5 +179,5 @@ class TableFinder:
         first = header.rows[0].cells[0]
         is_column = first in self._layout.labels or re.match(r"(?i)time|frame|t$|q_?\w$", first)
         names = [cell for row in header.rows for cell in row.cells]
-        may_hold_rotations = headers.names_rotation(names) or self._is_alike(header.first_row)
+        may_hold_rotations = mention_rotation(names) or self._is_alike(header.first_row)
         return Opening(line, "" if is_column else first, may_hold_rotations)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from euler_cli.formats.text.parsing.dialect import RUNS
 from euler_cli.formats.text.parsing.records import split_line
 from euler_cli.formats.text.parsing.rows import TEXT, Row, spread
+from euler_cli.meaning.names import end_in_wxyz
 
 _UNIT_WORDS = (
     "s|sec|secs|seconds?|ms|us|µs|μs|ns|min|hz|m|mm|cm|km|met(?:er|re)s?|in|ft|g|kg|n|nm|v|mv|"
@@ -17,13 +18,6 @@ _UNIT = re.compile(
     rf"(?i)\[.*\]|\(.*\)|[-=_]+|(?:{_UNIT_WORDS})(?:[/ *·^²³\d-]+(?:{_UNIT_WORDS})?)*+"
 )
 _COMPONENT = re.compile(r"(?i)[a-z][\w./]*[wxyz\d]\]?(?: ?[\[(].*)?|[wxyz]|\w+\[\d+\]")
-_ROTATION_WORDS = (
-    r"(?i)quat|rot|orient|euler|angle|roll|\b(?:rpy|ypr)|\bdeg|\bq_?[0-4]\b|\br[xyz]\b"
-)
-_OTHER_QUANTITY = (
-    r"(?i)\W?(?:acc|accel\w*|gyr|gyro\w*|mag|magn\w+|grav|gravity|lin|linear\w*|pos|position"
-    r"|trans|translation|vel|velocity|gps|baro|bat|battery|temp|temperature)(?![a-z])"
-)
 # As in "qw qx qy qz", "quaternion (w, x, y, z)" or "quat_wxyz". A bare x y z may be a position.
 _SPELLED_ORDER = (
     r"(?i)\bq[_.]?{0}\W+q[_.]?{1}\W+q[_.]?{2}\W+q[_.]?{3}\b"
@@ -100,22 +94,12 @@ def is_header(row: Row, numeric: Sequence[int], widths: range) -> bool:
 
 def is_plain(header: Row) -> bool:
     """Whether it names a quaternion, beyond doubt."""
-    return _ends_in_wxyz(header.cells)
+    return end_in_wxyz(header.cells)
 
 
 def names_components(names: Sequence[str]) -> bool:
     """Whether at least three names end like a component's, in a letter or an index."""
     return sum(len(name) < 200 and bool(_COMPONENT.fullmatch(name)) for name in names) >= 3
-
-
-def names_rotation(names: Sequence[str]) -> bool:
-    """Whether these names or units speak of a rotation."""
-    return _ends_in_wxyz(names) or bool(re.search(_ROTATION_WORDS, " ".join(names)))
-
-
-def names_other_quantity(label: str) -> bool:
-    """Whether a line's tag or label says that it holds an acceleration, a position or the like."""
-    return bool(re.match(_OTHER_QUANTITY, label))
 
 
 def stands_below_header(upper: Row, lower: Row) -> bool:
@@ -157,10 +141,6 @@ def stacked_names(header: Row, above: Sequence[Row], width: int) -> list[str]:
             for index, (top, name) in enumerate(zip(spread(row.cells, width), names, strict=True))
         ]
     return names if _distinct(names) else plain
-
-
-def _ends_in_wxyz(names: Sequence[str]) -> bool:
-    return {name[-1:].lower() for name in names} >= set("wxyz")
 
 
 def _distinct(names: Sequence[str]) -> bool:

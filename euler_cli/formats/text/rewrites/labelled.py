@@ -26,6 +26,7 @@ from euler_cli.formats.text.parsing.records import COMMENT_MARKS, split_line
 from euler_cli.formats.text.parsing.rows import Row
 from euler_cli.formats.text.rewrites.unquoted import sniff_rewritten
 from euler_cli.formats.text.rewriting import SKIPPED, chained, line_by_line
+from euler_cli.meaning.names import mention_quaternion, mention_rotation, names_logged_quantity
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted, listed
 
@@ -72,12 +73,11 @@ class LineKind:
     @cached_property
     def rotation_rank(self) -> int:
         """`QUATERNION`, 1 for another rotation's names, -1 for another quantity's, and else 0."""
-        letters = {name[-1:].lower() for name in self.names}
-        if letters >= set("wxyz") or re.search(r"(?i)quat|\bq_?[0-4]\b", " ".join(self.names)):
+        if mention_quaternion(self.names):
             return self.QUATERNION
-        if headers.names_rotation(self.names):
+        if mention_rotation(self.names):
             return 1
-        return -1 if headers.names_other_quantity(self.title) else 0
+        return -1 if names_logged_quantity(self.title) else 0
 
     @property
     def units(self) -> list[str]:
@@ -225,7 +225,7 @@ def are_named_rows(kind: LineKind, samples: Mapping[LineKind, str]) -> bool:
     for each, line in samples.items():
         name, *cells = line.replace(",", " ").split()
         is_row = name.endswith(":") and tuple(cells) == each.values(line)
-        if not is_row or headers.names_other_quantity(name) or _is_other_matrix(cells):
+        if not is_row or names_logged_quantity(name) or _is_other_matrix(cells):
             return False
     return True
 

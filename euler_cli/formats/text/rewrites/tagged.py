@@ -20,6 +20,7 @@ from euler_cli.formats.text.parsing.records import split_line
 from euler_cli.formats.text.parsing.rows import Row
 from euler_cli.formats.text.rewriting import SKIPPED, line_by_line, lines_of
 from euler_cli.formats.text.vendors import tags as known
+from euler_cli.meaning.names import mention_rotation, names_logged_quantity
 
 _TAG = r'[ \t]*"?([$@]?[A-Za-z][\w:.-]{0,39})"?'
 _SAMPLE_ROWS = 12
@@ -50,10 +51,10 @@ class _TaggedLines:
 
     def rank(self) -> tuple[int, ...]:
         """Higher for a kind that is likelier to hold rotations."""
-        is_named = headers.names_rotation(self.names or [self.tag])
+        is_named = mention_rotation(self.names or [self.tag])
         body = self.body()
         is_uniform = len(body) == len(self.samples)
-        is_other = headers.names_other_quantity(self.tag)
+        is_other = names_logged_quantity(self.tag)
         is_attitude = self.tag in known.ATTITUDES
         return is_attitude, _has_quaternion(body), is_named, not is_other, is_uniform, self.count
 
@@ -107,7 +108,7 @@ def _delimiter_of_tags(head: Head) -> str | None:
         bodies = [body for kind in numeric if len(body := kind.body()) > 1]
         lengths = {len(body[0].cells) for body in bodies}
         widths = {max(row.width for row in body) for body in bodies}
-        are_quantities = len({headers.names_other_quantity(kind.tag) for kind in numeric}) > 1
+        are_quantities = len({names_logged_quantity(kind.tag) for kind in numeric}) > 1
         if not are_quantities and (len(lengths) < 2 or len(widths) < 2):
             return None
     for row in head.rows(delimiter):
@@ -123,7 +124,7 @@ def _delimiter_of_tags(head: Head) -> str | None:
 
 
 def _is_header(cells: list[str]) -> bool:
-    return len(cells) > 3 and (headers.names_components(cells) or headers.names_rotation(cells))
+    return len(cells) > 3 and (headers.names_components(cells) or mention_rotation(cells))
 
 
 def _tag_pattern(delimiter: str) -> re.Pattern[str]:

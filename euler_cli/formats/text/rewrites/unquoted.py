@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from euler_cli.formats.text.layout import header as headers
 from euler_cli.formats.text.layout.head import Head
 from euler_cli.formats.text.layout.layout import Layout
 from euler_cli.formats.text.layout.sniff import best_split, sniff
@@ -13,6 +12,7 @@ from euler_cli.formats.text.parsing.dialect import RUNS
 from euler_cli.formats.text.parsing.records import split_line
 from euler_cli.formats.text.parsing.rows import Row
 from euler_cli.formats.text.rewriting import Rewrite, chained, line_by_line
+from euler_cli.meaning.names import mention_rotation
 from euler_cli.streams.lines import Block
 
 _OPENS_TUPLE = r"[(\[] *[-+.\d][^\n()\[\]]*?[, ]"
@@ -94,7 +94,7 @@ def _with_stamp_apart(delimiter: str, line: str) -> str:
         return line
     rest = line[found.end() :]
     is_header = delimiter in rest and not Row(split_line(rest, delimiter)).numbers
-    is_header &= headers.names_rotation(rest.split(delimiter))
+    is_header &= mention_rotation(rest.split(delimiter))
     return f"{'time' if is_header else found[1]}{delimiter}{rest}" if rest else ""
 
 

@@ -14,6 +14,7 @@ from euler_cli.formats.text.parsing.dialect import DELIMITERS
 from euler_cli.formats.text.parsing.records import split_line
 from euler_cli.formats.text.parsing.rows import TEXT, Row, number, spread
 from euler_cli.formats.text.vendors.grouping import component_groups, position_beside
+from euler_cli.meaning.names import angle_unit
 
 _POSES = ("objects", "segments")
 _TITLES = re.compile(
@@ -85,7 +86,7 @@ class _Titled:
             if "w" in columns:
                 stated.append(Stated(name, "quat", (columns["w"], *xyz), position=position))
             else:
-                kind, unit = _kind_of_triple(headings[xyz[0]]), _angle_unit(units[xyz[0]])
+                kind, unit = _kind_of_triple(headings[xyz[0]]), angle_unit(units[xyz[0]])
                 stated.append(Stated(name, kind, xyz, units=unit, position=position))
         return stated
 
@@ -117,7 +118,7 @@ def _layout(head: Head, delimiter: str, section: _Titled) -> Layout:
     last = at + bool(units)
     # Model outputs have joint angles as X, Y, Z beside the segments' RX, RY, RZ.
     has_joint_angles = any(
-        axis.lower() == "x" and _angle_unit(unit)
+        axis.lower() == "x" and angle_unit(unit)
         for axis, unit in zip(axes.cells, units, strict=False)
     )
     return Layout(
@@ -171,7 +172,3 @@ def _kind_of_triple(heading: str) -> str:
     """Three components are a rotation vector ("helical"), unless their heading says otherwise."""
     found = re.match(_QUANTITY, heading)
     return "rotvec" if re.fullmatch(_HELICAL, (found and found[1]) or "") else "euler"
-
-
-def _angle_unit(unit: str) -> str | None:
-    return {"deg": "deg", "°": "deg", "rad": "rad"}.get(unit.lower()[:3])
