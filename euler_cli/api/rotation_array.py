@@ -12,6 +12,7 @@ from euler_cli.cells import arrays
 from euler_cli.cells.column import positional_names
 from euler_cli.convert.in_memory import HeldTable
 from euler_cli.errors import EulerError, UsageError, reason
+from euler_cli.meaning import fit
 from euler_cli.notes import Note, warning
 from euler_cli.rotation.types import Floats
 
@@ -26,8 +27,7 @@ _EXPECTED = {
 }
 _SCIPY = "scipy.spatial.transform"
 _SAY_WHICH = 'Pass from_="matrix", or for quaternions quat_order="wxyz" or "xyzw".'
-# Enough to tell matrices from joints, however the numbers were rounded.
-_FRAMES_JUDGED, _SLACK = 100, 0.01
+_FRAMES_JUDGED = 100
 
 
 @dataclass
@@ -148,11 +148,8 @@ def _what_fits(values: Floats) -> tuple[bool, bool]:
     frames = values[np.isfinite(values).all(axis=(1, 2))][:_FRAMES_JUDGED]
     if not len(frames):
         return False, False
-    with np.errstate(all="ignore"):
-        corner = frames[:, :3, :3]
-        skew = np.abs(corner @ corner.transpose(0, 2, 1) - np.eye(3)).max(axis=(1, 2))
-        stretch = np.abs(np.linalg.norm(frames, axis=2) - 1).max(axis=1)
-    return bool(np.mean(skew < _SLACK) > 0.5), bool(np.mean(stretch < _SLACK) > 0.5)
+    are_quaternions = fit.are_unit(np.moveaxis(frames, 2, 0)).all(axis=1)
+    return bool(fit.are_orthonormal(frames).mean() > 0.5), bool(are_quaternions.mean() > 0.5)
 
 
 def _check_shape(flat: tuple[int, ...], given: tuple[int, ...], kind: str | None) -> None:

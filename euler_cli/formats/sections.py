@@ -4,14 +4,10 @@ import re
 from collections.abc import Sequence
 from functools import partial
 
-import numpy as np
-from numpy.typing import NDArray
-
 from euler_cli.cells.table import Opened, Section, Table
 from euler_cli.errors import EulerError
 from euler_cli.notes import Note
 from euler_cli.phrases import listed
-from euler_cli.rotation.algebra.validation import MAX_DRIFT
 
 
 def open_section(sections: Sequence[Section[Table]], wanted: str | None, file: str) -> Table:
@@ -67,13 +63,3 @@ def _named(
 def _as_path(name: str) -> str:
     """The name with a slash round each step, however the steps were joined, and in lower case."""
     return "/" + "".join(f"{step}/" for step in re.findall(r"[^/.(){}]+", name.casefold()))
-
-
-def liveliness(quaternions: NDArray[np.float64]) -> int:
-    """Rank a sample of shape (rows, 4): 2 if it turns, 1 if it is constant, 0 if it is filler."""
-    with np.errstate(all="ignore"):
-        is_unit = np.abs(np.linalg.norm(quaternions, axis=1) - 1) <= MAX_DRIFT
-    valid = quaternions[is_unit]
-    if not len(valid):
-        return 0
-    return 2 if (valid != valid[0]).any() else 1

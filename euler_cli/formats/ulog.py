@@ -17,8 +17,8 @@ from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.errors import NoTrackError, require
 from euler_cli.formats.binary_table import BinaryTable, Heading, Piece, arrow_type
 from euler_cli.formats.damage import DamageError, in_our_words
-from euler_cli.formats.sections import liveliness
-from euler_cli.meaning.names import is_secondary, names_attitude
+from euler_cli.meaning.fit import Support, promise, support_of
+from euler_cli.meaning.names import names_attitude
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted, listed
 from euler_cli.streams.source import Source
@@ -213,12 +213,12 @@ def _quaternions(topic: Any) -> dict[str, list[str]]:
 
 
 def _rank(topic: Any) -> tuple[int, ...]:
-    """Prefer real motion to constants and setpoints, then the attitude, then more rows."""
+    """Prefer the attitude, then real motion to constants and setpoints, then more rows."""
     with np.errstate(invalid="ignore"):
         samples = [
-            np.array([topic.data[part] for part in parts], float).T
+            np.array([topic.data[part] for part in parts], float)
             for parts in _quaternions(topic).values()
         ]
-    life, is_main = max(map(liveliness, samples), default=0), not is_secondary(topic.name)
-    is_attitude = life > 0 and topic.name == _MAIN_TOPIC and not topic.multi_id
-    return is_attitude, life > 1 and is_main, life, is_main, len(samples[0]) if samples else 0
+    support = max((support_of(values[:, None]) for values in samples), default=Support.REFUTED)
+    is_attitude = support >= Support.CONSTANT and topic.name == _MAIN_TOPIC and not topic.multi_id
+    return is_attitude, *promise(topic.name, support), samples[0].shape[-1] if samples else 0

@@ -8,6 +8,7 @@ from euler_cli.cells.cells import Cells
 from euler_cli.cells.column import Ref
 from euler_cli.cells.numbers import packed_size
 from euler_cli.cells.table import Table
+from euler_cli.meaning import fit
 from euler_cli.rotation.types import Floats
 
 # Samples are held until they are converted, so this bounds the memory that looking costs.
@@ -17,6 +18,8 @@ _ROWS_FOR_A_SIZE = 50
 
 
 class Evidence:
+    """Answers questions about the values of a table, from the first rows that can tell."""
+
     def __init__(self, table: Table) -> None:
         self.table = table
         self.undecided = False
@@ -76,12 +79,32 @@ class Evidence:
         self.undecided = True
         return None
 
+    def joint_width(self, refs: Sequence[Ref], kind: str | None) -> int | None:
+        """The size of the rotations that fill `refs` from end to end, if any do.
+
+        Matrices go first, as each row of a 4x4 at the origin has unit length too.
+        """
+        sizes = {"quat": (4,), "matrix": (9, 16, 12), None: (9, 16, 12, 4)}.get(kind, ())
+        sizes = tuple(size for size in sizes if len(refs) % size == 0)
+        for cells in self.samples() if sizes else ():
+            values = sample_of(cells, refs)
+            if width := next((size for size in sizes if fit.fills_row(values, size)), None):
+                return width
+            if np.nan_to_num(values).any():
+                break
+        return None
+
     def _read_on(self) -> bool:
         count = len(self.table.samples)
         if count and (count >= _MOST_BLOCKS or not self.table.source.ready()):
             return False
         self.saw_everything = not self.table.look_ahead()
         return not self.saw_everything
+
+
+def sample_of(cells: Cells, refs: Sequence[Ref]) -> Floats:
+    """Enough of these numbers to judge them by, shaped (refs, rows)."""
+    return np.array([fit.thinned(cells.values(ref)) for ref in refs])
 
 
 def size_in(cells: Cells, column: int) -> int | None:

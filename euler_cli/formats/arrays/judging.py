@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from enum import IntEnum
 from functools import cache
 from itertools import chain
 
@@ -14,14 +13,10 @@ from euler_cli.cells.table import ReadOptions
 from euler_cli.formats.arrays import shapes
 from euler_cli.formats.arrays.shapes import Form, Layout, described
 from euler_cli.formats.arrays.stored import Stored
+from euler_cli.meaning import fit
+from euler_cli.meaning.fit import Support
 from euler_cli.meaning.names import named_kind
 from euler_cli.notes import Note, warning
-from euler_cli.rotation.algebra.validation import (
-    MAX_DRIFT,
-    Fault,
-    check_matrices,
-    check_quaternions,
-)
 from euler_cli.rotation.types import Floats
 
 _WINDOWS = 8
@@ -30,22 +25,10 @@ _WINDOW_NUMBERS = 50_000
 _JOINTS_OF_A_BODY = 60
 _MOST_JOINTS = 300
 _WIDEST_SEARCHED = 200
-# Numbers that nothing but their length picks out must have it more exactly than named ones.
-_EXACT = 2e-3
 _SIX_NUMBERS = Note(
     "The six numbers of a row were read as two rotations. "
     "If three are a position, choose the others with --columns."
 )
-
-
-class Support(IntEnum):
-    """How well the values bear out a layout."""
-
-    REFUTED = 0
-    UNTESTED = 1
-    """The sample is all gaps, or holds triples, which any three numbers are."""
-    CONSTANT = 2
-    MOVING = 3
 
 
 @dataclass(frozen=True)
@@ -80,7 +63,7 @@ class _Judging:
         is_small_matrix = len(shapes.long_axes(shape)) > 1 and self._array.size <= 16
         if not (self._array.dtype.kind == "f" or expected or is_small_matrix):
             return None
-        whole = [fit for form in forms for fit in shapes.layouts(shape, form, self._is_matlab)]
+        whole = [match for form in forms for match in shapes.layouts(shape, form, self._is_matlab)]
         packed = (f for form in forms for f in shapes.packed_layouts(shape, form, self._is_matlab))
         within = self._within_rows() if shapes.QUATERNION in forms else ()
         for layout in self._affordable(chain(whole, packed, within)):
@@ -98,16 +81,18 @@ class _Judging:
 
     def triples(self, kind: str) -> Verdict | None:
         shape, form = self._array.shape, shapes.triple(kind)
-        fits = list(shapes.layouts(shape, form, self._is_matlab))
+        matches = list(shapes.layouts(shape, form, self._is_matlab))
         packed = list(shapes.packed_layouts(shape, form, self._is_matlab))
         # Three rows of 3J are a short take of many joints, unless J would be too many.
         is_short_take = packed and not self._is_matlab and packed[0].width <= 3 * _JOINTS_OF_A_BODY
-        fits = [*packed, *fits] if is_short_take else [*fits, *packed]
-        layout = next(self._affordable(fits), None)
+        matches = [*packed, *matches] if is_short_take else [*matches, *packed]
+        layout = next(self._affordable(matches), None)
         if layout is None:
             return None
         # Outside MATLAB, N by 3 by 3 is three joints, as N by J by 3 is J.
-        rivals = [fit for fit in fits if self._is_matlab or fit.time_axis != layout.time_axis]
+        rivals = [
+            match for match in matches if self._is_matlab or match.time_axis != layout.time_axis
+        ]
         verdict = self._verdict(layout, Support.UNTESTED, rivals)
         if layout.is_packed and layout.width == 6:
             return replace(verdict, notes=(*verdict.notes, _SIX_NUMBERS))
@@ -127,10 +112,7 @@ class _Judging:
 
     def _usual_drift(self, layout: Layout) -> float:
         quaternions = self._sample(layout.time_axis)[..., layout.places[:, layout.form.rotation]]
-        with np.errstate(all="ignore"):
-            drift = np.abs(np.linalg.norm(quaternions, axis=-1) - 1)
-        # Gaps and faults all count alike, however far off they are.
-        return float(np.fmin(drift, MAX_DRIFT).mean())
+        return fit.usual_error(np.moveaxis(quaternions, -1, 0))
 
     def _verdict(self, layout: Layout, support: Support, rivals: list[Layout]) -> Verdict:
         """Settle the time axis, and warn if another layout fits the values as well."""
@@ -174,9 +156,10 @@ class _Judging:
             width = shape[axis]
             if not 4 < width <= _WIDEST_SEARCHED:
                 continue
-            starts = self._unit_runs(self._sample(time_axis).reshape(-1, width))
-            if len(starts) == 1:
-                start = starts[0]
+            values = self._sample(time_axis).reshape(-1, width).T
+            spans = fit.graded_quaternions(values)
+            if len(spans) == 1 and not fit.fits_by_chance(spans[0], values):
+                start = spans[0].start
                 # A position precedes it in TUM's rows of 8, in a robot's pose followed by its
                 # gripper, and in Isaac's root states of 13.
                 has_position = (width, start) in ((8, 4), (8, 3), (13, 3))
@@ -184,47 +167,14 @@ class _Judging:
                 form = Form("quat", (width,), tuple(range(start, start + 4)), position)
                 yield Layout(shape, form, axis, time_axis)
 
-    @staticmethod
-    def _unit_runs(rows: Floats) -> list[int]:
-        with np.errstate(all="ignore"):
-            runs = np.lib.stride_tricks.sliding_window_view(rows, 4, axis=1)
-            lengths = np.sqrt(np.square(runs).sum(axis=2))
-            tracked = np.count_nonzero(lengths > 0, axis=0)
-            exact = np.count_nonzero(np.abs(lengths - 1) < _EXACT, axis=0)
-            # Flags and padding have unit length too, but hold only zeros and ones.
-            is_graded = (runs % 1 > 0).any(axis=(0, 2))
-        return np.flatnonzero((exact > 0.9 * tracked) & is_graded).tolist()
-
     def _support(self, layout: Layout) -> Support:
         form = layout.form
         if form.kind not in ("quat", "matrix"):
             return Support.UNTESTED
-        # As (number, track, row), which is how the checks take them.
         values = self._sample(layout.time_axis).reshape(-1, layout.width)[:, layout.places].T
-        rotation = values[list(form.rotation)]
-        if form.kind == "quat":
-            checked = check_quaternions(rotation, normalize=False)
-        else:
-            grid = rotation.reshape(-1, 3 if len(rotation) == 9 else 4, *rotation.shape[1:])
-            checked = check_matrices(grid[:3, :3], normalize=False)
-        # A mirror image is surely meant as a pose, and the tracks will say what is wrong with it.
-        is_mirror = (checked.faults == Fault.MIRROR) & (checked.drift <= MAX_DRIFT)
-        is_faulty = checked.faults.astype(bool) & ~is_mirror
-        is_faulty |= (np.abs(values[list(form.zeros)]) > MAX_DRIFT).any(axis=0)
-        is_rotation = np.isfinite(checked.values).reshape(-1, *is_faulty.shape)[0]
-        is_valid = (is_rotation | is_mirror) & ~is_faulty
-        valid, faulty = np.count_nonzero(is_valid), np.count_nonzero(is_faulty)
-        if not (valid or faulty):
-            return Support.UNTESTED
         # A bare width is weak evidence, so a few stray rows are all that it may have.
         is_bare = layout.is_packed or (form.kind == "quat" and form.shape != (4,))
-        if valid <= (9 * faulty if is_bare else faulty):
-            return Support.REFUTED
-        seen = np.where(is_valid, rotation, np.nan)
-        moves = (np.fmax.reduce(seen, axis=2) > np.fmin.reduce(seen, axis=2)).any()
-        # Flags change too, but only between whole numbers.
-        is_graded = not np.isin(rotation[:, is_valid], (-1, 0, 1)).all()
-        return Support.MOVING if moves and is_graded else Support.CONSTANT
+        return fit.support_of(values[list(form.rotation)], values[list(form.zeros)], is_bare)
 
     def _roughness(self, layout: Layout) -> float:
         """The mean change from row to row. Signs are ignored, as q and -q are one rotation."""

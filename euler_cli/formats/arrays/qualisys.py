@@ -1,8 +1,9 @@
 """The two arrays of Qualisys's MATLAB export that hold rotations, known by their names."""
 
-from euler_cli.formats.arrays.judging import Support, Verdict
+from euler_cli.formats.arrays.judging import Verdict
 from euler_cli.formats.arrays.shapes import Form, Layout
 from euler_cli.formats.arrays.stored import Stored
+from euler_cli.meaning.fit import Support
 
 # For a struct and its field: how a rotation is stored, and along which axis. Frames come last.
 _ARRAYS = {

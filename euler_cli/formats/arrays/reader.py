@@ -9,14 +9,15 @@ from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.errors import EulerError, NoTrackError
 from euler_cli.formats.arrays import neighbours, qualisys
 from euler_cli.formats.arrays.archive import Archive
-from euler_cli.formats.arrays.judging import Support, Verdict, judge
+from euler_cli.formats.arrays.judging import Verdict, judge
 from euler_cli.formats.arrays.neighbours import as_labelled
 from euler_cli.formats.arrays.shapes import described, long_axes
 from euler_cli.formats.arrays.stored import Stored
 from euler_cli.formats.arrays.table import group_table, plain_table, rotation_table
 from euler_cli.formats.damage import in_our_words
 from euler_cli.formats.sections import is_within, ranked
-from euler_cli.meaning.names import is_secondary, named_kind, names_component, names_triples
+from euler_cli.meaning.fit import Support, promise
+from euler_cli.meaning.names import named_kind, names_component, names_triples
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import listed
 
@@ -123,20 +124,11 @@ class _Arrays:
             else:
                 verdict = next(filter(None, judged), None)
             if verdict and self._is_offered(array, verdict):
-                layout = verdict.layout
-                is_main = not is_secondary(name)
-                is_named = bool(named_kind(array.leaf))
-                ranks[name] = (
-                    verdict.support >= Support.CONSTANT,
-                    verdict.support is Support.MOVING and is_main,
-                    verdict.support,
-                    is_main,
-                    len(layout.places),
-                    is_named,
-                )
+                tracks, is_named = len(verdict.layout.places), bool(named_kind(array.leaf))
+                ranks[name] = (*promise(name, verdict.support), tracks, is_named)
         for name, members in self._groups.items():
             if any(names_component(member.leaf) for member in members):
-                ranks[name] = (True, not is_secondary(name), Support.CONSTANT)
+                ranks[name] = promise(name, Support.NAMED)
         return {name: ranks[name] for name in sorted(ranks, key=_in_counting_order)}
 
     def _is_offered(self, array: Stored, verdict: Verdict) -> bool:

@@ -12,6 +12,7 @@ from euler_cli.cells.column import dotted
 from euler_cli.formats.json.records import columnwise
 from euler_cli.formats.json.records.hints import holds_rotation
 from euler_cli.formats.json.streaming.long_list import LongList
+from euler_cli.meaning import fit
 from euler_cli.meaning.names import mentions_pose, mentions_series
 
 Keys = tuple[str, ...]
@@ -22,7 +23,6 @@ _WRAPPER_DEPTH = 4
 # An object with more members than any skeleton has bones is keyed by frame, whatever the keys.
 _MOST_BODIES = 1_000
 _RECORDS_SAMPLED = 100
-_ROUNDING = 0.07
 
 
 @dataclass
@@ -119,15 +119,14 @@ def _is_one_matrix(rows: list[Any], named: bool) -> bool:
     if named:
         return True
     grid = np.array([list(map(float, row)) for row in rows]).clip(-2, 2)
-    has_unit_rows = bool((np.abs((grid**2).sum(axis=1) - 1) < _ROUNDING).all())
+    has_unit_rows = bool(fit.are_unit(grid.T).all())
     if grid.shape[1] == 3:
         return len(grid) == 3 and has_unit_rows
-    if has_unit_rows and np.isin(grid, (-1, 0, 1)).all():
+    if has_unit_rows and fit.is_trivial(grid):
         # These are as likely half turns about the axes.
         return False
-    corner = grid[:3, :3]
-    is_rotation = bool((np.abs(corner @ corner.T - np.eye(3)) < _ROUNDING).all())
+    is_rotation = bool(fit.are_orthonormal(grid[None])[0])
     if len(grid) == 3:
         return is_rotation
-    has_border = [0, 0, 0, 1] in (grid[3].tolist(), grid[:, 3].tolist())
+    has_border = bool(fit.are_borders(np.array([grid[3], grid[:, 3]])).any())
     return has_border and (is_rotation or not has_unit_rows)

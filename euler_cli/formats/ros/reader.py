@@ -14,7 +14,8 @@ from euler_cli.formats.ros.fields import Flat, Names, flattened
 from euler_cli.formats.ros.rows import RowMaker
 from euler_cli.formats.ros.table import TopicTable
 from euler_cli.formats.ros.topics import Topic, bag_files, topics_of
-from euler_cli.meaning.names import is_secondary, mentions_attitude
+from euler_cli.meaning.fit import promise
+from euler_cli.meaning.names import mentions_attitude
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import listed
 from euler_cli.streams.source import Source
@@ -120,18 +121,15 @@ class _Topics:
         )
 
     def _rank(self, name: str) -> tuple[int, ...]:
-        """Prefer real motion to constants and wishes, one body to many, then more messages."""
+        """Prefer real motion to constants and commands, one body to many, then more messages."""
         section = self._sections[name]
         try:
             table = self._table(name)
         except EulerError:
             self._unread.append(name)
             return (-1,)
-        is_main = not is_secondary(name)
-        # Fields that only their names speak for come between moving and constant quaternions.
-        life = 2 * table.liveliness() if table.facts.tracks else 3
         count = self._topics[section.topic].count
-        return life > 2 and is_main, life, is_main, not section.chain, count
+        return *promise(name, table.support()), not section.chain, count
 
     def _no_rotations(self) -> EulerError:
         file = self._source.name

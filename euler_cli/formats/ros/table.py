@@ -20,7 +20,7 @@ from euler_cli.formats.damage import COPY_AGAIN
 from euler_cli.formats.ros.definitions import Definition
 from euler_cli.formats.ros.rows import MESSAGE_NUMBER, FieldValues, Row, RowMaker
 from euler_cli.formats.ros.topics import Topic
-from euler_cli.formats.sections import liveliness
+from euler_cli.meaning.fit import Support, support_of
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted, listed, printable
 from euler_cli.streams.source import Source
@@ -61,16 +61,16 @@ class TopicTable(BinaryTable):
             self.notes.append(Note(f"Lists that are not copied: {listed(maker.left_out, 6)}."))
         self._warn_of_unmeasured_orientation()
 
-    def liveliness(self) -> int:
-        """Of the liveliest body in the first messages, as `sections.liveliness` ranks it."""
-        best = 0
+    def support(self) -> Support:
+        """How well the first messages of its liveliest body bear out that it holds rotations."""
+        best = Support.REFUTED if self._maker.stated else Support.NAMED
         for track in self._maker.stated if self._sample else ():
-            quaternions = np.array([self._sampled(column) for column in track.columns], float).T
-            bodies = np.zeros(len(quaternions))
+            quaternions = np.array([self._sampled(column) for column in track.columns], float)
+            bodies = np.zeros(quaternions.shape[-1])
             if self.facts.body_column is not None:
                 bodies = np.array(self._texts(self._sample, self.facts.body_column).to_pylist())
             some = np.unique(bodies)[:_SAMPLE_BODIES]
-            best = max(best, *(liveliness(quaternions[bodies == body]) for body in some))
+            best = max(best, *(support_of(quaternions[:, None, bodies == body]) for body in some))
         return best
 
     def fraction_done(self, rows: int) -> float | None:

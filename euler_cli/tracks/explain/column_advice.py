@@ -5,25 +5,19 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-import numpy as np
-
 from euler_cli.cells.cells import Cells
 from euler_cli.cells.column import Ref, packed_refs
 from euler_cli.cells.table import Table
-from euler_cli.meaning import names, vocabulary
+from euler_cli.meaning import fit, names, vocabulary
+from euler_cli.meaning.fit import Span
 from euler_cli.phrases import listed
-from euler_cli.rotation.algebra.quaternions import length
 from euler_cli.rotation.types import Floats
-from euler_cli.tracks import runs
-from euler_cli.tracks.evidence import size_in
-from euler_cli.tracks.runs import Run
+from euler_cli.tracks.evidence import sample_of, size_in
 from euler_cli.tracks.track import MATRIX_SIZES
 from euler_cli.tracks.wording import column_span
 
 _MOST_NUMBERS = 2000
 _MOST_NAMED = 4
-_FEW_ROWS = 10
-_MOST_ERROR_IN_FEW_ROWS = 0.01
 
 
 class Find(NamedTuple):
@@ -92,34 +86,23 @@ def _is_worth_a_look(column: int, cells: Cells, table: Table) -> bool:
 
 
 def _finds(series: Sequence[Ref], cells: Cells) -> Iterator[Find]:
-    values = np.array([runs.thinned(cells.values(ref)) for ref in series])
+    values = sample_of(cells, series)
     # The rows of a matrix have unit length, and a 4x4 holds a 3x4, so the larger goes first.
-    found: list[Run] = []
+    found: list[Span] = []
     for size in (16, 12, 9, 4):
-        fitting = runs.best_runs(runs.valid_runs(values, size))
-        larger = [run for run in found if not _is_trivial(run, values)]
+        fitting = fit.best_spans(fit.valid_spans(values, size))
+        larger = [span for span in found if not _is_trivial(span, values)]
         found += [
-            run
-            for run in fitting
-            if not any(map(run.overlaps, larger)) and not _fits_by_chance(run, values)
+            span
+            for span in fitting
+            if not any(map(span.overlaps, larger)) and not fit.fits_by_chance(span, values)
         ]
-    for run in found:
-        is_trivial = _is_trivial(run, values)
+    for span in found:
+        is_trivial = _is_trivial(span, values)
         # Most matrices that are no rotation still have a row such as 0, 0, 0, 1.
-        if not (is_trivial and run.size == 4 and len(series) in MATRIX_SIZES):
-            yield Find(series[run.start : run.start + run.size], is_trivial)
+        if not (is_trivial and span.size == 4 and len(series) in MATRIX_SIZES):
+            yield Find(series[span.start : span.start + span.size], is_trivial)
 
 
-def _is_trivial(run: Run, values: Floats) -> bool:
-    return runs.is_trivial(values[run.start : run.start + run.size])
-
-
-def _fits_by_chance(run: Run, values: Floats) -> bool:
-    """Whether four numbers fit loosely in a few rows, or are a direction and a small number."""
-    if run.size != 4:
-        return False
-    if values.shape[-1] < _FEW_ROWS:
-        return run.error > _MOST_ERROR_IN_FEW_ROWS
-    with np.errstate(all="ignore"):
-        errors = [np.abs(length(values[n : n + 3]) - 1) for n in (run.start, run.start + 1)]
-    return any(Run(0, 3, float(np.nanmean(error))).beats(run) for error in errors)
+def _is_trivial(span: Span, values: Floats) -> bool:
+    return fit.is_trivial(values[span.start : span.start + span.size])

@@ -6,10 +6,11 @@ from euler_cli.cells.cells import Cells
 from euler_cli.cells.column import Ref
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError
+from euler_cli.meaning import fit
 from euler_cli.phrases import shortened
 from euler_cli.rotation.algebra.validation import Fault
 from euler_cli.rotation.types import Floats
-from euler_cli.tracks import runs
+from euler_cli.tracks.evidence import sample_of
 from euler_cli.tracks.explain.column_advice import column_advice
 from euler_cli.tracks.read.decoding import checked, decode, has_stray_border
 from euler_cli.tracks.track import Track
@@ -63,11 +64,11 @@ def fault_error(
 def _is_mendable(cells: Cells, track: Track, raw: Floats, has_valid_rows: bool) -> bool:
     """Whether --normalize would recover this row's rotation, and not invent one."""
     if track.kind == "matrix":
-        return runs.are_scaled_rotations(raw)
+        return fit.are_scaled_rotations(raw)
     if len(raw) == 3:
         return False
     if not has_valid_rows:
-        return track.is_named or runs.is_scaled(cells, track)
+        return track.is_named or fit.are_scaled(sample_of(cells, track.refs))
     is_filler = bool((raw == raw[0]).all())
     scale = np.hypot.reduce(raw.ravel())
     is_near = 1 / _MOST_STRAY_SCALE <= scale <= _MOST_STRAY_SCALE

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from euler_cli.cells.column import Ref
 from euler_cli.errors import NoTrackError
-from euler_cli.meaning import vocabulary
+from euler_cli.meaning import fit, vocabulary
 from euler_cli.meaning.names import words
 from euler_cli.phrases import listed, printable
-from euler_cli.tracks import runs
+from euler_cli.tracks.evidence import sample_of
 from euler_cli.tracks.explain.column_advice import column_advice
 from euler_cli.tracks.explain.faults import fault_error
 from euler_cli.tracks.find.by_name import incomplete_quaternions, rotation_candidates
@@ -32,7 +32,9 @@ def nothing_found(search: Search) -> NoTrackError:
     candidate, track, cells, row = search.rejected[0]
     miss = fault_error(cells, table, track, row, options.normalize, is_first=True)
     choice = f"use --columns to choose from: {seen}."
-    is_scaled = miss.settled_by == "normalize" and (track.is_named or runs.is_scaled(cells, track))
+    is_scaled = miss.settled_by == "normalize" and (
+        track.is_named or fit.are_scaled(sample_of(cells, track.refs))
+    )
     if is_scaled and (candidate.stem or track.kind == "matrix" or not advice):
         remedy = f"Use --normalize for scaled data. If they are no rotations, {choice}"
         return NoTrackError(miss.finding, remedy, "normalize")
@@ -97,7 +99,7 @@ def _general_advice(search: Search) -> str:
         return "If three of them are the angles, name those with --columns, as in --columns a,b,c."
     refs = number_columns(search.evidence)
     has_three = len(refs) == 3 or (len(refs) == 4 and search.evidence.rises(refs[0]))
-    if len(refs) == 3 and runs.has_matrix_among_lines(search.evidence.numbers(refs)):
+    if len(refs) == 3 and fit.has_matrix_among_lines(search.evidence.numbers(refs)):
         return (
             "Some of its lines together make a 3x3 rotation, but other lines of numbers stand "
             "between the matrices. Take those out, or put each matrix on a line of its own."

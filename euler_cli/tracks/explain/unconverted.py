@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from euler_cli.meaning import vocabulary
+from euler_cli.meaning import fit, vocabulary
 from euler_cli.meaning.names import words
 from euler_cli.notes import Level, Note
 from euler_cli.phrases import listed
-from euler_cli.tracks import runs
+from euler_cli.tracks.evidence import sample_of
 from euler_cli.tracks.find.by_name import incomplete_quaternions, rotation_candidates
 from euler_cli.tracks.find.search import Rejection, Search
 from euler_cli.tracks.find.track_names import track_names
@@ -70,8 +70,8 @@ def _is_unclaimed_rotation(candidate: Candidate, search: Search) -> bool:
         or words(candidate.stem) & vocabulary.DERIVED
     ):
         return False
-    values = runs.thinned(search.evidence.numbers(candidate.refs))
-    return bool(runs.valid_runs(values, len(values))) and not runs.is_trivial(values)
+    values = fit.thinned(search.evidence.numbers(candidate.refs))
+    return bool(fit.valid_spans(values, len(values))) and not fit.is_trivial(values)
 
 
 def _may_be_rotation(rejection: Rejection) -> bool:
@@ -79,7 +79,9 @@ def _may_be_rotation(rejection: Rejection) -> bool:
     said = words(rejection.candidate.stem)
     if said & vocabulary.DERIVED:
         return False
-    return bool(said & vocabulary.ANY_ROTATION) or runs.is_scaled(rejection.cells, rejection.track)
+    return bool(said & vocabulary.ANY_ROTATION) or fit.are_scaled(
+        sample_of(rejection.cells, rejection.track.refs)
+    )
 
 
 def _other_triples(search: Search, tracks: Sequence[Track]) -> Iterator[Unconverted]:
@@ -91,7 +93,7 @@ def _other_triples(search: Search, tracks: Sequence[Track]) -> Iterator[Unconver
         body = words(track_names([(triple.stem, triple.kind)])[0]) - vocabulary.OF_NO_BODY
         if any(body <= other or (other and other <= body) for other in bodies):
             continue
-        if not runs.is_trivial(search.evidence.numbers(triple.refs)):
+        if not fit.is_trivial(search.evidence.numbers(triple.refs)):
             # Beside a track without a name, they may still be that track's own.
             level = Level.WARNING if all(bodies) else Level.REMARK
             why = f"{_TRIPLE_OPTIONS[triple.kind]} takes these angles"

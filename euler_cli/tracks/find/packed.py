@@ -12,7 +12,6 @@ from euler_cli.meaning import names, vocabulary
 from euler_cli.meaning.names import words
 from euler_cli.notes import warning
 from euler_cli.phrases import printable
-from euler_cli.tracks import runs
 from euler_cli.tracks.evidence import Evidence
 from euler_cli.tracks.find.by_name import matrix_naming, quaternion_naming
 from euler_cli.tracks.find.triples import listed_candidate, triple_naming
@@ -115,7 +114,7 @@ def joint_candidates(
     """Cut a list into joints: triples if asked for, else whatever all its parts really are."""
     if options.kind in TRIPLES:
         return _cut(refs, options.kind, 3, label, Naming.LIKELY)
-    width = runs.joint_width(refs, evidence, options.kind) or {"quat": 4}.get(options.kind or "")
+    width = evidence.joint_width(refs, options.kind) or {"quat": 4}.get(options.kind or "")
     if not width:
         return []
     return _cut(refs, "quat" if width == 4 else "matrix", width, label, Naming.PLAIN)
@@ -139,7 +138,7 @@ def _matrix_or_joints(
     as_matrix, as_quaternions = matrix_naming(stem, False), quaternion_naming(stem, False)
     if as_matrix is None:
         return []
-    width = runs.joint_width(refs, evidence, options.kind)
+    width = evidence.joint_width(refs, options.kind)
     if width and width < len(refs) and not said & (vocabulary.DERIVED | vocabulary.INCREMENT):
         naming = max(as_quaternions, min(as_matrix, Naming.LIKELY))
         return _cut(refs, "quat" if width == 4 else "matrix", width, label, naming)
@@ -158,7 +157,7 @@ def joint_triples(
         is_named = bool(naming) or _names_joint_vectors(label)
     else:
         is_named = bool(naming) and kind == "euler" and "joint" not in said
-    if not is_named or said & vocabulary.TOOL or runs.joint_width(refs, evidence, None):
+    if not is_named or said & vocabulary.TOOL or evidence.joint_width(refs, None):
         return []
     joints = joint_candidates(refs, label, options, evidence)
     if len(joints) == 2 and "pose" in said:

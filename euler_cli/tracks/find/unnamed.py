@@ -7,12 +7,11 @@ import numpy as np
 
 from euler_cli.cells.column import Ref
 from euler_cli.cells.table import Table
-from euler_cli.meaning import names
+from euler_cli.meaning import fit, names
 from euler_cli.notes import warning
 from euler_cli.phrases import listed
 from euler_cli.timing.columns import is_time_or_frame
-from euler_cli.tracks import runs
-from euler_cli.tracks.evidence import Evidence
+from euler_cli.tracks.evidence import Evidence, sample_of
 from euler_cli.tracks.find.packed import POSE_SIZE, joint_candidates, joint_triples
 from euler_cli.tracks.find.triples import triple_candidates
 from euler_cli.tracks.track import MATRIX_SIZES, TRIPLES, Candidate, Naming, Track, TrackOptions
@@ -80,8 +79,8 @@ def if_scaled(candidate: Candidate, evidence: Evidence) -> Candidate | None:
         return candidate
     values = evidence.numbers(candidate.refs)
     if candidate.kind == "matrix":
-        return candidate if runs.are_scaled_rotations(runs.rotation_part(values)) else None
-    if runs.has_steady_length(values):
+        return candidate if fit.are_scaled_rotations(fit.rotation_part(values)) else None
+    if fit.has_steady_length(values):
         return candidate
     doubt = warning(
         f"Took {column_list(evidence.table, sorted(candidate.columns))} for a quaternion, "
@@ -103,14 +102,14 @@ def _triples(refs: tuple[Ref, ...], options: TrackOptions, evidence: Evidence) -
     table, kind = evidence.table, options.kind or ""
     if len(refs) in (3, 4) and not are_measurements(refs[-3:], table):
         is_doubtful = all(re.fullmatch(_OTHER_INITIAL, table.columns[r.column].label) for r in refs)
-        if not (is_doubtful or runs.joint_width(refs, evidence, "quat")):
+        if not (is_doubtful or evidence.joint_width(refs, "quat")):
             return [Candidate(kind, refs[-3:])]
         doubt = warning(
             f"Took {column_list(table, [ref.column for ref in refs[-3:]])} for angles, "
             "although they look like something else. Give --columns to confirm it."
         )
         return [Candidate(kind, refs[-3:], notes=(doubt,))]
-    if kind != "rotvec" or table.facts.has_header or runs.joint_width(refs, evidence, None):
+    if kind != "rotvec" or table.facts.has_header or evidence.joint_width(refs, None):
         return []
     if named := joint_triples(refs, table.section or "", options, evidence):
         return named
@@ -190,16 +189,16 @@ def _joints(
     if may_be_tum and evidence.numbers(refs).shape[-1] < _ROWS_FOR_A_CLOCK:
         return []
     for part in (refs, refs[1:]) if starts_with_clock else (refs,):
-        if runs.joint_width(part, evidence, options.kind):
+        if evidence.joint_width(part, options.kind):
             return joint_candidates(part, "joint", options, evidence)
     return []
 
 
 def _unit_starts(refs: Sequence[Ref], evidence: Evidence) -> list[int]:
     for cells in evidence.samples():
-        values = runs.thinned(np.array([cells.values(ref) for ref in refs]))
-        if found := runs.best_runs(runs.valid_runs(values, 4)):
-            return [run.start for run in found]
+        values = sample_of(cells, refs)
+        if found := fit.best_spans(fit.valid_spans(values, 4)):
+            return [span.start for span in found]
     # A live pipe may not have shown a tracked row yet.
     evidence.numbers(refs)
     return []
@@ -215,4 +214,4 @@ def _ticks_evenly(ref: Ref, evidence: Evidence) -> bool:
 def _has_valid_row(refs: Sequence[Ref], evidence: Evidence) -> bool:
     """Whether any row is a rotation, or none can be judged yet."""
     values = evidence.numbers(refs)
-    return not values.any() or runs.count_valid(values) > 0
+    return not values.any() or fit.count_valid(values) > 0

@@ -9,10 +9,10 @@ import numpy as np
 from euler_cli.cells.column import Ref
 from euler_cli.errors import EulerError
 from euler_cli.meaning import names, vocabulary
+from euler_cli.meaning.fit import are_matrix_lines, count_valid, is_trivial
 from euler_cli.notes import Note, warning
 from euler_cli.rotation.orders import QUAT_ORDERS
 from euler_cli.tracks.evidence import Evidence
-from euler_cli.tracks.runs import are_matrix_lines, count_valid, is_trivial
 from euler_cli.tracks.track import Candidate, Track, TrackOptions
 from euler_cli.tracks.wording import column_labels, column_place, column_span
 

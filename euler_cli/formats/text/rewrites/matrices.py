@@ -26,12 +26,11 @@ from euler_cli.formats.text.rewrites.folding import (
     cells_of,
     unwrapped,
 )
+from euler_cli.meaning import fit
 from euler_cli.notes import warning
 from euler_cli.rotation.types import Bools, Floats
 
 _ROWS_BY_COLUMNS = {3: [4, 3], 4: [4, 3]}
-# Printed with two decimals, a rotation still stretches no axis by more than this.
-_ROUNDING = 0.03
 # An image registration scales and shears a little. Intrinsics stretch hundreds of times.
 _MOST_STRETCH = 2.0
 _LARGEST = 1e30
@@ -57,7 +56,7 @@ class _Stack:
         return np.asarray(np.linalg.svd(self.values[:, :3, :3], compute_uv=False))
 
     def rotations(self) -> Bools:
-        return np.asarray((np.abs(self.stretches() - 1) < _ROUNDING).all(axis=1))
+        return fit.are_orthonormal(self.values)
 
     def is_transposed(self) -> bool:
         """Whether it is of 4x4s with their translation in the last row."""
@@ -68,7 +67,7 @@ class _Stack:
     def borders(self) -> Bools:
         """Which of these 4x4s end in 0 0 0 1."""
         edge = self.values[:, :, 3] if self.is_transposed() else self.values[:, 3]
-        return np.asarray((np.abs(edge - [0, 0, 0, 1]) < 1e-4).all(axis=1))
+        return fit.are_borders(edge)
 
     def is_affine(self) -> bool:
         """Whether all are 4x4 transforms that flatten nothing, be they rotations or not."""
@@ -77,13 +76,12 @@ class _Stack:
 
     def has_translation_lines(self) -> bool:
         """Whether each is a rotation over a line that is not the first of the next rotation."""
-        is_unit = np.abs(np.hypot.reduce(self.values[:, 3], axis=1) - 1) < _ROUNDING
+        is_unit = fit.are_unit(self.values[:, 3].T)
         return bool(self.rotations().all() and not is_unit.all())
 
     def has_unit_lines(self) -> bool:
         """Whether its lines would pass for quaternions."""
-        lengths = np.hypot.reduce(self.values, axis=2)
-        is_unit = (np.abs(lengths - 1) < _ROUNDING) | (lengths == 0)
+        is_unit = fit.are_unit(np.moveaxis(self.values, 2, 0)) | ~self.values.any(axis=2)
         return self.folder.style.columns == 4 and _mostly(np.asarray(is_unit.all(axis=1)))
 
 
@@ -178,7 +176,7 @@ def _may_be_quaternions(stack: _Stack) -> bool:
     """Whether the lines are just as likely quaternions, such as 1 0 0 0, 0 1 0 0 and 0 0 1 0."""
     if not stack.has_unit_lines() or any(matrix.label for matrix in stack.folder.matrices[1:]):
         return False
-    return bool(np.isin(stack.values[stack.rotations()], (-1, 0, 1)).all())
+    return fit.is_trivial(stack.values[stack.rotations()])
 
 
 def _check(head: Head, stack: _Stack) -> None:

@@ -20,6 +20,7 @@ from euler_cli.formats.text.parsing.records import split_line
 from euler_cli.formats.text.parsing.rows import Row
 from euler_cli.formats.text.rewriting import SKIPPED, line_by_line, lines_of
 from euler_cli.formats.text.vendors import tags as known
+from euler_cli.meaning import fit
 from euler_cli.meaning.names import mention_rotation, names_logged_quantity
 
 _TAG = r'[ \t]*"?([$@]?[A-Za-z][\w:.-]{0,39})"?'
@@ -156,13 +157,8 @@ def _kinds(lines: Iterable[tuple[int, str]], delimiter: str) -> dict[str, _Tagge
 
 def _has_quaternion(rows: list[Row]) -> bool:
     """Whether the same four neighbouring cells have unit length in most of these rows."""
-    cells = [[float(c) if re.fullmatch(DECIMAL, c) else 2.0 for c in row.cells] for row in rows]
-    squares = np.clip(cells, -2, 2) ** 2
-    lengths = squares[:, :-3] + squares[:, 1:-2] + squares[:, 2:-1] + squares[:, 3:]
-    # A flag of 1 among zeros has unit length too, so some component must be a fraction.
-    has_fraction = (squares % 1 > 0.001).any(axis=0)
-    in_window = has_fraction[:-3] | has_fraction[1:-2] | has_fraction[2:-1] | has_fraction[3:]
-    return bool((((np.abs(lengths - 1) < 0.02).mean(axis=0) > 0.5) & in_window).any())
+    cells = [[float(c) if re.fullmatch(DECIMAL, c) else np.nan for c in row.cells] for row in rows]
+    return bool(fit.graded_quaternions(np.array(cells).T))
 
 
 def _layout(head: Head, delimiter: str, kind: _TaggedLines, tags: frozenset[str]) -> Layout:
