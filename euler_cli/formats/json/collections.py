@@ -116,10 +116,11 @@ def _is_one_matrix(rows: list[Any], named: bool) -> bool:
     """Bare rows of four may as well be quaternions, unless together they make a pose."""
     if not columnwise.is_numeric_grid(rows):
         return False
-    if named:
-        return True
     grid = np.array([list(map(float, row)) for row in rows]).clip(-2, 2)
     has_unit_rows = bool(fit.are_unit(grid.T).all())
+    may_be_quaternions = grid.shape[1] == 4 and has_unit_rows and not fit.is_trivial(grid)
+    if named and not may_be_quaternions:
+        return True
     if grid.shape[1] == 3:
         return len(grid) == 3 and has_unit_rows
     if has_unit_rows and fit.is_trivial(grid):
