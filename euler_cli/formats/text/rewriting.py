@@ -4,8 +4,13 @@ A line that is used up otherwise is left blank, and one that is passed over beco
 one parser serves every shape, counts what was skipped, and gives the file's own line numbers.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
+import numpy as np
+
+from euler_cli.cells.numbers import DECIMAL
+from euler_cli.meaning import fit
 from euler_cli.streams.lines import Block
 
 Rewrite = Callable[[Iterator[Block]], Iterator[Block]]
@@ -43,3 +48,9 @@ def block_of(rows: Iterable[tuple[int, str]]) -> Block:
 
 def quoted(cell: str) -> str:
     return '"' + cell.replace('"', '""') + '"'
+
+
+def has_quaternion(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether the same four neighbouring cells are a quaternion in most of these rows."""
+    numbers = [[float(c) if re.fullmatch(DECIMAL, c) else np.nan for c in row] for row in rows]
+    return bool(fit.graded_quaternions(np.array(numbers).T))

@@ -25,7 +25,7 @@ from euler_cli.formats.text.parsing.dialect import DELIMITERS, RUNS, Dialect
 from euler_cli.formats.text.parsing.records import COMMENT_MARKS, split_line
 from euler_cli.formats.text.parsing.rows import Row
 from euler_cli.formats.text.rewrites.unquoted import sniff_rewritten
-from euler_cli.formats.text.rewriting import SKIPPED, chained, line_by_line
+from euler_cli.formats.text.rewriting import SKIPPED, chained, has_quaternion, line_by_line
 from euler_cli.meaning.names import mention_quaternion, mention_rotation, names_logged_quantity
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted, listed
@@ -225,7 +225,8 @@ def are_named_rows(kind: LineKind, samples: Mapping[LineKind, str]) -> bool:
     for each, line in samples.items():
         name, *cells = line.replace(",", " ").split()
         is_row = name.endswith(":") and tuple(cells) == each.values(line)
-        if not is_row or names_logged_quantity(name) or _is_other_matrix(cells):
+        is_other = names_logged_quantity(name) and not has_quaternion([cells])
+        if not is_row or is_other or _is_other_matrix(cells):
             return False
     return True
 

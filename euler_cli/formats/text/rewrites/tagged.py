@@ -6,11 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import partial
 
-import numpy as np
-
 from euler_cli.cells.column import positional_names
 from euler_cli.cells.facts import Facts
-from euler_cli.cells.numbers import DECIMAL
 from euler_cli.cells.table import Section
 from euler_cli.formats.text.layout import header as headers
 from euler_cli.formats.text.layout.head import LINES_PAST_SETTINGS, Head, NeedMore
@@ -18,9 +15,8 @@ from euler_cli.formats.text.layout.layout import Layout
 from euler_cli.formats.text.parsing.dialect import DELIMITERS, RUNS
 from euler_cli.formats.text.parsing.records import split_line
 from euler_cli.formats.text.parsing.rows import Row
-from euler_cli.formats.text.rewriting import SKIPPED, line_by_line, lines_of
+from euler_cli.formats.text.rewriting import SKIPPED, has_quaternion, line_by_line, lines_of
 from euler_cli.formats.text.vendors import tags as known
-from euler_cli.meaning import fit
 from euler_cli.meaning.names import mention_rotation, names_logged_quantity
 
 _TAG = r'[ \t]*"?([$@]?[A-Za-z][\w:.-]{0,39})"?'
@@ -50,14 +46,27 @@ class _TaggedLines:
     def has_numbers(self) -> bool:
         return any(row.numbers >= 3 for row in self.samples)
 
+    def is_other_quantity(self) -> bool:
+        """Whether its tag names an acceleration or the like. Its values overrule the word."""
+        return names_logged_quantity(self.tag) and not has_quaternion(
+            [row.cells for row in self.body()]
+        )
+
     def rank(self) -> tuple[int, ...]:
         """Higher for a kind that is likelier to hold rotations."""
         is_named = mention_rotation(self.names or [self.tag])
         body = self.body()
         is_uniform = len(body) == len(self.samples)
-        is_other = names_logged_quantity(self.tag)
+        is_other = self.is_other_quantity()
         is_attitude = self.tag in known.ATTITUDES
-        return is_attitude, _has_quaternion(body), is_named, not is_other, is_uniform, self.count
+        return (
+            is_attitude,
+            has_quaternion([row.cells for row in body]),
+            is_named,
+            not is_other,
+            is_uniform,
+            self.count,
+        )
 
 
 def recognise(head: Head) -> list[Section[Layout]] | None:
@@ -109,7 +118,7 @@ def _delimiter_of_tags(head: Head) -> str | None:
         bodies = [body for kind in numeric if len(body := kind.body()) > 1]
         lengths = {len(body[0].cells) for body in bodies}
         widths = {max(row.width for row in body) for body in bodies}
-        are_quantities = len({names_logged_quantity(kind.tag) for kind in numeric}) > 1
+        are_quantities = len({kind.is_other_quantity() for kind in numeric}) > 1
         if not are_quantities and (len(lengths) < 2 or len(widths) < 2):
             return None
     for row in head.rows(delimiter):
@@ -153,12 +162,6 @@ def _kinds(lines: Iterable[tuple[int, str]], delimiter: str) -> dict[str, _Tagge
         if names and kind.width() <= len(names) <= len(kind.body()[0].cells):
             kind.names = names
     return kinds
-
-
-def _has_quaternion(rows: list[Row]) -> bool:
-    """Whether the same four neighbouring cells have unit length in most of these rows."""
-    cells = [[float(c) if re.fullmatch(DECIMAL, c) else np.nan for c in row.cells] for row in rows]
-    return bool(fit.graded_quaternions(np.array(cells).T))
 
 
 def _layout(head: Head, delimiter: str, kind: _TaggedLines, tags: frozenset[str]) -> Layout:
