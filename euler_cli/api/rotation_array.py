@@ -12,12 +12,11 @@ from euler_cli.cells import arrays
 from euler_cli.cells.column import positional_names
 from euler_cli.convert.in_memory import HeldTable
 from euler_cli.errors import EulerError, UsageError, reason
-from euler_cli.meaning import fit
+from euler_cli.meaning import fit, shapes
 from euler_cli.notes import Note, warning
 from euler_cli.rotation.types import Floats
 
-WIDTHS = {"quat": (4,), "matrix": (9, 12, 16), "rotvec": (3,), "euler": (3,)}
-MATRIX_SHAPES = ((3, 3), (3, 4), (4, 4))
+WIDTHS, MATRIX_SHAPES = shapes.SIZES, shapes.MATRIX_SHAPES
 _EXPECTED = {
     "quat": "(n, 4) quaternions, or (frames, joints, 4)",
     "matrix": "(n, 3, 3), (n, 3, 4) or (n, 4, 4) matrices, or (frames, joints, 3, 3)",

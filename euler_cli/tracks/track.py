@@ -8,9 +8,6 @@ from euler_cli.errors import EulerError
 from euler_cli.notes import Note
 from euler_cli.rotation.orders import Order
 
-MATRIX_SIZES = (9, 12, 16)
-SIZES = {"quat": (4,), "matrix": MATRIX_SIZES, "rotvec": (3,), "euler": (3,)}
-"""How many numbers each kind of rotation may have."""
 TRIPLES = ("euler", "rotvec")
 KIND_NAMES = {
     "quat": "quaternion",

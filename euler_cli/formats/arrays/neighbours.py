@@ -9,10 +9,10 @@ from euler_cli.cells.column import Path, unique_names
 from euler_cli.cells.table import ReadOptions
 from euler_cli.formats.arrays import naming
 from euler_cli.formats.arrays.archive import Archive
-from euler_cli.formats.arrays.shapes import Layout, long_axes, triple
 from euler_cli.formats.arrays.stored import Stored
 from euler_cli.meaning import vocabulary
 from euler_cli.meaning.names import letter_words
+from euler_cli.meaning.shapes import AxisRoles, long_axes, triple
 from euler_cli.timing.columns import may_name_clock
 
 _TURNING = vocabulary.ANY_ROTATION | {"q", "r", "rvec", "rvecs"}
@@ -144,16 +144,16 @@ def quaternion_order(archive: Archive, array: Stored) -> str | None:
     return next(filter(None, map(naming.stated_order, texts)), None)
 
 
-def positions(archive: Archive, array: Stored, layout: Layout) -> tuple[Stored, Layout] | None:
-    """The sibling that is to body_rotations as body_positions is, and its layout."""
+def positions(archive: Archive, array: Stored, roles: AxisRoles) -> tuple[Stored, AxisRoles] | None:
+    """The sibling that is to body_rotations as body_positions is, and the roles of its axes."""
     subject = letter_words(array.leaf) - _TURNING
-    if layout.form.position or layout.is_packed:
+    if roles.form.position or roles.is_packed:
         return None
-    after = layout.axis + len(layout.form.shape)
-    shape = (*array.shape[: layout.axis], 3, *array.shape[after:])
-    time_axis = layout.time_axis
+    after = roles.axis + len(roles.form.shape)
+    shape = (*array.shape[: roles.axis], 3, *array.shape[after:])
+    time_axis = roles.time_axis
     if time_axis is not None and time_axis >= after:
-        time_axis -= len(layout.form.shape) - 1
+        time_axis -= len(roles.form.shape) - 1
     found = [
         other
         for other in archive.groups[array.path[:-1]]
@@ -167,7 +167,7 @@ def positions(archive: Archive, array: Stored, layout: Layout) -> tuple[Stored, 
     # Axes of length 1 may differ: OpenCV's translations are N by 3 by 1.
     own_axis = dict(zip(long_axes(shape), long_axes(found[0].shape), strict=True))
     time_axis = None if time_axis is None else own_axis.get(time_axis)
-    return found[0], Layout(found[0].shape, triple("position"), own_axis[layout.axis], time_axis)
+    return found[0], AxisRoles(found[0].shape, triple("position"), own_axis[roles.axis], time_axis)
 
 
 def _squeezed(shape: tuple[int, ...]) -> list[int]:
@@ -193,15 +193,17 @@ def _named_alike(arrays: Iterable[Stored], path: Path) -> Stored:
     return max(arrays, key=likeness)
 
 
-def as_labelled(archive: Archive, array: Stored, layout: Layout, options: ReadOptions) -> Layout:
-    """The layout, with its form labelled if the file says enough for that."""
-    form = layout.form
+def as_labelled(
+    archive: Archive, array: Stored, roles: AxisRoles, options: ReadOptions
+) -> AxisRoles:
+    """The same roles, with the form labelled if the file says enough for that."""
+    form = roles.form
     if form.is_labelled:
-        return layout
+        return roles
     # Two axes are rows and columns, unless the user says otherwise. One axis could be either.
     if form.kind == "matrix" and len(form.shape) == 2 and not options.matrix_layout:
-        return replace(layout, form=replace(form, is_labelled=True))
+        return replace(roles, form=replace(form, is_labelled=True))
     if form.kind == "quat" and (order := quaternion_order(archive, array)):
         wxyz = tuple(form.rotation[order.index(letter)] for letter in "wxyz")
-        return replace(layout, form=replace(form, rotation=wxyz, is_labelled=True))
-    return layout
+        return replace(roles, form=replace(form, rotation=wxyz, is_labelled=True))
+    return roles

@@ -1,9 +1,9 @@
 """The two arrays of Qualisys's MATLAB export that hold rotations, known by their names."""
 
-from euler_cli.formats.arrays.judging import Verdict
-from euler_cli.formats.arrays.shapes import Form, Layout
 from euler_cli.formats.arrays.stored import Stored
 from euler_cli.meaning.fit import Support
+from euler_cli.meaning.shape_choice import Reading
+from euler_cli.meaning.shapes import AxisRoles, Form
 
 # For a struct and its field: how a rotation is stored, and along which axis. Frames come last.
 _ARRAYS = {
@@ -17,7 +17,7 @@ _ARRAYS = {
 }
 
 
-def verdict(array: Stored) -> Verdict | None:
+def reading(array: Stored) -> Reading | None:
     names = [key for key in array.path if isinstance(key, str)]
     if len(names) < 2 or len(array.shape) not in (2, 3) or (names[-2], names[-1]) not in _ARRAYS:
         return None
@@ -26,4 +26,4 @@ def verdict(array: Stored) -> Verdict | None:
         return None
     # MATLAB drops a last axis of length 1, so a single frame has only two.
     time_axis = 2 if len(array.shape) == 3 else None
-    return Verdict(Layout(array.shape, form, axis, time_axis), Support.MOVING)
+    return Reading(AxisRoles(array.shape, form, axis, time_axis), Support.MOVING)

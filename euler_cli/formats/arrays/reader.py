@@ -9,15 +9,15 @@ from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.errors import EulerError, NoTrackError
 from euler_cli.formats.arrays import neighbours, qualisys
 from euler_cli.formats.arrays.archive import Archive
-from euler_cli.formats.arrays.judging import Verdict, judge
 from euler_cli.formats.arrays.neighbours import as_labelled
-from euler_cli.formats.arrays.shapes import described, long_axes
 from euler_cli.formats.arrays.stored import Stored
 from euler_cli.formats.arrays.table import group_table, plain_table, rotation_table
 from euler_cli.formats.damage import in_our_words
 from euler_cli.formats.sections import is_within, ranked
 from euler_cli.meaning.fit import Support, promise
 from euler_cli.meaning.names import named_kind, names_component, names_triples
+from euler_cli.meaning.shape_choice import Reading, read_shape
+from euler_cli.meaning.shapes import described, long_axes
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import listed
 
@@ -77,21 +77,21 @@ class _Arrays:
         return table
 
     def _array_table(self, array: Stored) -> Table:
-        archive, verdict = self._archive, self._verdict(array)
-        if verdict is None:
+        archive, reading = self._archive, self._reading(array)
+        if reading is None:
             axes = long_axes(array.shape)
             # Flattened, so many numbers would have unit length here and there by chance.
             if len(axes) > 2 and not self._options.columns:
                 raise no_rotations(archive, {archive.name(array.path): array})
             longest = max(axes, key=array.shape.__getitem__)
             return plain_table(archive, array, longest if archive.is_matlab else axes[0])
-        headings = neighbours.headings(archive, array, verdict.layout.width) or ()
+        headings = neighbours.headings(archive, array, reading.roles.width) or ()
         if any(map(names_component, headings)):
-            return plain_table(archive, array, verdict.layout.time_axis)
-        layout = as_labelled(archive, array, verdict.layout, self._options)
-        table = rotation_table(archive, array, layout)
-        table.notes += verdict.notes
-        if layout.rows == 1 and self._options.section is None and len(self._ranks) > 1:
+            return plain_table(archive, array, reading.roles.time_axis)
+        roles = as_labelled(archive, array, reading.roles, self._options)
+        table = rotation_table(archive, array, roles)
+        table.notes += reading.notes
+        if roles.rows == 1 and self._options.section is None and len(self._ranks) > 1:
             table.notes.append(
                 warning(
                     "The array that was read holds a single row. If the others hold further "
@@ -100,42 +100,42 @@ class _Arrays:
             )
         return table
 
-    def _verdict(self, array: Stored) -> Verdict | None:
-        by_its_names = qualisys.verdict(array)
-        if by_its_names and self._options.from_ in (None, by_its_names.layout.form.kind):
+    def _reading(self, array: Stored) -> Reading | None:
+        by_its_names = qualisys.reading(array)
+        if by_its_names and self._options.from_ in (None, by_its_names.roles.form.kind):
             return by_its_names
         options = self._options
         # --quat-order speaks of the array that was asked for, and not of every one of width 4.
         if len(self._arrays) > 1 and options.section is None:
             options = options._replace(quat_order=None)
-        return judge(array, options, self._archive.is_matlab)
+        return read_shape(array, options, self._archive.is_matlab)
 
     @cached_property
     def _ranks(self) -> dict[str, tuple[int, ...]]:
         """The rank of each section that seems to hold rotations."""
         ranks: dict[str, tuple[int, ...]] = {}
         # Of demo_0/pose, demo_1/pose and thousands more, a few speak for all.
-        families: dict[tuple[object, ...], list[Verdict | None]] = defaultdict(list)
+        families: dict[tuple[object, ...], list[Reading | None]] = defaultdict(list)
         for name, array in self._arrays.items():
             judged = families[re.sub(r"\d+", "", name), array.shape[1:]]
             if len(judged) < _MOST_JUDGED_ALIKE:
-                verdict = self._verdict(array)
-                judged.append(verdict)
+                reading = self._reading(array)
+                judged.append(reading)
             else:
-                verdict = next(filter(None, judged), None)
-            if verdict and self._is_offered(array, verdict):
-                tracks, is_named = len(verdict.layout.places), bool(named_kind(array.leaf))
-                ranks[name] = (*promise(name, verdict.support), tracks, is_named)
+                reading = next(filter(None, judged), None)
+            if reading and self._is_offered(array, reading):
+                tracks, is_named = len(reading.roles.places), bool(named_kind(array.leaf))
+                ranks[name] = (*promise(name, reading.support), tracks, is_named)
         for name, members in self._groups.items():
             if any(names_component(member.leaf) for member in members):
                 ranks[name] = promise(name, Support.NAMED)
         return {name: ranks[name] for name in sorted(ranks, key=_in_counting_order)}
 
-    def _is_offered(self, array: Stored, verdict: Verdict) -> bool:
+    def _is_offered(self, array: Stored, reading: Reading) -> bool:
         """Where the values cannot speak for an array, its name must."""
-        if verdict.layout.form.kind in ("rotvec", "euler"):
+        if reading.roles.form.kind in ("rotvec", "euler"):
             return names_triples(array.leaf)
-        return verdict.support >= Support.CONSTANT or bool(named_kind(array.leaf))
+        return reading.support >= Support.CONSTANT or bool(named_kind(array.leaf))
 
     def _groups_of_series(self) -> dict[str, list[Stored]]:
         groups = {}

@@ -13,10 +13,10 @@ from euler_cli.cells.column import Path, dotted, positional_names
 from euler_cli.cells.facts import Facts, Stated
 from euler_cli.formats.arrays import neighbours
 from euler_cli.formats.arrays.archive import Archive
-from euler_cli.formats.arrays.shapes import Layout
 from euler_cli.formats.arrays.stored import Stored
 from euler_cli.formats.binary_table import BinaryTable, Heading, Piece, arrow_type
 from euler_cli.formats.damage import in_our_words
+from euler_cli.meaning.shapes import AxisRoles
 from euler_cli.timing.columns import may_name_clock
 
 # The width of a row and the start of its quaternion: time, then a quaternion or a whole pose.
@@ -104,24 +104,24 @@ def plain_table(archive: Archive, array: Stored, time_axis: int | None) -> Array
     return ArrayTable(archive, array.path, [ColumnSource(array, time_axis, labels), *beside], rows)
 
 
-def rotation_table(archive: Archive, array: Stored, layout: Layout) -> ArrayTable:
-    form = layout.form
-    names = neighbours.track_names(archive, array, len(layout.places))
-    sources = [ColumnSource(array, layout.time_axis, _labels(archive, array, layout.width))]
-    holder, position_places = array, layout.places[:, form.position]
-    if sibling := neighbours.positions(archive, array, layout):
+def rotation_table(archive: Archive, array: Stored, roles: AxisRoles) -> ArrayTable:
+    form = roles.form
+    names = neighbours.track_names(archive, array, len(roles.places))
+    sources = [ColumnSource(array, roles.time_axis, _labels(archive, array, roles.width))]
+    holder, position_places = array, roles.places[:, form.position]
+    if sibling := neighbours.positions(archive, array, roles):
         holder, position_places = sibling[0], sibling[1].places
         sources.append(ColumnSource(holder, sibling[1].time_axis, [""] * position_places.size))
     # The file's own headings are kept.
-    if holder is not array or not neighbours.headings(archive, array, layout.width):
+    if holder is not array or not neighbours.headings(archive, array, roles.width):
         for name, places in zip(names, position_places, strict=True):
             for axis, place in zip("xyz", places, strict=False):
                 sources[-1].labels[place] = f"{name}_t{axis}" if name else f"t{axis}"
-        if _starts_with_time(array, layout):
+        if _starts_with_time(array, roles):
             sources[0].labels[0] = "time"
-    across = layout.width, len(names)
-    sources += map(series, neighbours.series_beside(archive, array.path, layout.rows, across))
-    table = ArrayTable(archive, array.path, sources, layout.rows)
+    across = roles.width, len(names)
+    sources += map(series, neighbours.series_beside(archive, array.path, roles.rows, across))
+    table = ArrayTable(archive, array.path, sources, roles.rows)
     stated = [
         Stated(
             name,
@@ -130,7 +130,7 @@ def rotation_table(archive: Archive, array: Stored, layout: Layout) -> ArrayTabl
             position=table.columns_of(holder, position),
             is_labelled=form.is_labelled,
         )
-        for name, places, position in zip(names, layout.places, position_places, strict=True)
+        for name, places, position in zip(names, roles.places, position_places, strict=True)
     ]
     table.facts = table.facts._replace(tracks=stated)
     return table
@@ -145,12 +145,12 @@ def _labels(archive: Archive, array: Stored, width: int) -> list[str]:
     return [f"{array.leaf}[{place}]" for place in range(width)]
 
 
-def _starts_with_time(array: Stored, layout: Layout) -> bool:
+def _starts_with_time(array: Stored, roles: AxisRoles) -> bool:
     """Whether rows such as t x y z qx qy qz qw start with a number that rises and is no counter."""
-    form = layout.form
-    if form.shape != (layout.width,) or (layout.width, min(form.rotation)) not in _AFTER_A_TIME:
+    form = roles.form
+    if form.shape != (roles.width,) or (roles.width, min(form.rotation)) not in _AFTER_A_TIME:
         return False
-    first = array.rows(layout.time_axis, 0, min(layout.rows, _ROWS_FOR_A_CLOCK))[:, 0]
+    first = array.rows(roles.time_axis, 0, min(roles.rows, _ROWS_FOR_A_CLOCK))[:, 0]
     with np.errstate(all="ignore"):
         steps = np.diff(first)
         return bool((steps >= 0).all() and steps.any() and (steps != 1).any())

@@ -10,10 +10,10 @@ from euler_cli.cells.column import Ref, packed_refs
 from euler_cli.cells.table import Table
 from euler_cli.meaning import fit, names, vocabulary
 from euler_cli.meaning.fit import Span
+from euler_cli.meaning.shapes import MATRIX_SIZES
 from euler_cli.phrases import listed
 from euler_cli.rotation.types import Floats
 from euler_cli.tracks.evidence import sample_of, size_in
-from euler_cli.tracks.track import MATRIX_SIZES
 from euler_cli.tracks.wording import column_span
 
 _MOST_NUMBERS = 2000

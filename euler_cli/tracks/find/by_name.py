@@ -8,9 +8,10 @@ from itertools import product
 from euler_cli.cells.column import Ref
 from euler_cli.meaning import names, vocabulary
 from euler_cli.meaning.names import TOKEN, last_word, words
+from euler_cli.meaning.shapes import MATRIX_SIZES
 from euler_cli.tracks.find import components
 from euler_cli.tracks.find.components import Group, occurrences, refs_of
-from euler_cli.tracks.track import MATRIX_SIZES, Candidate, Naming
+from euler_cli.tracks.track import Candidate, Naming
 
 _SYNONYMS = {"s": "w", "i": "x", "j": "y", "k": "z"}
 _MATRIX_SHAPES = ((4, 4), (3, 4), (4, 3), (3, 3))

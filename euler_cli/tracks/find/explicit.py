@@ -6,13 +6,14 @@ from euler_cli.cells.column import Ref, dotted, packed_refs
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError, UsageError
 from euler_cli.meaning.names import quat_order_in
+from euler_cli.meaning.shapes import SIZES
 from euler_cli.phrases import counted, listed
 from euler_cli.rotation.orders import QUAT_ORDERS
 from euler_cli.tracks.evidence import Evidence
 from euler_cli.tracks.find.by_name import rotation_candidates
 from euler_cli.tracks.find.packed import joint_candidates
 from euler_cli.tracks.find.triples import triple_candidates
-from euler_cli.tracks.track import KIND_NAMES, SIZES, Candidate, TrackOptions
+from euler_cli.tracks.track import KIND_NAMES, Candidate, TrackOptions
 
 _RANGE = r"([0-9]{1,9})(?:-([0-9]{1,9}))?"
 _ELEMENTS = r"(.+)\[([0-9]{1,9})(?:-([0-9]{1,9}))?\]"

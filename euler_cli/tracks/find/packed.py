@@ -10,12 +10,13 @@ from euler_cli.cells import arrays
 from euler_cli.cells.column import Ref, packed_refs
 from euler_cli.meaning import names, vocabulary
 from euler_cli.meaning.names import words
+from euler_cli.meaning.shapes import MATRIX_SIZES
 from euler_cli.notes import warning
 from euler_cli.phrases import printable
 from euler_cli.tracks.evidence import Evidence
 from euler_cli.tracks.find.by_name import matrix_naming, quaternion_naming
 from euler_cli.tracks.find.triples import listed_candidate, triple_naming
-from euler_cli.tracks.track import MATRIX_SIZES, TRIPLES, Candidate, Naming, TrackOptions
+from euler_cli.tracks.track import TRIPLES, Candidate, Naming, TrackOptions
 
 POSE_SIZE = 7
 """A position and a quaternion."""

@@ -8,13 +8,14 @@ import numpy as np
 from euler_cli.cells.column import Ref
 from euler_cli.cells.table import Table
 from euler_cli.meaning import fit, names
+from euler_cli.meaning.shapes import MATRIX_SIZES
 from euler_cli.notes import warning
 from euler_cli.phrases import listed
 from euler_cli.timing.columns import is_time_or_frame
 from euler_cli.tracks.evidence import Evidence, sample_of
 from euler_cli.tracks.find.packed import POSE_SIZE, joint_candidates, joint_triples
 from euler_cli.tracks.find.triples import triple_candidates
-from euler_cli.tracks.track import MATRIX_SIZES, TRIPLES, Candidate, Naming, Track, TrackOptions
+from euler_cli.tracks.track import TRIPLES, Candidate, Naming, Track, TrackOptions
 from euler_cli.tracks.wording import column_list, column_span
 
 _TUM_SIZE = POSE_SIZE + 1

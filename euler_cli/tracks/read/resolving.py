@@ -6,13 +6,14 @@ from euler_cli.cells.column import Ref, packed_refs
 from euler_cli.cells.facts import Stated
 from euler_cli.errors import EulerError
 from euler_cli.meaning import names, vocabulary
+from euler_cli.meaning.shapes import SIZES
 from euler_cli.notes import Note
 from euler_cli.rotation.algebra.validation import MAX_DRIFT
 from euler_cli.rotation.orders import parse_order
 from euler_cli.tracks.evidence import Evidence
 from euler_cli.tracks.read.quaternion_order import resolve_quaternion
 from euler_cli.tracks.read.triple_axes import resolve_angles, resolve_vector
-from euler_cli.tracks.track import SIZES, Candidate, Track, TrackOptions
+from euler_cli.tracks.track import Candidate, Track, TrackOptions
 from euler_cli.tracks.wording import column_place
 
 

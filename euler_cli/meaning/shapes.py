@@ -1,6 +1,6 @@
 """The shape rules: which axis of an array is time, and which of its numbers are rotations.
 
-A shape only proposes layouts. The values decide, since joint positions, stresses and actions
+A shape only proposes readings. The values decide, since joint positions, stresses and actions
 come in the same shapes as rotations do.
 """
 
@@ -13,6 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 Places = NDArray[np.intp]
+MATRIX_SIZES = (9, 12, 16)
+MATRIX_SHAPES = ((3, 3), (3, 4), (4, 4))
+SIZES = {"quat": (4,), "matrix": MATRIX_SIZES, "rotvec": (3,), "euler": (3,)}
+"""How many numbers each kind of rotation may have."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,7 @@ def triple(kind: str) -> Form:
 
 
 @dataclass(frozen=True)
-class Layout:
+class AxisRoles:
     """One way to take an array for rows of rotations."""
 
     shape: tuple[int, ...]
@@ -97,12 +101,12 @@ class Layout:
         form_last = np.moveaxis(row, own, range(-len(own), 0))
         return form_last.reshape(-1, math.prod(self.form.shape))
 
-    def other_time_axes(self) -> list["Layout"]:
+    def other_time_axes(self) -> list["AxisRoles"]:
         free = _free_axes(self.shape, self.form, self.axis)
         return [replace(self, time_axis=axis) for axis in free if axis != self.time_axis]
 
 
-def layouts(shape: tuple[int, ...], form: Form, is_matlab: bool) -> Iterator[Layout]:
+def readings(shape: tuple[int, ...], form: Form, is_matlab: bool) -> Iterator[AxisRoles]:
     """Each place where the form fits the shape, the customary one first.
 
     NumPy's users put time first and the rotation last, and MATLAB's put matrices first.
@@ -111,10 +115,10 @@ def layouts(shape: tuple[int, ...], form: Form, is_matlab: bool) -> Iterator[Lay
     is_first = is_matlab and len(form.shape) == 2
     for axis in starts if is_first else reversed(starts):
         if shape[axis : axis + len(form.shape)] == form.shape:
-            yield Layout(shape, form, axis, _customary_time_axis(shape, form, axis))
+            yield AxisRoles(shape, form, axis, _customary_time_axis(shape, form, axis))
 
 
-def packed_layouts(shape: tuple[int, ...], form: Form, is_matlab: bool) -> Iterator[Layout]:
+def packed_readings(shape: tuple[int, ...], form: Form, is_matlab: bool) -> Iterator[AxisRoles]:
     """A table whose rows hold several rotations side by side. In MATLAB, its columns may."""
     axes = long_axes(shape)
     if len(form.shape) > 1 or len(axes) not in (1, 2):
@@ -122,7 +126,9 @@ def packed_layouts(shape: tuple[int, ...], form: Form, is_matlab: bool) -> Itera
     is_lying = is_matlab and shape[axes[0]] < shape[axes[-1]]
     for axis in axes if is_lying else axes[-1:]:
         if shape[axis] > form.shape[0] and shape[axis] % form.shape[0] == 0:
-            yield Layout(shape, form, axis, next((other for other in axes if other != axis), None))
+            yield AxisRoles(
+                shape, form, axis, next((other for other in axes if other != axis), None)
+            )
 
 
 def long_axes(shape: tuple[int, ...]) -> list[int]:
