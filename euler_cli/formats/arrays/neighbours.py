@@ -7,10 +7,9 @@ from dataclasses import replace
 
 from euler_cli.cells.column import Path, unique_names
 from euler_cli.cells.table import ReadOptions
-from euler_cli.formats.arrays import naming
 from euler_cli.formats.arrays.archive import Archive
 from euler_cli.formats.arrays.stored import Stored
-from euler_cli.meaning import vocabulary
+from euler_cli.meaning import statements, vocabulary
 from euler_cli.meaning.names import letter_words
 from euler_cli.meaning.shapes import AxisRoles, long_axes, triple
 from euler_cli.timing.columns import may_name_clock
@@ -69,15 +68,15 @@ def clock(archive: Archive, path: Path, rows: int) -> Stored | None:
 
 
 def rate(archive: Archive, path: Path) -> float | None:
-    for array in archive.nearby(path):
-        if array.size != 1:
-            continue
-        if naming.names_rate(array.leaf) and 1e-9 < (hertz := _number(array)) < math.inf:
-            return hertz
-        # A step of 1 or more is likelier in milliseconds, or a count, than in seconds.
-        if naming.names_time_step(array.leaf) and 1e-9 < (seconds := _number(array)) < 1:
-            return 1 / seconds
-    return None
+    """The frame rate that the nearest setting gives."""
+    settings = (
+        array
+        for array in archive.nearby(path)
+        if array.size == 1
+        if statements.names_rate(array.leaf) or statements.names_interval(array.leaf)
+    )
+    rates = (statements.rate_of_setting(array.leaf, _number(array)) for array in settings)
+    return next(filter(None, rates), None)
 
 
 def _number(array: Stored) -> float:
@@ -141,7 +140,8 @@ def quaternion_order(archive: Archive, array: Stored) -> str | None:
         )
         if said & vocabulary.CONVENTION and is_about_rotations:
             texts.append(" ".join(other.strings()))
-    return next(filter(None, map(naming.stated_order, texts)), None)
+    orders = (statements.quat_order_in_text(text, is_about_quaternion=True) for text in texts)
+    return next(filter(None, orders), None)
 
 
 def positions(archive: Archive, array: Stored, roles: AxisRoles) -> tuple[Stored, AxisRoles] | None:

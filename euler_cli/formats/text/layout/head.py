@@ -9,19 +9,15 @@ from euler_cli import limits
 from euler_cli.cells.table import ReadOptions
 from euler_cli.formats.text.parsing.dialect import DELIMITERS, Dialect
 from euler_cli.formats.text.parsing.records import COMMENT_MARKS, Splitter
-from euler_cli.formats.text.parsing.rows import Row, number
+from euler_cli.formats.text.parsing.rows import Row
 from euler_cli.formats.text.parsing.spelling import dialect_of
 from euler_cli.formats.text.rewriting import Rewrite
+from euler_cli.meaning import statements
 from euler_cli.streams.lines import Block, between, head_text, line_blocks
 from euler_cli.streams.source import Source
 
 # Settings above a table may be labelled, tagged or matrices too, so this many lines are looked at.
 LINES_PAST_SETTINGS = 200
-_RATE = (
-    r"(?i)(?:(?:sampl[a-z]*|update|output|data|frame)[ _]?(?:rate|freq[a-z]*)"
-    r"|^\W*(?:frequency|fps|rate))"
-    r"[\W_]{0,6}?(?:hz\W{0,4}?)?(\d+(?:[.,]\d+)?)(?![\d.]|\s*khz)"
-)
 
 
 class NeedMore(Exception):
@@ -99,11 +95,7 @@ class Head:
 
     def rate_above(self, line: int, delimiter: str) -> float | None:
         """A frame rate stated in the lines above this one."""
-        for text in self.lines[: line - 1]:
-            found = re.search(_RATE, text.replace(",", ";") if delimiter == "," else text)
-            if found and (rate := number(found[1])):
-                return rate
-        return None
+        return statements.rate_in_text(self.lines[: line - 1], delimiter == ",")
 
 
 def peek_lines(source: Source, options: ReadOptions, count: int) -> tuple[list[str], bool]:

@@ -18,11 +18,6 @@ _UNIT = re.compile(
     rf"(?i)\[.*\]|\(.*\)|[-=_]+|(?:{_UNIT_WORDS})(?:[/ *·^²³\d-]+(?:{_UNIT_WORDS})?)*+"
 )
 _COMPONENT = re.compile(r"(?i)[a-z][\w./]*[wxyz\d]\]?(?: ?[\[(].*)?|[wxyz]|\w+\[\d+\]")
-# As in "qw qx qy qz", "quaternion (w, x, y, z)" or "quat_wxyz". A bare x y z may be a position.
-_SPELLED_ORDER = (
-    r"(?i)\bq[_.]?{0}\W+q[_.]?{1}\W+q[_.]?{2}\W+q[_.]?{3}\b"
-    r"|(?:\bq|quat[a-z]*|orientation|rotation)[\W_]+{0}\W*{1}\W*{2}\W*{3}\b"
-)
 _MARKS = re.compile(r"^\s*(?:#+|//+|%+)\s*")
 
 
@@ -119,13 +114,6 @@ def comment_names(line: str, delimiter: str, width: int) -> list[str] | None:
         if len(names) >= width and names_components(names[:width]):
             return names[:width]
     return None
-
-
-def spelled_quat_order(lines: Sequence[str]) -> str:
-    """The order of a quaternion that these titles and comments give, if they give only one."""
-    text = " | ".join(line[:1000] for line in lines)
-    orders = [order for order in ("wxyz", "xyzw") if re.search(_SPELLED_ORDER.format(*order), text)]
-    return orders[0] if len(orders) == 1 else ""
 
 
 def stacked_names(header: Row, above: Sequence[Row], width: int) -> list[str]:

@@ -14,6 +14,7 @@ from euler_cli.formats.text.layout.layout import Layout
 from euler_cli.formats.text.layout.repeats_and_footer import without_repeats_and_footer
 from euler_cli.formats.text.parsing.dialect import DELIMITERS, RUNS
 from euler_cli.formats.text.parsing.rows import TEXT, Row
+from euler_cli.meaning import statements
 from euler_cli.notes import Note
 from euler_cli.phrases import counted
 
@@ -177,7 +178,9 @@ def _without_header(head: Head, split: Split) -> Layout:
         comments = [head.lines[row.line - 1] for row in reversed(rows[:start]) if row.comment]
         found = (headers.comment_names(c, split.delimiter, split.width) for c in comments[:2])
         names = next(filter(None, found), None)
-    order = headers.spelled_quat_order(head.lines[: line - 1])
+    order = statements.quat_order_in_text(
+        " | ".join(text[:1000] for text in head.lines[: line - 1])
+    )
     titles = sum(bool(row.width) and not row.comment for row in rows[:start])
     return Layout(
         head.dialect(split.delimiter, split.body),
