@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from euler_cli.cells.column import dotted
+from euler_cli.cells.numbers import JSON_NUMBER
 from euler_cli.formats.json.records import columnwise
 from euler_cli.formats.json.records.hints import holds_rotation
 from euler_cli.formats.json.streaming.long_list import LongList
-from euler_cli.meaning import fit
+from euler_cli.formats.json.values import Raw
+from euler_cli.meaning import fit, statements
 from euler_cli.meaning.names import mentions_pose, mentions_series
 
 Keys = tuple[str, ...]
@@ -35,6 +37,19 @@ class Records:
     """Where they stand in the document. None if the whole document is the one record."""
     keys: list[str] | None = None
     """If they stand in an object and not in a list, the key of each."""
+
+    def stated_rate(self) -> float | None:
+        """The frame rate that the nearest setting in the objects round the records gives."""
+        path = self.path or ()
+        wrappers = (value_at(self.document, path[:depth]) for depth in range(len(path), -1, -1))
+        rates = (
+            statements.rate_of_setting(key, float(value))
+            for wrapper in wrappers
+            if isinstance(wrapper, dict)
+            for key, value in wrapper.items()
+            if type(value) is Raw and re.fullmatch(JSON_NUMBER, value)
+        )
+        return next(filter(None, rates), None)
 
 
 def sections_of(document: Any) -> dict[str, Keys | None]:

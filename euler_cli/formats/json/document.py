@@ -57,6 +57,7 @@ class DocumentTable(RecordTable):
     def __init__(self, source: Source, format_name: str, found: Records) -> None:
         self.found, records = found, found.records
         super().__init__(source, format_name, isinstance(next(filter(None, records), None), list))
+        self.facts = self.facts._replace(rate=found.stated_rate())
         self._streamed = LongListPieces(records) if isinstance(records, LongList) else None
         self._survey_file(keep_cells=not self._streamed)
         self._rows_before = [0, *accumulate(self._survey.rows)]

@@ -1,6 +1,5 @@
 """The text that stands around the records when a document is written again."""
 
-import re
 from collections.abc import Iterator, Sequence
 from itertools import chain, repeat, takewhile
 from typing import Any
@@ -11,10 +10,10 @@ from euler_cli.formats.json.records.columnwise import beside_split_frame, is_obj
 from euler_cli.formats.json.streaming.long_list import LongList
 from euler_cli.formats.json.values import Raw, dumps
 from euler_cli.formats.writer import OutputPlan
+from euler_cli.meaning import statements
 
 # No JSON text holds a bare NUL, so it can mark where the records stood.
 _PLACEHOLDER = Raw("\0")
-_RATE_KEY = re.compile(r"(?i)fps|(?:frame|sample|sampling)[ _-]?rate(?:_hz)?|rate_hz")
 
 
 class Envelope:
@@ -70,8 +69,10 @@ def _new_rates(wrapper: dict[str, Any], plan: OutputPlan) -> dict[str, Raw]:
     """A wrapper that gives the frame rate must not give the old one for resampled records."""
     if plan.same_rows or plan.rate is None:
         return {}
-    keys = [key for key, item in wrapper.items() if type(item) is Raw and _RATE_KEY.fullmatch(key)]
-    return dict.fromkeys(keys, Raw(f"{plan.rate:.15g}"))
+    numbers = [key for key, item in wrapper.items() if type(item) is Raw]
+    new = {key: plan.rate for key in numbers if statements.names_rate(key)}
+    new |= {key: 1 / plan.rate for key in numbers if statements.names_interval(key)}
+    return {key: Raw(f"{value:.15g}") for key, value in new.items()}
 
 
 def _schema_of(columns: Sequence[Column], old: dict[str, Any]) -> dict[str, Any]:
