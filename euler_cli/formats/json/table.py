@@ -16,10 +16,10 @@ from euler_cli.cells.facts import Facts
 from euler_cli.cells.nesting import ORDER
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError
-from euler_cli.formats.json.records.bodies import Numbering
 from euler_cli.formats.json.records.flattening import Flattener, titled
 from euler_cli.formats.json.records.leaves import Leaves, Piece
 from euler_cli.formats.json.records.survey import Survey, survey
+from euler_cli.meaning.bodies import Numbering
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import listed, printable
 from euler_cli.streams.source import Source

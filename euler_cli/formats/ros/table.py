@@ -1,6 +1,5 @@
 """One topic as a table, with its clock and its bodies chosen from its first messages."""
 
-import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from itertools import islice
@@ -20,6 +19,7 @@ from euler_cli.formats.damage import COPY_AGAIN
 from euler_cli.formats.ros.definitions import Definition
 from euler_cli.formats.ros.rows import MESSAGE_NUMBER, FieldValues, Row, RowMaker
 from euler_cli.formats.ros.topics import Topic
+from euler_cli.meaning.bodies import id_rank
 from euler_cli.meaning.fit import Support, support_of
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted, listed, printable
@@ -28,8 +28,6 @@ from euler_cli.streams.source import Source
 _SAMPLE_MESSAGES = 300
 _SAMPLE_ROWS = 20_000
 _SAMPLE_BODIES = 100
-# Fields that say which body a message or an element is about, from the surest.
-_IDENTITIES = (r"child_frame_id", r"(?:\w+_)?name", r"(?!frame_id|class_id)(?:\w+_)?id")
 # Rows may be views of their messages, which can hold whole images.
 _MOST_BYTES_IN_A_PIECE = 16 * limits.MIB
 
@@ -135,10 +133,12 @@ class TopicTable(BinaryTable):
             frame = own.get("child_frame_id")
             varies = frame is not None and len(self._texts(self._sample, frame).unique()) > 1
             return [frame] if frame is not None and varies else []
-        for pattern in _IDENTITIES:
-            for name, column in own.items():
-                if re.fullmatch(pattern, name) and self._tells_apart(column, name):
-                    return [column]
+        ranks = {
+            name: rank for name in own if "." not in name and (rank := id_rank(name)) is not None
+        }
+        for name in sorted(ranks, key=lambda name: (name != "child_frame_id", ranks[name])):
+            if self._tells_apart(own[name], name):
+                return [own[name]]
         if {name.partition(".")[0] for name in own} == {"header", "pose"}:
             # Each element of a Path is a moment of one body, and each message is a whole path.
             return [MESSAGE_NUMBER]

@@ -6,9 +6,9 @@ from typing import Any
 
 from euler_cli import limits
 from euler_cli.cells.column import Path, positional_names
-from euler_cli.formats.json.records.bodies import Lineup, Numbering, lineup_of
 from euler_cli.formats.json.records.hints import holds_rotation
 from euler_cli.formats.json.values import Raw, dumps, too_deep
+from euler_cli.meaning.bodies import Lineup, Numbering, lineup_of
 from euler_cli.meaning.names import mentions_pose
 
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from euler_cli import limits
 from euler_cli.cells.column import Path
-from euler_cli.formats.json.records.bodies import IdSurvey
 from euler_cli.formats.json.records.flattening import Flat, Flattener, without_indices
 from euler_cli.formats.json.records.leaves import Leaves
+from euler_cli.meaning.bodies import IdSurvey
 
 _EMPTY = ("null", "{}", "[]")
 

@@ -6,6 +6,7 @@ places.
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import count
@@ -13,12 +14,9 @@ from typing import Any, NamedTuple
 
 from euler_cli import limits
 from euler_cli.cells.column import Path
+from euler_cli.meaning import vocabulary
 
-_THING = (
-    "(?:rigid)?body|obj|object|track|tracking|tracker|instance|entity|bone|joint|segment|link|node"
-    "|sensor|device|imu|cam|camera|marker|tag|fiducial|person|user|actor|subject|player|skeleton"
-    "|model|robot|vehicle|agent|tool|controller|hand|childframe"
-)
+_THING = "|".join(sorted(vocabulary.BODY))
 # The keys that tell bodies apart, without case or punctuation, from the surest to the least sure.
 _ID_KEYS = [
     re.compile("(?:track|tracking|instance)(?:id|token)"),
@@ -26,7 +24,17 @@ _ID_KEYS = [
     re.compile(f"(?:{_THING})?name|(?:{_THING})(?:index|idx|number)?|(?:joint|bone)type"),
     re.compile(f"(?:{_THING})?label|key|handedness|side|role"),
 ]
+# Any other id or name may do where nothing surer does, unless it is that of a frame or a class.
+_OTHER_ID = re.compile(r"(?i)(?!(?:frame|class|category)_)\w+_(?:name|id|uid|uuid)")
 _LEAST_SURE = len(_ID_KEYS) - 1
+# In Parquet and Arrow, a body's columns are named after the first of these that tells it apart.
+# Scripts rely on those names, so the list must never change.
+_TITLE_KEYS = (
+    r"(?:track|tracking|instance)_?id",
+    r"(?:\w+_)?name|body|bone|joint|segment|sensor|link",
+    r"(?:\w+_)?(?:id|uid|uuid)|(?:body|bone|joint|sensor|object|tracker)id",
+    r"label|key|side",
+)
 
 
 class Lineup(NamedTuple):
@@ -152,7 +160,7 @@ class IdSurvey:
             self._histories[key].add(ids, records, self._longest)
 
     def numbering(self) -> Numbering:
-        usable = [key for key, history in self._histories.items() if history.tells_bodies_apart()]
+        usable = [key for key, seen in self._histories.items() if seen.tells_bodies_apart()]
         if not usable:
             return Numbering(self._first, None, {}, moves=False, is_doubtful=self._changes)
         key = min(usable, key=self._preference)
@@ -165,7 +173,8 @@ class IdSurvey:
 
     def _preference(self, key: Path) -> tuple[bool, bool, bool, int]:
         """An id that only counts the places gives way to a name that moves among them."""
-        history, rank = self._histories[key], _rank("".join(map(str, key))) or 0
+        history, rank = self._histories[key], id_rank("_".join(map(str, key)))
+        rank = _LEAST_SURE if rank is None else rank
         is_mostly_absent = history.appearances < self._appearances / 2
         return is_mostly_absent, rank == _LEAST_SURE, not history.swaps, rank
 
@@ -174,18 +183,25 @@ def _ids_in(item: dict[str, Any]) -> list[tuple[Path, str]]:
     """Keys such as `id`, and `name` within `body`, with their values."""
     found: list[tuple[Path, str]] = []
     for key, value in item.items():
-        if _rank(key) is None:
+        if id_rank(key) is None:
             continue
         if isinstance(value, str):
             found.append(((key,), value))
         elif isinstance(value, dict):
             for inner, name in value.items():
-                if isinstance(name, str) and _rank(key + inner) is not None:
+                if isinstance(name, str) and id_rank(key + inner) is not None:
                     found.append(((key, inner), name))
     return found
 
 
 @lru_cache(maxsize=4096)
-def _rank(key: str) -> int | None:
+def id_rank(key: str) -> int | None:
+    """How surely a key tells bodies apart, from 0 for the surest; None if it does not."""
     letters = re.sub(r"[\W_]", "", key.lower())
-    return next((rank for rank, pattern in enumerate(_ID_KEYS) if pattern.fullmatch(letters)), None)
+    ranks = (rank for rank, pattern in enumerate(_ID_KEYS) if pattern.fullmatch(letters))
+    return next(ranks, _LEAST_SURE if _OTHER_ID.fullmatch(key) else None)
+
+
+def title_keys(keys: Sequence[str]) -> list[str]:
+    """Those of these keys whose values may name a body's columns, the best first."""
+    return [key for pattern in _TITLE_KEYS for key in keys if re.fullmatch(pattern, key.lower())]
