@@ -1,6 +1,6 @@
 """A track, the candidates that may become one, and the options that decide it."""
 
-from enum import IntEnum
+from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
 from euler_cli.cells.column import Ref
@@ -18,6 +18,8 @@ KIND_NAMES = {
 
 
 class TrackOptions(NamedTuple):
+    """The options that say where the rotations are, and how to read them."""
+
     kind: str | None = None
     columns: tuple[str, ...] = ()
     quat_order: str | None = None
@@ -40,20 +42,35 @@ class Naming(IntEnum):
     """Taken regardless; bad values are then an error."""
 
 
+class Labelling(Enum):
+    """What is known of the sequence of a candidate's numbers, other than by their letters."""
+
+    FROM_ZERO = auto()
+    """A quaternion numbered q0 to q3."""
+    TUM = auto()
+    """A quaternion without names, at the end of a row of eight that starts with a time."""
+    ATTITUDE = auto()
+    """Roll, pitch and yaw."""
+    GRID = auto()
+    """A matrix whose names give each entry's row and column. `refs` has them row by row."""
+    STATED = auto()
+    """A matrix that its format lays out. `refs` has it row by row."""
+    UNKNOWN = auto()
+    """A matrix of which its format says that it cannot tell rows from columns."""
+
+
 class Candidate(NamedTuple):
+    """Columns that may be a rotation, before it is settled how to read them."""
+
     kind: str
     refs: tuple[Ref, ...]
     naming: Naming = Naming.PLAIN
     stem: str = ""
     """What the names share."""
-    labels: str = ""
-    """What the names say of `refs`; empty if nothing.
-
-    Quaternions: their letters, as "wxyz"; "q0" if numbered from 0; "tum" if they end a row of
-    eight that starts with a time. Matrices: "rows", "stated" by the format, or "unknown" if the
-    format says that it cannot tell. Triples: their axes, as "xyz" or "zxz", or "rpy" for roll,
-    pitch, yaw.
-    """
+    letters: str = ""
+    """The component or the axis of each of `refs`, as "wxyz" or "zxz", if the names give them."""
+    labelling: Labelling | None = None
+    """What else is known of which number is which."""
     unit: str | None = None
     is_chosen: bool = False
     """The user listed `refs` with --columns."""
@@ -61,11 +78,18 @@ class Candidate(NamedTuple):
     """What was assumed in picking these columns."""
 
     @property
+    def is_labelled(self) -> bool:
+        """Whether its names or its format say anything of which number is which."""
+        return bool(self.letters) or self.labelling not in (None, Labelling.TUM)
+
+    @property
     def columns(self) -> frozenset[int]:
         return frozenset(ref.column for ref in self.refs)
 
 
 class Track(NamedTuple):
+    """The columns of one rotation, and how to read them."""
+
     name: str
     kind: str
     refs: tuple[Ref, ...]

@@ -11,7 +11,7 @@ from euler_cli.meaning.names import TOKEN, last_word, words
 from euler_cli.meaning.shapes import MATRIX_SIZES
 from euler_cli.tracks.find import components
 from euler_cli.tracks.find.components import Group, occurrences, refs_of
-from euler_cli.tracks.track import Candidate, Naming
+from euler_cli.tracks.track import Candidate, Labelling, Naming
 
 _SYNONYMS = {"s": "w", "i": "x", "j": "y", "k": "z"}
 _MATRIX_SHAPES = ((4, 4), (3, 4), (4, 3), (3, 3))
@@ -106,7 +106,9 @@ def _grids(group: Group) -> Iterator[Candidate]:
         if at.keys() == set(wanted):
             # A 4x3 has its translation in the last row: it is a 3x4 for row vectors.
             wanted = sorted(wanted, key=lambda label: label[::-1]) if rows > columns else wanted
-            yield Candidate("matrix", refs_of(at, wanted), naming, group.stem, "rows")
+            yield Candidate(
+                "matrix", refs_of(at, wanted), naming, group.stem, labelling=Labelling.GRID
+            )
 
 
 def _numbered(group: Group) -> Iterator[Candidate]:
@@ -115,17 +117,18 @@ def _numbered(group: Group) -> Iterator[Candidate]:
         wanted = [str(index) for index in range(base, base + len(at))]
         if at.keys() != set(wanted):
             continue
-        kind, naming, labels = "matrix", None, ""
+        kind, naming, letters, labelling = "matrix", None, "", None
         if len(at) in MATRIX_SIZES:
             naming = matrix_naming(group.stem, labelled=False)
         elif len(at) == 4:
             kind, naming = "quat", quaternion_naming(group.stem, lettered=False)
-            labels = names.quat_order_in(group.stem)
-            if base == 0 and "q" in words(group.before) and not labels:
-                labels, naming = "q0", Naming.PLAIN if naming is Naming.LIKELY else naming
+            letters = names.quat_order_in(group.stem)
+            if base == 0 and "q" in words(group.before) and not letters:
+                labelling = Labelling.FROM_ZERO
+                naming = Naming.PLAIN if naming is Naming.LIKELY else naming
         if naming is not None:
             naming = min(naming, Naming.LIKELY) if _index_is_astray(group) else naming
-            yield Candidate(kind, refs_of(at, wanted), naming, group.stem, labels)
+            yield Candidate(kind, refs_of(at, wanted), naming, group.stem, letters, labelling)
 
 
 def _index_is_astray(group: Group) -> bool:

@@ -13,7 +13,7 @@ from euler_cli.tracks.evidence import Evidence
 from euler_cli.tracks.find.by_name import rotation_candidates
 from euler_cli.tracks.find.packed import joint_candidates
 from euler_cli.tracks.find.triples import triple_candidates
-from euler_cli.tracks.track import KIND_NAMES, Candidate, TrackOptions
+from euler_cli.tracks.track import KIND_NAMES, Candidate, Labelling, TrackOptions
 
 _RANGE = r"([0-9]{1,9})(?:-([0-9]{1,9}))?"
 _ELEMENTS = r"(.+)\[([0-9]{1,9})(?:-([0-9]{1,9}))?\]"
@@ -126,7 +126,7 @@ def _with_labels(
     labels = tuple(table.columns[ref.column].label for ref in refs)
     if refs[0].size > 1:
         order = quat_order_in(labels[0]) if len(refs) == 4 else ""
-        return candidate._replace(stem=labels[0], labels=order)
+        return candidate._replace(stem=labels[0], letters=order)
     named = triple_candidates(labels) if len(refs) == 3 else rotation_candidates(labels)
     match = next((other for other in named if len(other.refs) == len(refs)), None)
     if match is None:
@@ -134,15 +134,17 @@ def _with_labels(
     candidate = candidate._replace(stem=match.stem)
     # The match was made among these columns alone, so its refs are places in the user's list.
     places = [ref.column for ref in match.refs]
-    if match.labels in QUAT_ORDERS:
-        letters = sorted(zip(places, match.labels, strict=True))
-        return candidate._replace(labels="".join(letter for _, letter in letters))
+    if match.letters in QUAT_ORDERS:
+        letters = sorted(zip(places, match.letters, strict=True))
+        return candidate._replace(letters="".join(letter for _, letter in letters))
     if len(refs) == 3:
         # Producers disagree on which axis is roll, and some call any three angles X, Y, Z.
         repeats = options.from_order is not None and options.from_order.repeats
-        is_trusted = match.labels != "rpy" and not (by_position and repeats)
+        is_trusted = match.labelling is not Labelling.ATTITUDE and not (by_position and repeats)
     else:
-        is_trusted = bool(match.labels) and not (match.labels == "q0" and options.quat_order)
+        is_overruled = match.labelling is Labelling.FROM_ZERO and options.quat_order
+        is_trusted = match.is_labelled and not is_overruled
     if not is_trusted:
         return candidate
-    return candidate._replace(refs=tuple(refs[place] for place in places), labels=match.labels)
+    in_order = tuple(refs[place] for place in places)
+    return candidate._replace(refs=in_order, letters=match.letters, labelling=match.labelling)

@@ -143,7 +143,8 @@ class Search:
     def _consider(self, candidates: Iterable[Candidate], normalize: bool = False) -> None:
         kind = self.options.kind
         for candidate in candidates:
-            if kind == "rotvec" and candidate.kind == "euler" and candidate.labels in ("xyz", ""):
+            is_xyz = candidate.letters == "xyz" or not candidate.is_labelled
+            if kind == "rotvec" and candidate.kind == "euler" and is_xyz:
                 candidate = candidate._replace(kind=kind)
             numbers = {(ref.column, ref.element) for ref in candidate.refs}
             if kind not in (None, candidate.kind) or numbers & self._taken:
@@ -168,15 +169,15 @@ class Search:
         self.evidence.undecided = True
         # All gaps so far. Well-named columns are trusted, and checked when their values come.
         return candidate.naming is Naming.LIKELY and bool(
-            candidate.labels or candidate.kind in TRIPLES
+            candidate.letters or candidate.labelling or candidate.kind in TRIPLES
         )
 
     def _doubt_shared_scalars(self) -> None:
         """In x,y,z,w,x,y,z the w may belong to either side. If both fit, neither is trusted."""
-        places = {c.refs[0]: n for n, (c, _) in enumerate(self.found) if c.labels == "wxyz"}
+        places = {c.refs[0]: n for n, (c, _) in enumerate(self.found) if c.letters == "wxyz"}
         for rival in by_name.rotation_candidates(self.labels) if places else ():
             place = places.get(rival.refs[0])
-            if rival.labels != "wxyz" or place is None or rival.refs == self.found[place][0].refs:
+            if rival.letters != "wxyz" or place is None or rival.refs == self.found[place][0].refs:
                 continue
             if self._confirm(rival, resolve(rival, self.options, self.evidence), False):
                 scalar = column_list(self.table, [rival.refs[0].column])

@@ -10,7 +10,7 @@ from euler_cli.meaning.names import words
 from euler_cli.rotation.orders import Order
 from euler_cli.tracks.find import components
 from euler_cli.tracks.find.components import Group, occurrences, refs_of
-from euler_cli.tracks.track import Candidate, Naming
+from euler_cli.tracks.track import Candidate, Labelling, Naming
 
 _ATTITUDE = ("roll", "pitch", "yaw")
 # Other words for roll, pitch and yaw. Each may mean something else where it stands alone.
@@ -70,7 +70,9 @@ def listed_triples(labels: tuple[str, ...], order: Order | None = None) -> list[
         refs = tuple(Ref(member.column) for member in sorted(group.members))
         if set(parts) == set("rpy"):
             refs = refs_of(dict(group.members), "rpy")
-            found.append(Candidate(kind, refs, Naming.LIKELY, group.stem, "rpy"))
+            found.append(
+                Candidate(kind, refs, Naming.LIKELY, group.stem, labelling=Labelling.ATTITUDE)
+            )
         elif all(part.isdigit() for part in parts):
             found.append(listed_candidate(refs, group.stem, ""))
         elif set(parts) != set("xyz"):
@@ -78,12 +80,12 @@ def listed_triples(labels: tuple[str, ...], order: Order | None = None) -> list[
     if refs := _attitude_by_synonyms(labels):
         # Android and Cinema 4D have these words for other axes, so other orders go by position.
         if order is None or order in names.AEROSPACE or order.attitude_axes:
-            found.append(Candidate("euler", refs, Naming.LIKELY, labels="rpy"))
+            found.append(Candidate("euler", refs, Naming.LIKELY, labelling=Labelling.ATTITUDE))
         else:
             found.append(Candidate("euler", tuple(sorted(refs)), Naming.LIKELY))
     # Photogrammetry's angles are about x, y and z by definition.
     if refs := _one_of_each(labels, ({"omega"}, {"phi"}, {"kappa"})):
-        found.append(Candidate("euler", refs, Naming.LIKELY, labels="xyz"))
+        found.append(Candidate("euler", refs, Naming.LIKELY, letters="xyz"))
     for letters in _GREEK:
         columns = _columns_with(labels, letters)
         if len(columns) == 3:
@@ -95,8 +97,9 @@ def listed_candidate(refs: tuple[Ref, ...], stem: str, unit: str) -> Candidate:
     """Three numbers that share one name, such as the elements of a list."""
     kind, naming = triple_naming(stem, unit)
     if "ypr" in words(stem):
-        return Candidate(kind, refs[::-1], naming, stem, "rpy")
-    return Candidate(kind, refs, naming, stem, "rpy" if "rpy" in words(stem) else "")
+        return Candidate(kind, refs[::-1], naming, stem, labelling=Labelling.ATTITUDE)
+    labelling = Labelling.ATTITUDE if "rpy" in words(stem) else None
+    return Candidate(kind, refs, naming, stem, labelling=labelling)
 
 
 def triple_naming(stem: str, unit: str) -> tuple[str, Naming]:
@@ -118,7 +121,13 @@ def _attitudes(group: Group) -> Iterator[Candidate]:
     naming = Naming.ANONYMOUS if words(group.stem) & vocabulary.DERIVED else Naming.LIKELY
     for columns in occurrences(group.members):
         if columns.keys() >= set(_ATTITUDE):
-            yield Candidate("euler", refs_of(columns, _ATTITUDE), naming, group.stem, "rpy")
+            yield Candidate(
+                "euler",
+                refs_of(columns, _ATTITUDE),
+                naming,
+                group.stem,
+                labelling=Labelling.ATTITUDE,
+            )
 
 
 def _lettered(group: Group, labels: tuple[str, ...]) -> Iterator[Candidate]:

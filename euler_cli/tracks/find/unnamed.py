@@ -15,7 +15,7 @@ from euler_cli.timing.columns import is_time_or_frame
 from euler_cli.tracks.evidence import Evidence, sample_of
 from euler_cli.tracks.find.packed import POSE_SIZE, joint_candidates, joint_triples
 from euler_cli.tracks.find.triples import triple_candidates
-from euler_cli.tracks.track import TRIPLES, Candidate, Naming, Track, TrackOptions
+from euler_cli.tracks.track import TRIPLES, Candidate, Labelling, Naming, Track, TrackOptions
 from euler_cli.tracks.wording import column_list, column_span
 
 _TUM_SIZE = POSE_SIZE + 1
@@ -76,7 +76,7 @@ def vector_parts(evidence: Evidence, in_cells: Sequence[Candidate]) -> Iterator[
 
 def if_scaled(candidate: Candidate, evidence: Evidence) -> Candidate | None:
     """The candidate for --normalize to repair, unless that would make a rotation of anything."""
-    if candidate.stem or candidate.labels not in ("", "tum") or len(candidate.refs) == 3:
+    if candidate.stem or candidate.is_labelled or len(candidate.refs) == 3:
         return candidate
     values = evidence.numbers(candidate.refs)
     if candidate.kind == "matrix":
@@ -93,7 +93,7 @@ def if_scaled(candidate: Candidate, evidence: Evidence) -> Candidate | None:
 def column_titles(candidate: Candidate, track: Track) -> dict[int, str]:
     """The names that a lone track's layout implies for the other columns of a headerless file."""
     titles: dict[Ref, str] = dict(zip(track.translation, ("tx", "ty", "tz"), strict=False))
-    if candidate.labels == "tum":
+    if candidate.labelling is Labelling.TUM:
         first = candidate.refs[0].column - 4
         titles = {Ref(first + n): name for n, name in enumerate(("timestamp", "tx", "ty", "tz"))}
     return {ref.column: name for ref, name in titles.items() if ref.size == 1}
@@ -169,7 +169,8 @@ def _quaternions(
         return [Candidate("quat", refs[starts[0] : starts[0] + 4], Naming.ANONYMOUS)]
     table = evidence.table
     is_tum_shaped = starts_with_clock and len(refs) == _TUM_SIZE == refs[-1].column + 1
-    candidate = Candidate("quat", refs[-4:], Naming.LIKELY, labels="tum" if is_tum_shaped else "")
+    labelling = Labelling.TUM if is_tum_shaped else None
+    candidate = Candidate("quat", refs[-4:], Naming.LIKELY, labelling=labelling)
     rivals = [start for start in starts if start != last and (start or not starts_with_clock)]
     if not rivals:
         return [candidate]

@@ -7,13 +7,15 @@ from itertools import islice
 import numpy as np
 
 from euler_cli.cells.column import Ref
+from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError
 from euler_cli.meaning import names, vocabulary
 from euler_cli.meaning.fit import are_matrix_lines, count_valid, is_trivial
+from euler_cli.meaning.guess import Basis, Guess, best_founded, given
 from euler_cli.notes import Note, warning
 from euler_cli.rotation.orders import QUAT_ORDERS
 from euler_cli.tracks.evidence import Evidence
-from euler_cli.tracks.track import Candidate, Track, TrackOptions
+from euler_cli.tracks.track import Candidate, Labelling, Track, TrackOptions
 from euler_cli.tracks.wording import column_labels, column_place, column_span
 
 # The scalar as PX4 and Xsens MT Manager name it. Both document that it comes first.
@@ -22,52 +24,95 @@ _MVN_SEGMENT = r"(Pelvis|L5|T8|(Left|Right) (Upper|Lower) (Arm|Leg)) q0"
 # Times since 1970 are larger than this in any unit finer than seconds.
 _MOST_SECONDS = 1e11
 _LONGEST_STEP_S = 1000
+_OPTION = "--quat-order"
+_ALSO_A_MATRIX = warning(
+    "These lines were read as quaternions because of --quat-order, but together they also "
+    "make a matrix. Give --from quat to confirm it; for the matrix, leave out --quat-order."
+)
 
 
 def resolve_quaternion(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> Track:
-    table, given = evidence.table, options.quat_order
+    """The track with its numbers as wxyz, or with a doubt if nothing says which is the scalar."""
+    table = evidence.table
     if len(candidate.refs) == 3:
         refs = names.in_axis_order(candidate.refs, column_labels(table, candidate.refs))
         return Track("", "quat", refs, "quaternion xyz, with w worked out")
     if doubt := _matrix_lines(candidate, evidence):
         return Track("", "quat", candidate.refs, "lines of a matrix", doubt=doubt)
-    is_as_listed = list(candidate.refs) == sorted(candidate.refs)
-    stated = table.facts.quat_orders.get(candidate.refs[0].column, "") if is_as_listed else ""
-    spelled = "" if table.facts.has_header else stated
-    if stated and not spelled:
-        candidate = candidate._replace(labels=stated)
-    is_lettered = sorted(candidate.labels) == sorted("wxyz") and not spelled
-    is_bare = len(table.columns) == 4 and not table.facts.has_header
-    order, note = candidate.labels if is_lettered else given, None
-    if spelled:
-        order, note = given or spelled, _of_spelled_order(spelled, given)
-    if order is None:
-        order, note = _usual_order(candidate, evidence)
-    elif options.kind is None and is_bare and _may_be_matrix(candidate, evidence):
-        note = warning(
-            "These lines were read as quaternions because of --quat-order, but together they also "
-            "make a matrix. Give --from quat to confirm it; for the matrix, leave out --quat-order."
-        )
-    if order is None:
+    stated = _stated_order(candidate, table)
+    # Letters in a header or in the cells name each number, so they leave the option nothing to say.
+    letters = candidate.letters or (stated.value if stated and table.facts.has_header else "")
+    if letters:
+        guess: Guess[str] | None = Guess(letters, Basis.STATED, _OPTION)
+    else:
+        guess = best_founded(given(options.quat_order, _OPTION), stated)
+        guess = guess or _usual_order(candidate, evidence)
+    if guess is None:
         read_as, doubt = "quaternion, order unknown", _unknown_order(candidate, evidence)
         return Track("", "quat", candidate.refs, read_as, doubt=doubt, lacks="quat_order")
+    order, notes = guess.value, list(guess.notes())
+    is_bare = len(table.columns) == 4 and not table.facts.has_header
+    if (
+        options.kind is None
+        and is_bare
+        and not guess.is_assumed
+        and _may_be_matrix(candidate, evidence)
+    ):
+        notes.append(_ALSO_A_MATRIX)
     refs = tuple(candidate.refs[order.index(letter)] for letter in "wxyz")
     in_file = "".join(letter for _, letter in sorted(zip(refs, "wxyz", strict=True)))
     # Under --columns, the option may describe the user's list as well as the file.
-    agrees = given == in_file or (given == order and (candidate.is_chosen or not is_lettered))
-    how = in_file if in_file in QUAT_ORDERS else "by its names" if candidate.labels else order
+    describes_list = options.quat_order == order and (candidate.is_chosen or not letters)
+    agrees = options.quat_order == in_file or describes_list
+    how = in_file if in_file in QUAT_ORDERS else "by its names" if candidate.is_labelled else order
     return Track(
         "",
         "quat",
         refs,
         f"quaternion {how}",
-        notes=tuple(filter(None, (note, _of_omitted_zeros(refs, evidence)))),
+        notes=(*notes, *filter(None, [_of_omitted_zeros(refs, evidence)])),
         follows=frozenset(["quat_order"] if agrees else []),
     )
 
 
+def _stated_order(candidate: Candidate, table: Table) -> Guess[str] | None:
+    """The order that the file gives for these columns, unless the user has rearranged them."""
+    order = table.facts.quat_orders.get(candidate.refs[0].column)
+    if order is None or list(candidate.refs) != sorted(candidate.refs):
+        return None
+    account = f"The text above the table lists the quaternion as {', '.join(order)}"
+    return Guess(order, Basis.STATED, _OPTION, account)
+
+
+def _usual_order(candidate: Candidate, evidence: Evidence) -> Guess[str] | None:
+    """The order that files of this shape have, with a doubt unless it is documented."""
+    table = evidence.table
+    if candidate.labelling is Labelling.FROM_ZERO:
+        first = table.columns[candidate.refs[0].column].label
+        is_mvn = any(re.fullmatch(_MVN_SEGMENT, label) for label in table.labels())
+        if is_mvn or re.fullmatch(_DOCUMENTED_SCALAR, first):
+            account = "q0..q3 read as scalar-first (wxyz); --quat-order xyzw overrides"
+            return Guess("wxyz", Basis.USUAL, _OPTION, account)
+        doubt = "Give --quat-order wxyz to confirm it, or --quat-order xyzw if the scalar is last."
+        return Guess(
+            "wxyz", Basis.USUAL, _OPTION, "q0..q3 were read as scalar-first, as is usual", doubt
+        )
+    if candidate.labelling is not Labelling.TUM:
+        return None
+    # TUM has spaces and seconds. Other programs write the same shape with the scalar first.
+    has_spaces, has_seconds = table.facts.delimiter.isspace(), _counts_seconds(evidence)
+    if not (has_spaces or has_seconds):
+        return None
+    account = "With no header, the 8 numbers were taken for TUM: t tx ty tz qx qy qz qw"
+    doubt = (
+        f"A TUM file has {'its time in seconds' if has_spaces else 'spaces between them'}, "
+        "so give --quat-order xyzw to confirm it, or --quat-order wxyz if the scalar is first."
+    )
+    return Guess("xyzw", Basis.USUAL, _OPTION, account, "" if has_spaces and has_seconds else doubt)
+
+
 def _of_omitted_zeros(refs: Sequence[Ref], evidence: Evidence) -> Note | None:
-    """Protocol Buffers leave out a member that is 0, so that a whole pose looks like a gap."""
+    """Warn if gaps are poses whose zeros were left out, as Protocol Buffers do."""
     if not evidence.table.facts.has_keyed_rows:
         return None
     for cells in islice(evidence.samples(), 1):
@@ -84,7 +129,9 @@ def _of_omitted_zeros(refs: Sequence[Ref], evidence: Evidence) -> Note | None:
 
 def _may_be_matrix(candidate: Candidate, evidence: Evidence) -> bool:
     """With a small translation, each line of a pose matrix has unit length too."""
-    is_named = candidate.labels or names.words(candidate.stem) & (vocabulary.QUATERNION | {"q"})
+    is_named = candidate.is_labelled or names.words(candidate.stem) & (
+        vocabulary.QUATERNION | {"q"}
+    )
     if is_named or candidate.is_chosen or candidate.refs[0].size > 1:
         return False
     return are_matrix_lines(evidence.numbers(candidate.refs))
@@ -99,45 +146,6 @@ def _matrix_lines(candidate: Candidate, evidence: Evidence) -> EulerError | None
         f"{table.source.name}: these rows are the lines of a matrix, and no quaternions.",
         "Put each matrix in one row or one record, or leave nothing in the file but its numbers. "
         f"To read quaternions all the same, give --columns {column_span(table, candidate.refs)}.",
-    )
-
-
-def _of_spelled_order(spelled: str, given: str | None) -> Note | None:
-    said = f"The text above the table lists the quaternion as {', '.join(spelled)}"
-    if given is None:
-        return Note(f"{said}.")
-    if given == spelled:
-        return None
-    return warning(
-        f"{said}, but it was read as {given}. Leave out --quat-order to follow the file."
-    )
-
-
-def _usual_order(candidate: Candidate, evidence: Evidence) -> tuple[str | None, Note | None]:
-    """The order that files of this shape have, with a warning unless it is documented."""
-    table = evidence.table
-    if candidate.labels == "q0":
-        is_documented = re.fullmatch(
-            _DOCUMENTED_SCALAR, table.columns[candidate.refs[0].column].label
-        )
-        if is_documented or any(re.fullmatch(_MVN_SEGMENT, label) for label in table.labels()):
-            return "wxyz", Note("q0..q3 read as scalar-first (wxyz); --quat-order xyzw overrides.")
-        return "wxyz", warning(
-            "q0..q3 were read as scalar-first, as is usual. "
-            "Give --quat-order wxyz to confirm it, or --quat-order xyzw if the scalar is last."
-        )
-    if candidate.labels != "tum":
-        return None, None
-    # TUM has spaces and seconds. Other programs write the same shape with the scalar first.
-    has_spaces, has_seconds = table.facts.delimiter.isspace(), _counts_seconds(evidence)
-    taken = "With no header, the 8 numbers were taken for TUM: t tx ty tz qx qy qz qw."
-    if has_spaces and has_seconds:
-        return "xyzw", Note(taken)
-    if not (has_spaces or has_seconds):
-        return None, None
-    return "xyzw", warning(
-        f"{taken} A TUM file has {'its time in seconds' if has_spaces else 'spaces between them'}, "
-        "so give --quat-order xyzw to confirm it, or --quat-order wxyz if the scalar is first."
     )
 
 

@@ -6,14 +6,14 @@ from euler_cli.cells.column import Ref, packed_refs
 from euler_cli.cells.facts import Stated
 from euler_cli.errors import EulerError
 from euler_cli.meaning import names, vocabulary
+from euler_cli.meaning.guess import Basis, Guess, given
 from euler_cli.meaning.shapes import SIZES
-from euler_cli.notes import Note
 from euler_cli.rotation.algebra.validation import MAX_DRIFT
 from euler_cli.rotation.orders import parse_order
 from euler_cli.tracks.evidence import Evidence
 from euler_cli.tracks.read.quaternion_order import resolve_quaternion
 from euler_cli.tracks.read.triple_axes import resolve_angles, resolve_vector
-from euler_cli.tracks.track import Candidate, Track, TrackOptions
+from euler_cli.tracks.track import Candidate, Labelling, Track, TrackOptions
 from euler_cli.tracks.wording import column_place
 
 
@@ -26,8 +26,9 @@ def resolve(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> 
         "euler": resolve_angles,
     }[candidate.kind]
     track = resolver(candidate, options, evidence)
-    has_labels = candidate.labels not in ("", "tum")
-    is_named = has_labels or bool(names.words(candidate.stem) & (vocabulary.ANY_ROTATION | {"q"}))
+    is_named = candidate.is_labelled or bool(
+        names.words(candidate.stem) & (vocabulary.ANY_ROTATION | {"q"})
+    )
     return track._replace(notes=(*candidate.notes, *track.notes), is_named=is_named)
 
 
@@ -39,10 +40,11 @@ def resolve_stated(stated: Stated, options: TrackOptions, evidence: Evidence) ->
         size, sizes = evidence.size_of(refs[0].column), SIZES[stated.kind]
         refs = packed_refs(refs[0].column, size if size and size in sizes else sizes[0])
     doubt = None
-    if stated.is_labelled:
-        labels = {"quat": "wxyz", "matrix": "stated"}.get(stated.kind, "xyz")
-    else:
-        labels = "unknown" if stated.kind == "matrix" else ""
+    letters, labelling = "", None
+    if stated.kind == "matrix":
+        labelling = Labelling.STATED if stated.is_labelled else Labelling.UNKNOWN
+    elif stated.is_labelled:
+        letters = "wxyz" if stated.kind == "quat" else "xyz"
     if stated.order:
         order = parse_order(stated.order, f"{source}: the order")
         if options.from_order not in (None, order, order if order.repeats else order.twin):
@@ -51,8 +53,10 @@ def resolve_stated(stated: Stated, options: TrackOptions, evidence: Evidence) ->
                 f"but --from-order says {options.from_order}.",
                 "Leave out --from-order, or overrule the file by adding --columns.",
             )
-        options, labels = options._replace(from_order=order), order.axes
-    candidate = Candidate(stated.kind, refs, labels=labels, unit=stated.units)
+        options, letters = options._replace(from_order=order), order.axes
+    candidate = Candidate(
+        stated.kind, refs, letters=letters, labelling=labelling, unit=stated.units
+    )
     track = resolve(candidate, options, evidence)
     return track._replace(
         name=stated.name,
@@ -64,26 +68,25 @@ def resolve_stated(stated: Stated, options: TrackOptions, evidence: Evidence) ->
 
 
 def _resolve_matrix(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> Track:
-    refs, layout, notes = candidate.refs, options.matrix_layout, []
+    refs = candidate.refs
     rows, columns = (4, 4) if len(refs) == 16 else (3, len(refs) // 3)
-    is_labelled = candidate.labels in ("rows", "stated")
-    is_transposed = layout == "column-major"
-    if is_labelled:
+    is_labelled = candidate.labelling in (Labelling.GRID, Labelling.STATED)
+    guess = given(options.matrix_layout, "--matrix-layout")
+    if guess is None and rows == 4:
+        guess = _shown_layout(refs, evidence)
+    is_transposed = guess is not None and guess.value == "column-major"
+    if is_labelled and options.matrix_layout:
         # Labels say where each entry belongs. Only those listed by rows can be a row-vector matrix.
-        is_listed_by_rows = candidate.labels == "rows" and list(refs) == sorted(refs)
+        is_listed_by_rows = candidate.labelling is Labelling.GRID and list(refs) == sorted(refs)
         is_transposed &= rows == columns and is_listed_by_rows
-    shown = _shown_layout(refs, evidence) if layout is None and rows == 4 else None
-    if shown == "column-major":
-        is_transposed = True
-        notes.append(Note("The 4x4 has its translation last, so it was read as column-major."))
     grid = [
         refs[row::rows] if is_transposed else refs[row * columns : (row + 1) * columns]
         for row in range(rows)
     ]
     how = " column-major" if is_transposed else "" if is_labelled else " row-major"
-    is_untold = not (layout or shown or is_labelled)
+    is_untold = not (guess or is_labelled)
     # Entries that are labelled and listed by columns agree with column-major as they are.
-    agrees = is_transposed or layout != "column-major" or list(refs) != sorted(refs)
+    agrees = is_transposed or options.matrix_layout != "column-major" or list(refs) != sorted(refs)
     track = Track(
         "",
         "matrix",
@@ -92,10 +95,10 @@ def _resolve_matrix(candidate: Candidate, options: TrackOptions, evidence: Evide
         translation=tuple(ref for row in grid[:3] for ref in row[3:]),
         border=tuple(grid[3]) if rows == 4 else (),
         is_layout_assumed=is_untold and rows == 4,
-        notes=tuple(notes),
+        notes=guess.notes() if guess else (),
         follows=frozenset(["matrix_layout"] if agrees else []),
     )
-    if not (is_untold and candidate.labels == "unknown"):
+    if not (is_untold and candidate.labelling is Labelling.UNKNOWN):
         return track
     doubt = EulerError(
         f"{column_place(evidence.table, candidate.columns)}: nothing says whether the matrix "
@@ -109,7 +112,7 @@ def _resolve_matrix(candidate: Candidate, options: TrackOptions, evidence: Evide
     )
 
 
-def _shown_layout(refs: tuple[Ref, ...], evidence: Evidence) -> str | None:
+def _shown_layout(refs: tuple[Ref, ...], evidence: Evidence) -> Guess[str] | None:
     """The layout of a 4x4, by where its translation stands; None if it has shown none."""
     # A translation too small to be a fault in the wrong place is the weaker sign.
     for least in (MAX_DRIFT, 0):
@@ -119,7 +122,8 @@ def _shown_layout(refs: tuple[Ref, ...], evidence: Evidence) -> str | None:
                 for edge in (refs[12:15], refs[3:12:4])
             )
             if in_last_row > in_last_column and (least or not in_last_column):
-                return "column-major"
+                account = "The 4x4 has its translation last, so it was read as column-major"
+                return Guess("column-major", Basis.INFERRED, "--matrix-layout", account)
             if in_last_column > in_last_row or (in_last_column and not least):
-                return "row-major"
+                return Guess("row-major", Basis.INFERRED, "--matrix-layout")
     return None

@@ -7,14 +7,16 @@ import numpy as np
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError
 from euler_cli.meaning import names
+from euler_cli.meaning.guess import Basis, Guess, best_founded, given
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import UNIT_NAMES, listed
 from euler_cli.rotation.algebra.validation import MAX_DRIFT
 from euler_cli.rotation.orders import ATTITUDE, Order
 from euler_cli.tracks.evidence import Evidence
-from euler_cli.tracks.track import Candidate, Track, TrackOptions
+from euler_cli.tracks.track import Candidate, Labelling, Track, TrackOptions
 from euler_cli.tracks.wording import column_labels, column_place
 
+_OPTION = "--from-units"
 _USUAL_AXES = ATTITUDE | {"heading": "z"}
 _USUAL_SYMBOLS = {"r": "x", "p": "y", "h": "z", "phi": "x", "theta": "y", "psi": "z"}
 
@@ -23,9 +25,10 @@ def resolve_vector(candidate: Candidate, options: TrackOptions, evidence: Eviden
     table = evidence.table
     refs = names.in_axis_order(candidate.refs, column_labels(table, candidate.refs))
     stated = _stated_unit(candidate, table)
-    units = options.from_units or stated
+    guess = _unit(stated, options)
+    units = guess and guess.value
     read_as = f"rotation vector, {UNIT_NAMES.get(units or '', 'unit unknown')}"
-    notes = _unit_notes(stated, options)
+    notes = guess.notes() if guess else ()
     track = Track("", "rotvec", refs, read_as, units=units or "rad", notes=notes)
     if stated or (units and options.kind):
         return track
@@ -51,8 +54,8 @@ def resolve_vector(candidate: Candidate, options: TrackOptions, evidence: Eviden
 
 def resolve_angles(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> Track:
     table, refs, order = evidence.table, candidate.refs, options.from_order
-    stated = _stated_unit(candidate, table)
-    units = options.from_units or stated or "deg"
+    guess = _unit(_stated_unit(candidate, table), options) or Guess("deg", Basis.USUAL, _OPTION)
+    units = guess.value
     if order is None:
         doubt = EulerError(
             f"{column_place(table, candidate.columns)}: these look like Euler angles, "
@@ -70,8 +73,8 @@ def resolve_angles(candidate: Candidate, options: TrackOptions, evidence: Eviden
         f"{order.words}, {UNIT_NAMES[units]}",
         order,
         units,
-        is_unit_assumed=not (options.from_units or stated),
-        notes=(*([note] if note else []), *_unit_notes(stated, options)),
+        is_unit_assumed=guess.is_assumed,
+        notes=(*([note] if note else []), *guess.notes()),
     )
     if axes == order.axes:
         return track
@@ -91,13 +94,13 @@ def resolve_angles(candidate: Candidate, options: TrackOptions, evidence: Eviden
 
 def _axes(candidate: Candidate, order: Order, table: Table) -> tuple[str, Note | None]:
     """The axis of each of the candidate's numbers, and what to say if the names do not give it."""
-    if candidate.labels not in ("", "rpy"):
-        return candidate.labels, None
+    if candidate.letters:
+        return candidate.letters, None
     labels = column_labels(table, candidate.refs)
     doubt = ""
     if not order.repeats and (named := names.three_axes(labels, order)):
         axes = named
-    elif candidate.labels == "rpy":
+    elif candidate.labelling is Labelling.ATTITUDE:
         attitude = order.attitude_axes or ATTITUDE
         axes = "".join(attitude[angle] for angle in ("roll", "pitch", "yaw"))
         in_file = "".join(axis for _, axis in sorted(zip(candidate.refs, axes, strict=True)))
@@ -149,13 +152,14 @@ def _stated_unit(candidate: Candidate, table: Table) -> str | None:
     return candidate.unit or names.angle_unit(column.unit) or bracketed or in_name
 
 
-def _unit_notes(stated: str | None, options: TrackOptions) -> tuple[Note, ...]:
-    given = options.from_units
-    if not (stated and given) or stated == given:
-        return ()
-    return (
-        warning(
-            f"The file says that its angles are {UNIT_NAMES[stated]}, but they were read as "
-            f"{UNIT_NAMES[given]}. Leave out --from-units to follow the file."
-        ),
+def _unit(stated: str | None, options: TrackOptions) -> Guess[str] | None:
+    """The unit of the angles, if the option or the file gives it."""
+    if stated is None or options.from_units is None:
+        return given(options.from_units, _OPTION) or (
+            Guess(stated, Basis.STATED, _OPTION) if stated else None
+        )
+    account = f"The file says that the unit of its angles is {UNIT_NAMES[stated]}"
+    in_file = Guess(stated, Basis.STATED, _OPTION, account)
+    return best_founded(
+        given(options.from_units, _OPTION), in_file, read_as=UNIT_NAMES[options.from_units]
     )
