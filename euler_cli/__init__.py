@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         convert_frame,
         from_euler,
         register_extractor,
+        register_reader,
         smooth,
         to_euler,
     )
@@ -25,6 +26,7 @@ __all__ = [
     "convert_frame",
     "from_euler",
     "register_extractor",
+    "register_reader",
     "smooth",
     "to_euler",
 ]

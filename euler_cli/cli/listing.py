@@ -6,6 +6,7 @@ from euler_cli.cli.command import command
 from euler_cli.errors import EulerError, UsageError
 from euler_cli.extractors.registry import BUILT_IN, find_extractor, method_names
 from euler_cli.formats.catalog import FORMATS
+from euler_cli.formats.plug_ins import plug_ins
 from euler_cli.rotation.orders import ATTITUDE, LABELLED_PRESETS, ORDERS, PRESETS, parse_order
 from euler_cli.streams.paths import COMPRESSIONS
 
@@ -70,14 +71,18 @@ def _formats() -> Listing:
         [name, " ".join(entry.extensions), "read, write" if entry.writer else "read", entry.about]
         for name, entry in FORMATS.items()
     ]
+    rows += [
+        [each.extension[1:], each.extension, "read", f"Plug-in: {each.origin}"]
+        for each in plug_ins()
+    ]
     return (
         ["format", "extensions", "", "about"],
         rows,
         "Input is judged by its content. Text includes exports of OptiTrack, Vicon, Qualisys, "
         "Xsens, Movella, OpenSim, APDM, TUM, KITTI, EuRoC, ROS, PX4, ArduPilot, COLMAP and g2o, "
         f"and printed matrices. A file may be compressed: {' '.join(COMPRESSIONS)}. A format "
-        "that needs a library says how to install it. FBX, glTF animations and ArduPilot's .bin "
-        "are not read.",
+        "that needs a library says how to install it. A plug-in can add a format by its "
+        "extension.",
     )
 
 

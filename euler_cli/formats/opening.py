@@ -9,6 +9,7 @@ from euler_cli.errors import EulerError
 from euler_cli.formats import signatures
 from euler_cli.formats.catalog import FORMATS, format_by_extension, load
 from euler_cli.formats.json import signature
+from euler_cli.formats.plug_ins import plug_in_for
 from euler_cli.formats.sections import open_section
 from euler_cli.limits import LINE_BYTES
 from euler_cli.streams.lines import head_text, without_comments
@@ -21,12 +22,16 @@ _CONTROL = re.compile(r"[\0-\x08\x0e-\x1a]")
 _LINE_END = re.compile(rb"[\r\n]")
 _XML_ELEMENT = re.compile(r"<[\w:]+[\s>]")
 _YAML_KEY = re.compile(r"(?:- +)?[\w.\"'-]+ *:\s")
-_BVH = re.compile(r"(?i)HIERARCHY\s")
 _OPENING_CHARACTERS = 4096
 _WAIT_S = 1.0
 
 
 def open_table(source: Source, options: ReadOptions) -> Table:
+    """The file's table, or that of the section that is wanted or likeliest."""
+    if not (options.input_format or source.is_folder) and (plug_in := plug_in_for(source.name)):
+        from euler_cli.formats.columnar.from_plug_in import open_with
+
+        return open_with(plug_in, source)
     if source.live:
         # Loaded while the pipe is still silent, so that its first row is answered promptly.
         importlib.import_module("pyarrow.compute")
@@ -53,12 +58,8 @@ def _format_of(source: Source, options: ReadOptions) -> str:
     opening = _opening(source, options)
     if opening is None:
         return _late_binary_format(source)
-    if name:
+    if name := name or signatures.text_format(opening):
         return name
-    if _BVH.match(opening):
-        return "bvh"
-    if signatures.is_mvnx(opening):
-        return "mvnx"
     # Flat YAML cannot be told from labelled lines by its content.
     is_yaml = format_by_extension(source.name) == "yaml" and _YAML_KEY.match(opening)
     return signature.format_of(opening) or ("yaml" if is_yaml else "csv")

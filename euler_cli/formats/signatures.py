@@ -1,35 +1,16 @@
-"""Tell binary formats and XML apart by their first bytes, and name those that are not read."""
+"""Tell formats apart by their first bytes, and name those that are not read."""
 
 import re
 
 from euler_cli.errors import EulerError
+from euler_cli.formats.catalog import FORMATS
 
 ENOUGH_BYTES = 128
 """Every signature but that of HDF5 after a user block lies within so many bytes."""
 FARTHEST_HDF5_START = 1 << 20
 
-BAG_METADATA = b"rosbag2_bagfile_information:"
-"""How the metadata.yaml of a ROS 2 bag starts. It stands for the whole bag."""
 
-_SIGNATURES = (
-    ("parquet", rb"PAR1"),
-    ("arrow", rb"ARROW1|\xff\xff\xff\xff|FEA1"),
-    # Both are zip archives, but the name of an .npz's first member ends in .npy.
-    ("npz", rb"PK\x03\x04.{26}[^\0]{0,1000}?\.npy"),
-    ("xlsx", rb"PK\x03\x04|\xd0\xcf\x11\xe0"),
-    ("npy", rb"\x93NUMPY"),
-    # The text of the header is free, and Qualisys writes its own. Version and byte order end it.
-    ("mat", rb".{124}(?:\0[\x01\x02]IM|[\x01\x02]\0MI)|MATLAB [57]\.[03] MAT-file"),
-    ("hdf5", rb"\x89HDF\r\n"),
-    ("bag", rb"#ROSBAG V\d"),
-    ("db3", rb"SQLite format 3\0|" + BAG_METADATA),
-    ("mcap", rb"\x89MCAP"),
-    ("ulog", rb"ULog\x01\x12\x35"),
-    # The block of the parameters, the letter P, and small numbers, of which some byte is zero.
-    ("c3d", rb"[\x02-\x1f]P.{0,22}\0"),
-)
 _HDF5 = b"\x89HDF\r\n\x1a\n"
-_MVNX = re.compile(r"(?s)(?:<\?.*?\?>\s*|<!--.*?-->\s*)*+<(?:!DOCTYPE\s+)?(?:\w+:)?mvnx[\s>\[]")
 
 _EXPORT_BVH = "Export the animation as BVH, for example from Blender, and convert that."
 _UNPACK = "Unpack it first. One layer of gzip, bzip2 or zstd can stay."
@@ -44,8 +25,8 @@ _UNREAD = (
     (
         rb"\xa3\x95\x80",
         "an ArduPilot binary log (.bin)",
-        "Turn it into a text log with Mission Planner's `Convert .Bin to .Log`, or into CSV with "
-        "`mavlogdump.py --format csv --types ATT`, and convert that.",
+        "Install the plug-in in examples/ardupilot_reader of euler's source, which reads files "
+        "named .bin. Or make a text log with Mission Planner's `Convert .Bin to .Log`.",
     ),
     (
         rb"\x80[\x02-\x05][\x95}\](c]",
@@ -68,16 +49,18 @@ _UNREAD = (
 
 def binary_format(head: bytes) -> str | None:
     """The name in the catalogue of the binary format that starts with these bytes."""
-    for name, signature in _SIGNATURES:
-        if re.match(signature, head, re.DOTALL):
+    for name, entry in FORMATS.items():
+        if entry.signature and re.match(entry.signature, head, re.DOTALL):
             return name
     # HDF5 may follow a block of the user's own, of 512 bytes or any doubling of that.
     starts = (1 << power for power in range(9, FARTHEST_HDF5_START.bit_length()))
     return "hdf5" if any(head.startswith(_HDF5, start) for start in starts) else None
 
 
-def is_mvnx(opening: str) -> bool:
-    return bool(_MVNX.match(opening))
+def text_format(opening: str) -> str | None:
+    """The name in the catalogue of the text format that names itself in these characters."""
+    named = (name for name, entry in FORMATS.items() if entry.opening)
+    return next((name for name in named if re.match(FORMATS[name].opening, opening)), None)
 
 
 def refuse_unread(head: bytes, file: str) -> None:

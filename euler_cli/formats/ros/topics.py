@@ -11,6 +11,7 @@ from euler_cli import limits
 from euler_cli.cells.column import unique_names
 from euler_cli.errors import EulerError, require
 from euler_cli.formats import signatures
+from euler_cli.formats.catalog import BAG_METADATA
 from euler_cli.formats.damage import DamageError, in_our_words
 from euler_cli.formats.ros import bag, mcap, sqlite
 from euler_cli.formats.ros.storage import Channel, Message, Storage, unpacked
@@ -62,7 +63,7 @@ class Topic:
 def bag_files(source: Source, input_format: str | None) -> list[BagFile]:
     if source.is_folder:
         listing = os.path.join(source.path or "", "metadata.yaml")
-    elif not source.head.startswith(signatures.BAG_METADATA):
+    elif not source.head.startswith(BAG_METADATA):
         return [_bag_file(source, input_format)]
     elif source.path and not source.compression:
         listing = source.path
