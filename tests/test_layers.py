@@ -1,10 +1,12 @@
 """Imports point down the layers of docs/architecture.md."""
 
 import ast
+import re
 from graphlib import TopologicalSorter
 
 import pytest
 
+from euler_cli.meaning import vocabulary
 from tests.support import ROOT
 
 PACKAGE = ROOT / "euler_cli"
@@ -40,6 +42,13 @@ STRANGERS = {
     "options": {"numpy", "pyarrow"},
     "cli": {"numpy", "pyarrow"},
 }
+# "quat", "matrix" and "rotvec" also name our own kinds of rotation.
+MEANINGFUL = vocabulary.ANY_ROTATION.union(
+    vocabulary.POSITION, vocabulary.TIME, vocabulary.COUNT, vocabulary.BODY, vocabulary.MEASURED
+) - {"quat"}
+BVH_KEYWORDS = "position|rotation|scale"
+NEAR_ONE = r"abs\(.* - (?:1|np\.eye\(3\))\)"
+JUDGES = {"MAX_DRIFT", "check_quaternions", "check_matrices", "matrix_drift", "validation"}
 TERMINAL_LIBRARIES = {"click": {"cli"}, "rich": {"cli", "report"}}
 
 
@@ -67,6 +76,46 @@ def test_no_modules_import_each_other_in_a_circle():
         for module, path in paths.items()
     }
     assert len(list(TopologicalSorter(needs).static_order())) > len(paths) / 2
+
+
+def vocabularies_and_tolerances(source):
+    """The places that list words for rotations, times or bodies, or that judge a length."""
+    for node in ast.walk(ast.parse(source)):
+        listed = []
+        if isinstance(node, ast.Set | ast.Tuple | ast.List):
+            listed = [item.value for item in node.elts if isinstance(item, ast.Constant)]
+        elif isinstance(node, ast.Constant) and "|" in str(node.value):
+            listed = re.findall(r"[a-z]{2,}", re.sub(r"\\\w", " ", str(node.value)))
+        if len(MEANINGFUL.intersection(listed)) > 2:
+            yield f"line {node.lineno}: a vocabulary"
+        if isinstance(node, ast.Compare) and re.search(NEAR_ONE, ast.unparse(node)):
+            yield f"line {node.lineno}: a tolerance"
+        if isinstance(node, ast.alias) and node.name in JUDGES:
+            yield f"line {node.lineno}: {node.name}"
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        'WORDS = {"rot", "orientation", "attitude"}',
+        'PATTERN = r"(?i)\\bbone|joint|segment"',
+        "is_unit = np.abs(lengths - 1) < 0.02",
+        "from euler_cli.rotation.algebra.validation import MAX_DRIFT",
+    ],
+)
+def test_vocabularies_and_tolerances_are_noticed(source):
+    assert list(vocabularies_and_tolerances(source))
+
+
+def test_readers_leave_meaning_to_its_layer():
+    found = [
+        f"{path.relative_to(PACKAGE)} {place}"
+        for path in (PACKAGE / "formats").rglob("*.py")
+        for place in vocabularies_and_tolerances(
+            path.read_text(encoding="utf-8").replace(BVH_KEYWORDS, "")
+        )
+    ]
+    assert not found
 
 
 def test_every_module_has_a_layer():

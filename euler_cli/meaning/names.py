@@ -26,6 +26,7 @@ _POSE_IN_KEY = r"(?i)rot|quat|orient|matrix|transform|pose|^q?_?w$|^[qr]$|_r_"
 _SERIES_IN_KEY = r"(?i)quat|rotations|orientations|frames|data|samples"
 _ATTITUDE_IN_FIELD = r"(?i)quat|\bq\b|\bq_?[w0d]\b|\broll\b|\brpy\b"
 _FIRST_COMPONENT = r"(?i:(?:^|[\W_]|q|quat)[w0]$|roll|^[rm]_?[01]{2}$)|[a-z]W$"
+_COUNTER_IN_TEXT = r"(?i)frame|sample|count|index|packet|seq|step|^(?:n|i|no|nr|id|#)$"
 _OTHER_UNIT = r"(?i)[mck]?m|g|n|nm|[uµμ]?t|gauss|.*/.*"
 # Quaternions, poses of seven numbers, and matrices. Three numbers need the name of a rotation.
 _POSE_SIZES = frozenset({4, 7, 9, 12, 16})
@@ -160,6 +161,11 @@ def mentions_series(key: str) -> bool:
 def mentions_attitude(fields: str) -> bool:
     """Whether a message's fields speak of a quaternion, or of roll, pitch and yaw."""
     return bool(re.search(_ATTITUDE_IN_FIELD, fields))
+
+
+def names_counter(label: str) -> bool:
+    """Whether a column's name says that it counts the rows."""
+    return bool(re.search(_COUNTER_IN_TEXT, label))
 
 
 def is_secondary(name: str) -> bool:

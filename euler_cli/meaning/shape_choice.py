@@ -22,6 +22,7 @@ from euler_cli.rotation.types import Floats
 _WINDOWS = 8
 _WINDOW_ROWS = 16
 _WINDOW_NUMBERS = 50_000
+_FEWEST_FRAMES = 10
 _JOINTS_OF_A_BODY = 60
 _MOST_JOINTS = 300
 _WIDEST_SEARCHED = 200
@@ -137,13 +138,15 @@ class _Chooser:
             rival.axis != roles.axis and self._support(rival) >= support
             for rival in self._affordable(rivals)
         )
-        # Custom settles which axis is time. It is doubted if no body has so many joints, and the
-        # poses change far less from one of them to the next than from frame to frame.
-        is_in_doubt |= any(
-            other.rows > max(roles.rows, _JOINTS_OF_A_BODY)
-            and 3 * self._roughness(other) < self._roughness(roles)
-            for other in self._affordable(roles.other_time_axes())
-        )
+        for other in self._affordable(roles.other_time_axes()):
+            # Where the rotation comes last, time comes first. Elsewhere, it was only a guess.
+            is_custom = roles.is_rotation_last
+            is_first = (roles.time_axis or 0) < roles.axis
+            if is_first and other.rows <= max(roles.rows, _FEWEST_FRAMES):
+                continue
+            # Poses change far less from one frame to the next than from one joint to the next.
+            if 3 * self._roughness(other) < self._roughness(roles):
+                roles, is_in_doubt = roles if is_custom else other, True
         is_in_doubt |= len(roles.places) > max(_MOST_JOINTS, roles.rows)
         if not is_in_doubt or roles.time_axis is None:
             return Reading(roles, support)

@@ -92,6 +92,10 @@ class AxisRoles:
         """Whether several rotations share an axis, as in SMPL's N by 3J."""
         return self.shape[self.axis] != self.form.shape[0]
 
+    @property
+    def is_rotation_last(self) -> bool:
+        return max(_free_axes(self.shape, self.form, self.axis), default=-1) < self.axis
+
     @cached_property
     def places(self) -> Places:
         """For each track, where the numbers of its form stand in a row."""

@@ -1,7 +1,7 @@
 """Read typed tables. Structs are flattened into their leaves; lists stay whole."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 
 import pyarrow as pa
@@ -18,6 +18,7 @@ from euler_cli.formats.columnar.bodies import with_bodies_spread
 from euler_cli.formats.columnar.contents import Contents, without_views
 from euler_cli.formats.columnar.pandas_metadata import as_pandas_wrote_it
 from euler_cli.formats.columnar.parquet_types import with_intervals
+from euler_cli.meaning import statements
 from euler_cli.notes import warning
 from euler_cli.streams.source import Source
 
@@ -83,6 +84,7 @@ class TypedTable(Table):
             columns[index].path: columns[index].arrow_field.type for index in self._text_in_bytes
         }
         """The types that typed output is to have, where they are not those of the cells."""
+        self.facts = self.facts._replace(rate=_rate_among(self.metadata))
         if recorded := self.metadata.pop(metadata.KEY, None):
             self._take_metadata(recorded)
 
@@ -157,6 +159,15 @@ def _in_our_words(source: Source, format_name: str) -> Iterator[None]:
             f"{reason(error)}.",
             remedy,
         ) from error
+
+
+def _rate_among(settings: dict[bytes, bytes]) -> float | None:
+    """The frame rate that a key of the schema's metadata gives, such as fps."""
+    for key, value in settings.items():
+        with suppress(ValueError):
+            if rate := statements.rate_of_setting(key.decode(), float(value[:40])):
+                return rate
+    return None
 
 
 def _is_text(cells: pa.Array) -> bool:

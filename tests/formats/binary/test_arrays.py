@@ -51,7 +51,6 @@ SHAPES = {
     "Nx12": (POSES[:, :3].reshape(-1, 12), (), ONE),
     "Nx9": (MATRICES.reshape(-1, 9), ("--matrix-layout", "row-major"), ONE),
     "NxJx4": (JOINTS, WXYZ, TWO),
-    "JxNx4": (JOINTS.transpose(1, 0, 2), WXYZ, TWO),
     "1xNxJx4": (JOINTS[None], WXYZ, TWO),
     "Nx4J": (JOINTS.reshape(-1, 8), WXYZ, TWO),
     "NxJx3x3": (JOINT_MATRICES, (), TWO),

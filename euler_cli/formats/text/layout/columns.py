@@ -11,6 +11,7 @@ from euler_cli.formats.text.layout.head import Head
 from euler_cli.formats.text.layout.layout import Layout
 from euler_cli.formats.text.layout.repeats_and_footer import without_repeats_and_footer
 from euler_cli.formats.text.parsing.rows import TEXT, Row
+from euler_cli.meaning.names import names_counter
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted
 
@@ -106,9 +107,7 @@ def _is_wider_throughout(body: list[Row], below: list[Row], names: int, delimite
 
 def _has_unnamed_index(header: Row, body: list[Row]) -> bool:
     """Whether the first column counts the rows, though its name does not say so."""
-    if re.search(
-        "(?i)frame|sample|count|index|packet|seq|step|^(?:n|i|no|nr|id|#)$", header.cells[0]
-    ):
+    if names_counter(header.cells[0]):
         return False
     firsts = [row.cells[0] for row in body]
     return any(firsts == [str(start + n) for n in range(len(body))] for start in (0, 1))
