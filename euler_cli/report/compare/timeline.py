@@ -14,14 +14,10 @@ from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted
 from euler_cli.progress import Progress
 from euler_cli.report.compare.array_store import ArrayStore, StoredArray
-from euler_cli.rotation.algebra import quaternions
 from euler_cli.rotation.continuity.chains import Carry, Chains
 from euler_cli.rotation.types import Bools, Floats, Ints
+from euler_cli.timing.interpolation import lie_within, neighbours
 
-# Rows this many usual steps and this many seconds apart have a dropout between them.
-_DROPOUT_STEPS, _DROPOUT_S = 10, 0.1
-# A time within this part of a step from a row is that row's time, but for rounding.
-_ROUNDING_STEPS = 1e-3
 # Rows are stored this many rotations at a time, so that even small groups get long stretches.
 _ROTATIONS_AT_A_TIME = 100_000
 # A table of two bodies repeats every second time. A clock with a stutter repeats far fewer.
@@ -41,19 +37,7 @@ class Poses:
 
     def at(self, times: Floats) -> Floats:
         """The poses at these times, by slerp; NaN outside, in a dropout, and next to a gap."""
-        last = len(self.times) - 1
-        after = np.searchsorted(self.times, times).clip(min(1, last), last)
-        before = np.maximum(after - 1, 0)
-        since, until = times - self.times[before], self.times[after] - times
-        span = since + until
-        is_between = (since >= 0) & (until >= 0) & (span > 0)
-        is_between &= span <= max(_DROPOUT_STEPS * self.step, _DROPOUT_S)
-        fractions = np.divide(since, span, out=np.full(len(times), np.nan), where=is_between)
-        found = quaternions.slerp(self.quat[..., before], self.quat[..., after], fractions)
-        # A row stands for its own time, whatever its neighbours are.
-        nearest = np.where(np.abs(since) < np.abs(until), before, after)
-        is_on_row = np.abs(times - self.times[nearest]) <= _ROUNDING_STEPS * self.step
-        return np.where(is_on_row & np.isnan(found), self.quat[..., nearest], found)
+        return neighbours(self.times, self.step, times).poses(self.quat)
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,8 +84,7 @@ class Timeline:
 
     def spans(self, times: Floats) -> Bools:
         """Which of these times lie from its first row to its last."""
-        rounding = _ROUNDING_STEPS * self.step
-        return (times >= self.start - rounding) & (times <= self.end + rounding)
+        return lie_within(self.start, self.end, self.step, times)
 
     def stretches(self, tracks: Sequence[int]) -> Iterator[tuple[Ints, Poses]]:
         """Every row once, in order: the rows' numbers in the file, and their poses."""
