@@ -58,7 +58,8 @@ def neighbours(row_times: Floats, usual_step_s: float, times: Floats) -> Neighbo
 
 def longest_step(usual_step_s: Floats | float) -> Floats:
     """The longest step that is no dropout, in seconds."""
-    return np.maximum(_DROPOUT_STEPS * np.asarray(usual_step_s), _DROPOUT_S)
+    longest: Floats = np.maximum(_DROPOUT_STEPS * usual_step_s, _DROPOUT_S)
+    return longest
 
 
 def lie_within(start: float, end: float, usual_step_s: float, times: Floats) -> Bools:

@@ -98,10 +98,85 @@ def test_groups_and_positions_through_the_disk(convert, block_bytes, monkeypatch
     assert convert(text, *options).data == run.data
 
 
-def test_a_pause_in_rows_that_wait_on_disk_is_found(convert, block_bytes, monkeypatch):
+def test_a_step_back_in_rows_that_wait_on_disk_is_found(convert, block_bytes, monkeypatch):
     monkeypatch.setattr(lowpass, "WINDOW_ROWS", 100)
     monkeypatch.setattr(lowpass, "WAITING_CELLS", 50)
     block_bytes(3000)
-    times = np.arange(400) / 100 + (np.arange(400) >= 300)
+    times = np.arange(400) / 100 - (np.arange(400) >= 300)
     run = convert(lines("time,qw,qx,qy,qz", np.c_[times, wxyz(wander(400, 1))]), "--lowpass", 5)
-    assert run.refused("data row 301", "1.01 s") and not run.data
+    assert run.refused("data row 301", "-0.99 s") and not run.data
+
+
+FULL = ("--to", "quat", "--precision", "full")
+QUAT = ("qw", "qx", "qy", "qz")
+
+
+def timed(times, rotations):
+    return lines("time,qw,qx,qy,qz", np.c_[times, wxyz(rotations)])
+
+
+@pytest.mark.parametrize("window", [100, 10_000])
+def test_each_side_of_a_hole_is_filtered_as_beside_a_gap(convert, monkeypatch, window):
+    monkeypatch.setattr(lowpass, "WINDOW_ROWS", window)
+    body, rows = noisy(wander(600, 1, 2), 1, 0), np.arange(600)
+    is_lost = np.isin(rows, [200, 201, 202, 203, 204, 400, 401])
+    run = convert(timed(rows[~is_lost] / 100, body[~is_lost]), "--lowpass", 6, "--strict")
+    sides = [filtered(body[side], 6, 100) for side in np.s_[:200, 205:400, 402:]]
+    assert apart(from_angles("xyz", run.angles), Rotation.concatenate(sides)).max() < 1e-4
+    assert "Each side of 2 holes" in run.err
+
+
+def test_one_dropped_frame_is_no_hole_and_bursts_are_not_even(convert):
+    body = wander(400, 1, 2)
+    dropped = convert(timed(np.delete(np.arange(401), 200) / 100, body), "--lowpass", 6)
+    assert dropped.code == 0 and "hole" not in dropped.err
+    bursts = np.cumsum(np.tile([0.037, 0.001, 0.001, 0.001], 100))
+    assert convert(timed(bursts, body), "--lowpass", 6).refused("--resample 101 ")
+
+
+@pytest.mark.parametrize(("hz", "gain"), [(0.5, 1), (5, np.sqrt(0.5)), (30, 0)])
+def test_uneven_rows_are_filtered_by_their_times(convert, monkeypatch, hz, gain):
+    # The rate halves midway, so a filter that counted rows would have another cutoff on each side.
+    steps = np.random.default_rng(0).uniform(0.001, 0.003, 2000) * np.repeat([1, 2], 1000)
+    times = np.cumsum(steps)
+    wave = 2 * np.sin(2 * np.pi * hz * times)
+    text = lines(
+        "time,tx,ty,tz,qw,qx,qy,qz", np.c_[times, wave, wave, wave, wxyz(about("x", wave))]
+    )
+    options = ["--lowpass", 5, "--resample", 50, "--positions", "--precision", "full", "--strict"]
+    run = convert(text, *options)
+    expected = 2 * gain * np.sin(2 * np.pi * hz * run.numbers("time"))
+    assert close((run.numbers("rx_deg", "tx") - expected)[30:-30], 0, 0.03)
+    monkeypatch.setattr(lowpass, "WINDOW_ROWS", 100)
+    assert close(convert(text, *options).angles, run.angles, 1e-9)
+
+
+def test_uneven_rows_are_not_filtered_across_a_dropout(convert):
+    times = np.cumsum(np.tile([0.005, 0.01, 0.015, 0], 50)) + (np.arange(200) >= 100)
+    run = convert(timed(times, about("z", 40.0 * (times > 1))), "--lowpass", 3, "--resample", 100)
+    new_times, turns = run.numbers("time", "rz_deg").T
+    assert close(turns[new_times < 0.75], 0) and close(turns[new_times > 1.76], 40)
+
+
+@pytest.mark.parametrize("window", [70, 10_000])
+def test_short_groups_come_out_as_each_does_alone(convert, block_bytes, monkeypatch, window):
+    rng, header = np.random.default_rng(0), "time,who,qw,qx,qy,qz"
+    takes = {}
+    for number, length in enumerate([1, 2, 3, 30, 30, 30, 30, 31, 90, 30, 5]):
+        spin = about("z", (170 if number == 4 else 1) * np.arange(length))
+        quats = wxyz(noisy(wander(length, number) * spin, 1, number))
+        quats[12:13] *= np.nan if number == 5 else -1
+        times = rng.uniform(0, 0.1) + np.arange(length) / (100, 99.9, 60)[number % 3]
+        takes[f"n{number}"] = [[t, f"n{number}", *q] for t, q in zip(times, quats, strict=True)]
+    alone = {
+        name: convert(lines(header, rows), "--lowpass", 8, *FULL).numbers(*QUAT)
+        for name, rows in takes.items()
+    }
+    monkeypatch.setattr(lowpass, "WINDOW_ROWS", window)
+    block_bytes(3000)
+    text = lines(header, sorted(row for rows in takes.values() for row in rows))
+    run = convert(text, "--lowpass", 8, "--group-by", "who", *FULL)
+    names = np.array(run.column("who"))
+    for name, expected in alone.items():
+        assert close(run.numbers(*QUAT)[names == name], expected, 1e-12)
+    assert "60 to 100 Hz" in run.err and "3 rows lay in stretches too short" in run.err

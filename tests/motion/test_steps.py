@@ -135,7 +135,8 @@ def test_what_the_filter_refuses(convert):
     assert convert(lines("qw,qx,qy,qz", quats), "--lowpass", 5).refused("--rate")
     jittery = np.cumsum(np.random.default_rng(0).uniform(0.002, 0.02, 300))
     assert convert(timed(jittery, quats), "--lowpass", 5).refused("too uneven", "--rate")
-    paused = TIME[:300] + (np.arange(300) >= 100)
-    assert convert(timed(paused, quats), "--lowpass", 5).refused("line 102", "1.01 s")
+    restarted = TIME[:300] - (np.arange(300) >= 100)
+    for more in ([], ["--resample", 50]):
+        assert convert(timed(restarted, quats), "--lowpass", 5, *more).refused("line 102", "-0.99")
     rounded = np.round(np.arange(300) / 120, 3)
     assert convert(timed(rounded, quats), "--lowpass", 5).code == 0

@@ -188,6 +188,6 @@ def test_milliseconds_are_not_blown_up_as_seconds(convert):
 def test_the_advice_for_filtering_uneven_rows_works(convert):
     times = np.cumsum(np.tile([0.005, 0.01, 0.015], 30))
     text = timed("time", times, quats=wxyz(about("z", 20 * times)))
-    assert convert(text, "--lowpass", 6, "--resample", 100).refused("--resample 100 --to quat")
-    run = convert(convert(text, "--resample", 100, "--to", "quat").out, "--lowpass", 6)
+    assert convert(text, "--lowpass", 6).refused("Add --resample 99 ")
+    run = convert(text, "--lowpass", 6, "--resample", 99, "--strict")
     assert close(run.angles[:, 2], 20 * run.numbers("time")[:, 0], 0.05)

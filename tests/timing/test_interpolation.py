@@ -21,10 +21,9 @@ def test_poses_and_positions_between_uneven_rows():
 def test_nothing_is_made_up_outside_in_a_dropout_or_beside_a_gap():
     row_times = np.array([0, 0.01, 0.02, 0.03, 0.129, 0.23])
     values = np.array([[0, 1, np.nan, 3, 5, 7]])
-    expected = {
-        **{-0.0001: np.nan, -1e-6: 0, 0.005: 0.5, 0.01: 1, 0.010001: 1, 0.0101: np.nan},
-        **{0.03: 3, 0.0795: 4, 0.18: np.nan, 0.23: 7, 0.2301: np.nan},
-    }
-    times = np.array(list(expected))
-    assert close(neighbours(row_times, 0.01, times).positions(values)[0], list(expected.values()))
+    times = np.array(
+        [-1e-4, -1e-6, 0.005, 0.01, 0.010001, 0.0101, 0.03, 0.0795, 0.18, 0.23, 0.2301]
+    )
+    expected = [np.nan, 0, 0.5, 1, 1, np.nan, 3, 4, np.nan, 7, np.nan]
+    assert close(neighbours(row_times, 0.01, times).positions(values)[0], expected)
     assert lie_within(0, 0.23, 0.01, times).tolist() == [False, *[True] * 9, False]

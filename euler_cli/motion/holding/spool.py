@@ -1,10 +1,12 @@
 """Numbers for every row of a stream, kept in a temporary file and reached group by group."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
 
+from euler_cli.rotation.continuity.chains import Counts, run_lengths
 from euler_cli.rotation.types import Floats, Ints
 from euler_cli.streams.temporary import TemporaryStore
 
@@ -12,42 +14,55 @@ from euler_cli.streams.temporary import TemporaryStore
 class Spool:
     """Batches are added, the rows of each group may be changed, and the batches are taken back.
 
-    In the file, each batch's rows are sorted by group, so a group's rows are one *piece* for each
-    batch that it is in. Use it as a context, which removes the file.
+    In the file, each batch's rows are sorted by group. So the rows of groups with consecutive
+    numbers are one *piece* for each batch that they are in. Use it as a context, which removes
+    the file.
     """
 
     def __init__(self) -> None:
         self._store = TemporaryStore("the rows")
+        self._sorted_groups = TemporaryStore("the rows")
         self._width = 0
-        self._rows_added = self._rows_taken = 0
-        self._piece_groups: list[Ints] = []
-        self._piece_starts: list[Ints] = []
+        self._rows_taken = 0
+        self._batch_borders = [0]
+        self._rows_by_group = Counts()
+        self._groups = 0
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self._store.close()
+        self._sorted_groups.close()
 
     def add(self, values: Floats, groups: Ints) -> None:
         """Keep the (width, rows) values of the next batch."""
         by_group = np.argsort(groups, kind="stable")
-        starts = np.flatnonzero(np.diff(groups[by_group], prepend=-1))
-        self._piece_groups.append(groups[by_group[starts]])
-        self._piece_starts.append(self._rows_added + starts)
+        sorted_groups = groups[by_group]
+        starts = np.flatnonzero(np.diff(sorted_groups, prepend=-1))
+        self._rows_by_group.add(sorted_groups[starts], run_lengths(starts, len(groups)))
+        self._groups = max(self._groups, int(sorted_groups[-1]) + 1)
+        self._sorted_groups.append(sorted_groups.astype(np.int32).tobytes())
         self._width = len(values)
-        self.write(self._rows_added, np.ascontiguousarray(values.T).take(by_group, axis=0))
-        self._rows_added += len(groups)
+        self.write(self._batch_borders[-1], np.ascontiguousarray(values.T).take(by_group, axis=0))
+        self._batch_borders.append(self._batch_borders[-1] + len(groups))
 
-    def groups(self) -> Iterator["SpooledGroup"]:
-        """Once every batch has been added."""
-        if not self._rows_added:
+    def bundles(self, most_rows: int) -> Iterator["Bundle"]:
+        """Every group, once all batches are added. Only a lone group has over `most_rows` rows."""
+        if not self._groups:
             return
-        groups, starts = np.concatenate(self._piece_groups), np.concatenate(self._piece_starts)
-        lengths = np.diff(starts, append=self._rows_added)
-        by_group = np.argsort(groups, kind="stable")
-        for pieces in np.split(by_group, np.flatnonzero(np.diff(groups[by_group])) + 1):
-            yield SpooledGroup(self, starts[pieces], lengths[pieces])
+        borders = _bundle_borders(self._rows_by_group.of(np.arange(self._groups)), most_rows)
+        pieces = []
+        for start, stop in pairwise(self._batch_borders):
+            data = self._sorted_groups.read(4 * start, 4 * (stop - start))
+            cuts = start + np.searchsorted(np.frombuffer(data, np.int32), borders)
+            present = np.flatnonzero(np.diff(cuts))
+            pieces.append([present, cuts[present], np.diff(cuts)[present]])
+        bundles, starts, lengths = np.concatenate(pieces, axis=1)
+        by_bundle = np.argsort(bundles, kind="stable")
+        for its in np.split(by_bundle, np.flatnonzero(np.diff(bundles[by_bundle])) + 1):
+            bundle = bundles[its[0]]
+            yield Bundle(self, range(*borders[bundle : bundle + 2]), starts[its], lengths[its])
 
     def take(self, groups: Ints) -> Floats:
         """The (width, rows) values of the next batch, given the groups that it was added with."""
@@ -66,10 +81,21 @@ class Spool:
         self._store.write(8 * self._width * start, records.tobytes())
 
 
-class SpooledGroup:
-    """The rows of one group, numbered from 0."""
+def _bundle_borders(rows_by_group: Ints, most_rows: int) -> list[int]:
+    """The first group of each bundle, and lastly the number of groups."""
+    rows_before = np.concatenate([[0], np.cumsum(rows_by_group)])
+    borders = [0]
+    while (first := borders[-1]) < len(rows_by_group):
+        stop = int(np.searchsorted(rows_before, rows_before[first] + most_rows, "right")) - 1
+        borders.append(max(stop, first + 1))
+    return borders
 
-    def __init__(self, spool: Spool, starts: Ints, lengths: Ints) -> None:
+
+class Bundle:
+    """The rows of some whole groups, numbered from 0. Those of each group are in their order."""
+
+    def __init__(self, spool: Spool, groups: range, starts: Ints, lengths: Ints) -> None:
+        self.groups = groups
         self._spool = spool
         self._starts_in_file = starts
         self._borders = np.concatenate([[0], np.cumsum(lengths)])

@@ -14,6 +14,7 @@ from euler_cli.motion.context import Context
 from euler_cli.motion.holding.overlap import Overlap, Window, checked_times
 from euler_cli.motion.steps.aliasing import Aliasing
 from euler_cli.motion.steps.base import HistoryStep
+from euler_cli.motion.steps.shortfall import shortfall_warnings
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted, printable
 from euler_cli.rotation.algebra import quaternions
@@ -50,6 +51,7 @@ class Resample(HistoryStep):
         self._first_steps: list[float] = []
         self._longest_step = 0.0
         self._rows_in = self._rows_out = self._rows_without_own_time = 0
+        self._tracked_in, self._tracked_out = np.zeros((2, len(context.selection.names)))
         self._check_unit()
 
     def _check_unit(self) -> None:
@@ -76,6 +78,7 @@ class Resample(HistoryStep):
             yield from self._new_rows(window)
             overlap.keep(window, window.closes_group)
             self._rows_in += batch.rows
+            self._tracked_in += (~batch.rotations.gaps()).sum(axis=1)
             if not is_filtered:
                 aliasing.see(batch)
         self.context.notes += [*self._notes(), *aliasing.notes()]
@@ -105,7 +108,9 @@ class Resample(HistoryStep):
             after = closers[turn]
             k = reached[after] - (ends[turn] - new)
             self._rows_out += len(new)
-            yield self._between(window, after, origins[after] + k / self._rate)
+            batch = self._between(window, after, origins[after] + k / self._rate)
+            self._tracked_out += (~batch.rotations.gaps()).sum(axis=1)
+            yield batch
 
     def _between(self, window: Window, after: Ints, new_times: Floats) -> Batch:
         """The rows at `new_times`, each between the old row `after` and the one before that."""
@@ -160,6 +165,10 @@ class Resample(HistoryStep):
                 f"{self._rate:g} Hz; any other column repeats the row before."
             )
         ]
+        # A track should be seen on as large a part of the new rows as of the old.
+        due = self._tracked_in * self._rows_out / max(self._rows_in, 1)
+        names = self.context.selection.names
+        notes += shortfall_warnings("--resample", "empty", names, due, due - self._tracked_out)
         if self._rows_without_own_time:
             notes.append(
                 warning(

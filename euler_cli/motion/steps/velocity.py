@@ -9,6 +9,7 @@ from euler_cli.motion.context import Context
 from euler_cli.motion.holding.overlap import Overlap, Patches, Window, checked_times
 from euler_cli.motion.holding.waiting import Waiting
 from euler_cli.motion.steps.base import HistoryStep
+from euler_cli.motion.steps.shortfall import shortfall_warnings
 from euler_cli.notes import warning
 from euler_cli.phrases import counted
 from euler_cli.rotation.algebra import quaternions
@@ -28,6 +29,7 @@ class Velocity(HistoryStep):
         super().__init__(context)
         self._clock = context.required_clock("--velocity")
         self._repeated_times = 0
+        self._tracked, self._empty = np.zeros((2, len(context.selection.names)))
 
     @staticmethod
     def is_wanted(context: Context) -> bool:
@@ -38,7 +40,11 @@ class Velocity(HistoryStep):
 
         def corrected(first_row: int, batch: Batch) -> Batch:
             assert batch.velocities is not None
-            return batch._replace(velocities=patches.applied(batch.velocities, first_row))
+            velocities = patches.applied(batch.velocities, first_row)
+            is_tracked = ~batch.rotations.gaps()
+            self._tracked += is_tracked.sum(axis=1)
+            self._empty += (is_tracked & np.isnan(velocities[0])).sum(axis=1)
+            return batch._replace(velocities=velocities)
 
         with Waiting() as waiting:
             for batch in batches:
@@ -62,6 +68,10 @@ class Velocity(HistoryStep):
                     f"{counted(self._repeated_times, 'row')}, so the velocities there are off or "
                     "empty. --time COLUMN chooses another clock, and --rate HZ counts the rows."
                 )
+            )
+        else:
+            self.context.notes += shortfall_warnings(
+                "--velocity", "empty", self.context.selection.names, self._tracked, self._empty
             )
 
     def _velocities(self, window: Window) -> Floats:

@@ -13,6 +13,18 @@ def spans(marked: Bools) -> list[slice]:
     return [slice(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
 
 
+def tracked_stretches(is_tracked: Bools, joins: Bools) -> tuple[Ints, Ints, Ints]:
+    """The track, the first row and the length of each run of tracked rows in (tracks, rows).
+
+    `joins` says for each row but the first whether a run may go on into it.
+    """
+    goes_on = np.pad(is_tracked[:, 1:] & is_tracked[:, :-1] & joins, ((0, 0), (1, 1)))
+    firsts = np.flatnonzero(is_tracked & ~goes_on[:, :-1])
+    lasts = np.flatnonzero(is_tracked & ~goes_on[:, 1:])
+    tracks, starts = np.divmod(firsts, is_tracked.shape[1])
+    return tracks, starts, lasts - firsts + 1
+
+
 class ShortGaps(NamedTuple):
     """The first four have an entry for each missing value that lies between two tracked rows."""
 

@@ -20,4 +20,4 @@ def swing_twist(q: Floats, axis: int) -> Floats:
     total = np.arctan2(np.hypot(along, across), w)
     swing = np.arctan2(across, np.hypot(w, along))
     twist = np.arctan2(along, w)
-    return 2 * np.stack([total, swing, twist])
+    return np.stack([2 * total, 2 * swing, 2 * twist])

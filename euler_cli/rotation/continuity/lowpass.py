@@ -10,7 +10,7 @@ remains of the motion is q·c⁻¹, which is slow, and that is filtered and mult
 """
 
 from collections.abc import Callable
-from math import atan, ceil, cos, log, pi, sqrt, tan
+from math import ceil, cos, log, pi, sqrt, tan
 
 import numpy as np
 
@@ -22,7 +22,6 @@ from euler_cli.rotation.continuity.unwinding import SignKeeper
 from euler_cli.rotation.types import Floats
 
 SHORTEST = 3
-_POLES = 2
 # The ends of a stretch are continued for this many periods of the cutoff.
 _RUN_UP_PERIODS = 3
 # A row's weight in the result counts as nothing below this, even after three filterings.
@@ -33,63 +32,101 @@ _FADE_TURNS = (1.5, 2.0)
 _UNSHRUNK = 0.97
 
 
+def run_up_rows(period_rows: Floats) -> Floats:
+    """By how many rows each end of a stretch is continued, given the rows in a cutoff's period."""
+    rows: Floats = np.minimum(np.ceil(_RUN_UP_PERIODS * period_rows) + 8, 1_000_000)
+    return rows
+
+
+def reach_rows(period_rows: float) -> int:
+    """No row has any effect on one that is more than this many rows away."""
+    # The response shrinks by the modulus of the poles in each row. This is that, squared.
+    decay = _butterworth(period_rows)[1][2]
+    fading_rows = 2 * log(_NEGLIGIBLE) / log(min(decay, 1 - 1e-12))
+    return max(ceil(fading_rows), int(run_up_rows(np.array(period_rows))))
+
+
 class Lowpass:
-    """Filters stretches of at least SHORTEST evenly spaced rows that have no gap."""
+    """Filters equally long stretches of at least SHORTEST evenly spaced rows that have no gap.
 
-    def __init__(self, cutoff_hz: float, rate_hz: float) -> None:
-        self._signal = require("scipy.signal", "filter", "--lowpass")
-        self._period_rows = rate_hz / cutoff_hz
-        # The filter runs twice, so each pass is widened to lose 1.5 dB at the cutoff.
-        widened = tan(pi * cutoff_hz / rate_hz) / (sqrt(2) - 1) ** (0.5 / _POLES)
-        self._sections = self._signal.butter(_POLES, 2 * atan(widened) / pi, output="sos")
-        self._run_up = min(ceil(_RUN_UP_PERIODS * rate_hz / cutoff_hz) + 8, 1_000_000)
-        # Its response shrinks by the modulus of its poles in each row. This is that, squared.
-        decay = 1 - 2 * sqrt(2) * widened / (1 + sqrt(2) * widened + widened**2)
-        fading_rows = 2 * log(_NEGLIGIBLE) / log(min(decay, 1 - 1e-12))
-        self.reach = max(ceil(fading_rows), self._run_up)
-        """No row has any effect on one that is more than this many rows away."""
+    `period_rows` is each stretch's rate over the cutoff. They must have the same `run_up_rows`,
+    and then no stretch's result depends on which others come with it.
+    """
 
-    def rotations(self, q: Floats) -> tuple[Floats, Floats]:
-        """The filtered (4, rows) quaternions, and their lengths before renormalising.
+    def __init__(self, period_rows: Floats) -> None:
+        self._period_rows = period_rows
+        self._run_up = int(run_up_rows(period_rows[0]))
+
+    def rotations(self, q: Floats) -> Floats:
+        """The filtered (4, stretches, rows) quaternions, not yet renormalised.
 
         A length well under 1 means that far different poses were averaged on that row.
         """
         padded = self._padded(_with_steady_signs(q), _mirrored_rotations)
-        inner = slice(self._run_up, self._run_up + q.shape[1])
-        smooth = self._filtered(padded)[:, inner]
-        lengths = quaternions.length(smooth)
-        if lengths.min() < _UNSHRUNK:
-            spin = self._filtered(self._filtered(_turns_without_jumps(padded)))
-            turns = quaternions.length(spin[:, inner]) * self._period_rows / (2 * pi)
+        inner = slice(self._run_up, self._run_up + q.shape[-1])
+        smooth = self._each_filtered(padded)[..., inner]
+        for stretch in np.flatnonzero(quaternions.length(smooth).min(axis=1) < _UNSHRUNK):
+            its, period = padded[:, stretch], float(self._period_rows[stretch])
+            spin = _filtered(_filtered(_turns_without_jumps(its), period), period)
+            turns = quaternions.length(spin[:, inner]) * period / (2 * pi)
             share = np.interp(turns, _FADE_TURNS, (0, 1))
             if share.any():
-                smooth += share * (self._filtered_on_carrier(padded, spin)[:, inner] - smooth)
-                lengths = quaternions.length(smooth)
-        return smooth / np.maximum(lengths, np.finfo(np.float64).tiny), lengths
-
-    def positions(self, p: Floats) -> Floats:
-        """The filtered (3, rows) positions."""
-        padded = self._padded(p, lambda last, earlier: 2 * last - earlier)
-        return self._filtered(padded)[:, self._run_up : -self._run_up]
-
-    def _filtered(self, values: Floats) -> Floats:
-        smooth: Floats = self._signal.sosfiltfilt(self._sections, values, padtype=None)
+                on_carrier = _filtered_on_carrier(its, spin, period)[:, inner]
+                smooth[:, stretch] += share * (on_carrier - smooth[:, stretch])
         return smooth
 
-    def _filtered_on_carrier(self, q: Floats, spin: Floats) -> Floats:
-        carrier = _running_product(np.column_stack([q[:, 0], quaternions.from_rotvec(spin)]))
-        remainder = quaternions.multiply(q, quaternions.inverse(carrier))
-        return quaternions.multiply(self._filtered(remainder), carrier)
+    def positions(self, p: Floats) -> Floats:
+        """The filtered (3, stretches, rows) positions."""
+        padded = self._padded(p, lambda last, earlier: 2 * last - earlier)
+        return self._each_filtered(padded)[..., self._run_up : -self._run_up]
+
+    def _each_filtered(self, values: Floats) -> Floats:
+        periods = set(self._period_rows.tolist())
+        if len(periods) == 1:
+            return _filtered(values, periods.pop())
+        smooth = np.empty_like(values)
+        for period in periods:
+            alike = self._period_rows == period
+            smooth[:, alike] = _filtered(values[:, alike], period)
+        return smooth
 
     def _padded(self, values: Floats, mirrored: Callable[[Floats, Floats], Floats]) -> Floats:
         """Continued past both ends by point reflection, which carries steady motion straight on."""
         for _ in ("the end", "the start"):
-            target = values.shape[1] + self._run_up
-            while (missing := target - values.shape[1]) > 0:
-                last, earlier = values[:, -1:], values[:, -2::-1][:, :missing]
-                values = np.concatenate([values, mirrored(last, earlier)], axis=1)
-            values = values[:, ::-1]
+            target = values.shape[-1] + self._run_up
+            while (missing := target - values.shape[-1]) > 0:
+                last, earlier = values[..., -1:], values[..., -2::-1][..., :missing]
+                values = np.concatenate([values, mirrored(last, earlier)], axis=-1)
+            values = values[..., ::-1]
         return values
+
+
+def _butterworth(period_rows: float) -> tuple[list[float], list[float]]:
+    """The numerator and the denominator of one second-order pass, by the bilinear transform.
+
+    SciPy's own design takes far longer than filtering a short stretch does.
+    """
+    # The filter runs twice, so each pass is widened to lose 1.5 dB at the cutoff.
+    k = tan(pi / period_rows) / (sqrt(2) - 1) ** 0.25
+    scale = 1 + sqrt(2) * k + k * k
+    gain = k * k / scale
+    return [gain, 2 * gain, gain], [1, 2 * (k * k - 1) / scale, (1 - sqrt(2) * k + k * k) / scale]
+
+
+def _filtered(values: Floats, period_rows: float) -> Floats:
+    """Forwards and backwards along the last axis. Each pass starts at rest on its first value."""
+    lfilter = require("scipy.signal", "filter", "--lowpass").lfilter
+    above, below = _butterworth(period_rows)
+    at_rest = np.array([1 - above[0], above[2] - below[2]])
+    for _ in ("forwards", "backwards"):
+        values = lfilter(above, below, values, zi=values[..., :1] * at_rest)[0][..., ::-1]
+    return values
+
+
+def _filtered_on_carrier(q: Floats, spin: Floats, period_rows: float) -> Floats:
+    carrier = _running_product(np.column_stack([q[:, 0], quaternions.from_rotvec(spin)]))
+    remainder = quaternions.multiply(q, quaternions.inverse(carrier))
+    return quaternions.multiply(_filtered(remainder, period_rows), carrier)
 
 
 def _mirrored_rotations(last: Floats, earlier: Floats) -> Floats:
@@ -99,10 +136,12 @@ def _mirrored_rotations(last: Floats, earlier: Floats) -> Floats:
 def _with_steady_signs(q: Floats) -> Floats:
     """Were the sign left turned after a glitch, the filter would spread a whole turn around it."""
     q = quaternions.positive(q)
-    closeness = quaternions.dot(q[:, 1:], q[:, :-1])
-    if np.abs(closeness).min() < cos(JUMP_RAD / 2):
-        return SignKeeper()(q, _one_chain(q))
-    q[:, 1:] *= 1 - 2 * (np.cumsum(closeness < 0) & 1)
+    closeness = quaternions.dot(q[..., 1:], q[..., :-1])
+    has_jump = np.abs(closeness).min(axis=1) < cos(JUMP_RAD / 2)
+    is_flipped = (closeness < 0) & ~has_jump[:, None]
+    q[..., 1:] *= 1 - 2 * (np.cumsum(is_flipped, axis=1) & 1)
+    for stretch in np.flatnonzero(has_jump):
+        q[:, stretch] = SignKeeper()(q[:, stretch].copy(), _one_chain(q[:, stretch]))
     return q
 
 
