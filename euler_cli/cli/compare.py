@@ -1,6 +1,6 @@
 """`euler compare`."""
 
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from fractions import Fraction
 from typing import Any
 
@@ -13,6 +13,7 @@ from euler_cli.cli.terminal import ProgressBar, say
 from euler_cli.errors import UsageError
 from euler_cli.notes import refuse_warnings, warnings_among
 from euler_cli.options.options import Options
+from euler_cli.streams.paths import STDOUT
 
 _LONGEST_LAG_S = 10**12
 _PARAMS = [
@@ -39,7 +40,23 @@ _PARAMS = [
         "Find the lag and the fixed turns of world and body, and judge what is left.",
     ),
     option("Comparing", "lag", "B's time less A's, for the same moment.", metavar="SECONDS"),
+    option(
+        "Comparing",
+        "up",
+        "The world's vertical, for the errors of heading and inclination, and for "
+        "--zero-heading. Default: z.",
+        metavar="AXIS",
+    ),
     option("Comparing", "json", "Print the figures as JSON, for scripts."),
+    option(
+        "Comparing",
+        "output",
+        "Write the errors row by row, as a table such as .csv or .parquet; or draw them beside "
+        "the curves of both files, as .png, .svg or .pdf.",
+        "-o",
+        metavar="FILE",
+        type=PATH,
+    ),
     *for_each_file.PARAMS,
     option("Other", "strict", "Exit 2 on any warning."),
     QUIET,
@@ -54,7 +71,9 @@ def compare(
     by: str | None,
     align: bool,
     lag: str | None,
+    up: str | None,
     json: bool,
+    output: str | None,
     strict: bool,
     quiet: bool,
     **given: Any,
@@ -66,6 +85,7 @@ def compare(
     euler compare take.csv angles.csv --from-order ZXY
     euler compare walk.bvh clean.bvh --tolerance 0.25
     euler compare imu.csv optical.csv --align --tolerance 3
+    euler compare imu.csv optical.csv --align --up y -o errors.png
 
     Tracks pair by name, else by position. A reading option is for whichever file it fits. End it
     in -a or -b for one file alone: --track-b Pelvis, --time-unit-a ms.
@@ -79,19 +99,28 @@ def compare(
         raise UsageError("Only one file can be standard input.", "Name the other.")
     if lag is not None and by == "row":
         raise UsageError("--lag is a time, and --by row uses none.", "Leave one out.")
+    if json and output == STDOUT:
+        raise UsageError("--json and -o - would both print.", "Give -o the name of a file.")
     lag_s = None if lag is None else _seconds(lag)
     uses_time = by == "time" or lag is not None or (align and by is None)
     (for_a, own_a), (for_b, own_b) = for_each_file.split(given, uses_time)
-    options_a, options_b = Options.of(**for_a), Options.of(**for_b)
-    from euler_cli.report.compare.comparison import Method
+    options_a, options_b = Options.of(**for_a, up=up), Options.of(**for_b)
+    from euler_cli.report.compare.comparison import Z_UP, Method, verdict
     from euler_cli.report.compare.files import compare_files
     from euler_cli.report.compare.inputs import Input
 
     inputs = Input(a, options_a, own_a), Input(b, options_b, own_b)
-    with ProgressBar("compare", wanted=not quiet) as progress:
-        files, result = compare_files(inputs, Method(tolerance, by, align, lag_s), progress)
-    if strict:
-        refuse_warnings(result.notes, f"{files[0].name} and {files[1].name}")
+    method = Method(tolerance, by, align, lag_s, options_a.up or Z_UP)
+    with ExitStack() as stack:
+        written = None
+        if output is not None:
+            from euler_cli.report.compare.output import Output
+
+            written = Output(output, [a, b], stack)
+        with ProgressBar("compare", wanted=not quiet) as progress:
+            files, result = compare_files(inputs, method, progress, written)
+        if strict:
+            refuse_warnings(result.notes, f"{files[0].name} and {files[1].name}")
     # The verdict stands even if nobody reads the figures.
     with suppress(BrokenPipeError):
         if json:
@@ -100,6 +129,9 @@ def compare(
             from euler_cli.report.compare.figures import figures
 
             click.echo(dumps(figures(files, result), indent=2))
+        elif output == STDOUT and not quiet:
+            for sentence in verdict(result):
+                say(sentence)
         elif not quiet:
             from euler_cli.report.compare.text import print_comparison
 

@@ -11,7 +11,7 @@ from euler_cli.options.spellings import flag
 _CLOCK = ("rate", "time", "time_unit")
 _TWICE = ("quat_order", "matrix_layout", "from_order", "from_units", "section", *_CLOCK)
 _FOR_EITHER = [*READING, *only(MOTION, *_CLOCK), *only(ANGLES, "group_by")]
-_FOR_A = without(MOTION, *_CLOCK)
+_FOR_A = without(MOTION, *_CLOCK, "up")
 
 
 def _for_both(shared: Option) -> Option:

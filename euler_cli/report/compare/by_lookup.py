@@ -1,6 +1,6 @@
 """Compare two stored recordings, by looking A up at each row of B."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -8,22 +8,31 @@ import numpy as np
 
 from euler_cli.errors import EulerError
 from euler_cli.motion.recording import Recording
-from euler_cli.notes import Note, warning
-from euler_cli.phrases import listed
+from euler_cli.notes import warning
 from euler_cli.progress import Progress
+from euler_cli.report.compare import remarks
 from euler_cli.report.compare.array_store import ArrayStore
 from euler_cli.report.compare.comparison import Comparison, Method, Pair
+from euler_cli.report.compare.drift import Drift, DriftFit
 from euler_cli.report.compare.error_sums import ErrorSums
-from euler_cli.report.compare.lag import Curve, find_lag
+from euler_cli.report.compare.lag import Curve, Lag, find_lag
 from euler_cli.report.compare.mix_ups import possible_mix_ups
 from euler_cli.report.compare.pairing import PairedTrack, pair_up
+from euler_cli.report.compare.row_errors import Listener, RowErrors, error_angles
 from euler_cli.report.compare.timeline import Timeline, stored_timelines
 from euler_cli.report.compare.turns import TurnFit, Turns
+from euler_cli.rotation.algebra import quaternions
 from euler_cli.rotation.types import Floats, Ints
 
 # A lag is found to this many decimals of a second, so that the printed one gives the same result.
 LAG_DECIMALS = 6
 _FITS_INVERTED = "B fits the inverse of A far better{where}. Add --invert, and align again."
+# A lag that leaves this part of the motion unexplained is a guess. A lesser part makes it one if
+# the misfit is more than any sensor's, or if the lag parts two clocks that agreed.
+_GUESSED_SHARE, _POOR_SHARE, _LOOSE_SHARE = 0.5, 0.25, 0.1
+_POOR_MISFIT = np.radians(10)
+# A is the sparser file if its step is this many times B's.
+_SPARSER = 1.5
 
 
 @dataclass(frozen=True)
@@ -34,14 +43,22 @@ class _Match:
     a: Timeline
     b: Timeline
 
-    def rows(self, lag: float) -> Iterator[tuple[Floats, Floats, Ints]]:
-        """A's poses, B's poses and B's row numbers, for the rows of B that A's times span."""
+    def rows(self, lag: float) -> Iterator[tuple[Floats, Floats, Ints, Floats]]:
+        """A's poses, and B's poses, row numbers and times, for the rows of B that A spans."""
         tracks_a, tracks_b = ([pair[side].track for pair in self.pairs] for side in (0, 1))
         for numbers, poses in self.b.stretches(tracks_b):
             inside = self.a.spans(poses.times - lag)
             if inside.any():
-                found = self.a.at(poses.times[inside] - lag, tracks_a)
-                yield found, poses.quat[..., inside], numbers[inside]
+                times = poses.times[inside]
+                found = self.a.at(times - lag, tracks_a)
+                yield found, poses.quat[..., inside], numbers[inside], times
+
+    def swapped(self) -> "_Match":
+        return _Match([(b, a) for a, b in self.pairs], self.b, self.a)
+
+    def overlap(self, lag: float) -> float:
+        """For how long both run, in seconds."""
+        return max(min(self.a.end + lag, self.b.end) - max(self.a.start + lag, self.b.start), 0)
 
 
 class Lookup:
@@ -54,9 +71,10 @@ class Lookup:
         by_time: bool,
         store: ArrayStore,
         progress: Progress | None,
+        listener: Listener | None,
     ) -> None:
         self._recordings, self._method, self._by_time = recordings, method, by_time
-        self._store, self._progress = store, progress
+        self._store, self._progress, self._listener = store, progress, listener
         a, b = self._stored = [
             stored_timelines(each, by_time, store, progress) for each in recordings
         ]
@@ -89,7 +107,8 @@ class Lookup:
         if lag_s is None and method.align and self._by_time:
             lag_s = self._found_lag()
         lag = self._between_timelines(lag_s or Fraction(0))
-        pairs = [pair for match in self._matches for pair in self._compared(match, lag)]
+        by_match = [list(self._compared(match, lag)) for match in self._matches]
+        pairs = [pair for its_pairs in by_match for pair in its_pairs]
         result = Comparison(
             method, self._by_time, pairs, self._pairing.unpaired, (a.rows, b.rows), self._notes
         )
@@ -100,7 +119,10 @@ class Lookup:
             result.uneven_groups = [match.pairs[0][0].group for match in uneven]
         if not result.is_of_copies and not any(pair.errors.compared for pair in pairs):
             raise self._nothing_in_common(lag_s)
-        self._notes += _doubts_of_turns(pairs)
+        if self._by_time and result.beyond:
+            self._check_sparseness(by_match, lag)
+        if method.align:
+            self._notes += remarks.of_alignment(result)
         return result
 
     def _compared(self, match: _Match, lag: float) -> Iterator[Pair]:
@@ -109,22 +131,48 @@ class Lookup:
         a, b = self._recordings
         mix_ups = [] if fits else possible_mix_ups((a.options.from_order, b.options.from_order))
         sums = ErrorSums(len(match.pairs), mix_ups, self._method.tolerance_deg, self._store)
-        for quat_a, quat_b, numbers in match.rows(lag):
-            for index, its_turns in enumerate(turns):
-                if its_turns:
-                    quat_a[:, index] = its_turns.applied(quat_a[:, index])
-            sums.add(quat_a, quat_b, numbers)
+        drifts = [DriftFit(self._method.up) for _ in fits]
+        for quat_a, quat_b, numbers, times in match.rows(lag):
+            _apply(turns, quat_a)
+            degrees = error_angles(quat_a, quat_b, self._method.up)
+            on_clock = times + float(self._origins[1]) if self._by_time else None
+            errors = RowErrors(match.pairs, quat_a, quat_b, degrees, numbers, on_clock)
+            sums.add(errors)
+            for index, fit in enumerate(drifts):
+                fit.add(quat_a[:, index], quat_b[:, index], times)
+            if self._listener:
+                self._listener(errors)
             self._rows_compared += len(numbers)
             if self._progress:
                 self._progress(self._rows_compared, self._rows_compared / self._stored[1].rows)
         for index, (pair, its_turns) in enumerate(zip(match.pairs, turns, strict=True)):
             is_inverted = its_turns and _fits_inverted(fits[index], its_turns)
             mix_up = _FITS_INVERTED if is_inverted else sums.mix_up(index)
-            yield Pair(*pair, sums.errors(index), mix_up, its_turns)
+            drift = drifts[index].drift() if drifts and not is_inverted else Drift()
+            yield Pair(*pair, sums.errors(index), mix_up, its_turns, drift)
+
+    def _check_sparseness(self, by_match: list[list[Pair]], lag: float) -> None:
+        """Warn if most of the error comes of interpolating A, as the other way round shows."""
+        squares = swapped_squares = 0.0
+        rows = swapped_rows = 0
+        for match, pairs in zip(self._matches, by_match, strict=True):
+            if match.a.step > _SPARSER * match.b.step:
+                rows += sum(pair.errors.compared for pair in pairs)
+                squares += sum(p.errors.compared * (p.errors.rms_deg or 0) ** 2 for p in pairs)
+                for quat_b, quat_a, _, _ in match.swapped().rows(-lag):
+                    _apply([pair.turns for pair in pairs], quat_a)
+                    angles = np.degrees(quaternions.distance(quat_a, quat_b))
+                    swapped_rows += int(np.count_nonzero(~np.isnan(angles)))
+                    swapped_squares += float(np.nansum(angles * angles))
+        if rows and swapped_rows:
+            rms, swapped_rms = np.sqrt([squares / rows, swapped_squares / swapped_rows])
+            if swapped_rms < rms / 2:
+                a, b = self._recordings
+                self._notes.append(remarks.of_sparse_a(a.name, b.name, swapped_rms, self._method))
 
     def _fits(self, match: _Match, lag: float) -> list[TurnFit]:
         fits = [TurnFit() for _ in match.pairs]
-        for quat_a, quat_b, _ in match.rows(lag):
+        for quat_a, quat_b, _, _ in match.rows(lag):
             for index, fit in enumerate(fits):
                 fit.add(quat_a[:, index], quat_b[:, index])
         return fits
@@ -144,11 +192,20 @@ class Lookup:
                 )
             )
             return Fraction(0)
-        if not lag.explains_motion:
+        share = lag.misfit / max(lag.motion, lag.misfit)
+        if share >= (_POOR_SHARE if lag.misfit > _POOR_MISFIT else _GUESSED_SHARE):
             self._notes.append(
                 warning(
                     "The lag is a guess, as none makes the two motions alike. Check that the "
                     "tracks are of one body and that it moves, or give --lag SECONDS."
+                )
+            )
+        elif share > _LOOSE_SHARE and self._parts_clocks(lag):
+            self._notes.append(
+                warning(
+                    "The lag is doubtful: the two clocks agreed, and it moves them "
+                    f"{abs(float(self._between_clocks(lag.seconds))):.3g} s apart for a loose fit "
+                    "of part of the rows. If they are one clock, give --lag 0."
                 )
             )
         elif lag.rival is not None:
@@ -160,6 +217,14 @@ class Lookup:
                 )
             )
         return self._between_clocks(lag.seconds)
+
+    def _parts_clocks(self, lag: Lag) -> bool:
+        """Whether it leaves less than half of the time that the two shared without it."""
+        as_stated, with_lag = (
+            sum(match.overlap(seconds) for match in self._matches)
+            for seconds in (self._between_timelines(Fraction(0)), lag.seconds)
+        )
+        return with_lag < as_stated / 2
 
     def _between_clocks(self, lag: float) -> Fraction:
         return round(Fraction(lag) + self._origins[1] - self._origins[0], LAG_DECIMALS)
@@ -202,14 +267,8 @@ def _fits_inverted(fit: TurnFit, turns: Turns) -> bool:
     return fit.misfit(turns) > max(3 * inverse.misfit(inverse.rough_turns()), np.radians(1))
 
 
-def _doubts_of_turns(pairs: list[Pair]) -> list[Note]:
-    loose = [pair for pair in pairs if pair.turns and not pair.turns.are_unique]
-    if not loose:
-        return []
-    of_tracks = f" of {listed(pair.title for pair in loose)}" if len(pairs) > 1 else ""
-    return [
-        warning(
-            f"The motion{of_tracks} is about one axis at most, so it cannot fix both turns: "
-            "others fit it as well as those shown. Record turns about a second axis."
-        )
-    ]
+def _apply(turns: Sequence[Turns | None], quat: Floats) -> None:
+    """Turn each track of (4, tracks, rows) in place."""
+    for index, its_turns in enumerate(turns):
+        if its_turns:
+            quat[:, index] = its_turns.applied(quat[:, index])

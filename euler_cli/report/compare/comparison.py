@@ -6,9 +6,12 @@ from fractions import Fraction
 
 from euler_cli.notes import Note
 from euler_cli.phrases import counted, listed
+from euler_cli.report.compare.drift import Drift
 from euler_cli.report.compare.error_sums import Errors
 from euler_cli.report.compare.pairing import PairedTrack
 from euler_cli.report.compare.turns import Turns
+
+Z_UP = 3
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,8 @@ class Method:
     align: bool = False
     lag_s: Fraction | None = None
     """B's time less A's, for the same moment."""
+    up: int = Z_UP
+    """The world's vertical, as a signed axis: 1, 2 and 3 are x, y and z."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,7 @@ class Pair:
     mix_up: str = ""
     """A sentence that explains the difference, with {where} in place of the tracks."""
     turns: Turns | None = None
+    drift: Drift = field(default_factory=Drift)
 
     @property
     def title(self) -> str:

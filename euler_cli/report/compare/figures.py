@@ -7,6 +7,7 @@ from euler_cli.notes import Level
 from euler_cli.report.compare.alignment import turn_angles, turn_options
 from euler_cli.report.compare.comparison import Comparison, Pair, verdict
 from euler_cli.report.compare.files import File
+from euler_cli.rotation.axes import axis_name
 
 VERSION = 1
 
@@ -27,6 +28,7 @@ def figures(files: list[File], result: Comparison) -> dict[str, Any]:
         "same": result.is_same,
         "tolerance_deg": result.method.tolerance_deg,
         "by": "time" if result.by_time else "row",
+        "up": axis_name(result.method.up),
         "lag_s": None if result.lag_s is None else float(result.lag_s),
         "a": a,
         "b": b,

@@ -1,18 +1,22 @@
 """Whether two files hold the same rotations."""
 
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
-from euler_cli.errors import EulerError
 from euler_cli.motion.recording import Recording
 from euler_cli.notes import Note
 from euler_cli.options.idle import idle_options
 from euler_cli.progress import Progress
+from euler_cli.report.compare import missing_clock
 from euler_cli.report.compare.array_store import ArrayStore
 from euler_cli.report.compare.by_lookup import Lookup
 from euler_cli.report.compare.comparison import Comparison, Method
 from euler_cli.report.compare.inputs import Input, open_both
 from euler_cli.report.compare.side_by_side import compare_side_by_side
+
+if TYPE_CHECKING:
+    from euler_cli.report.compare.output import Output
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,10 @@ class File:
 
 
 def compare_files(
-    inputs: tuple[Input, Input], method: Method, progress: Progress | None = None
+    inputs: tuple[Input, Input],
+    method: Method,
+    progress: Progress | None = None,
+    output: "Output | None" = None,
 ) -> tuple[list[File], Comparison]:
     must_use_time = method.by == "time" or method.lag_s is not None
     may_use_time = must_use_time or (method.align and method.by is None)
@@ -37,32 +44,27 @@ def compare_files(
         a, b = both = open_both(inputs, may_use_time, stack, progress)
         by_time = may_use_time and bool(a.clock and b.clock)
         if must_use_time and not by_time:
-            raise _no_clock(b if a.clock else a)
+            raise missing_clock.refusal(b if a.clock else a)
+        of_clock = [missing_clock.note(b if a.clock else a)] if may_use_time and not by_time else []
         store = stack.enter_context(closing(ArrayStore()))
+        begun = output.begin(a, b, by_time, method.up) if output else None
+        listener = begun.add if begun else None
         if by_time or method.align or (a.groups and b.groups):
-            result = Lookup(both, method, by_time, store, progress).compare()
+            result = Lookup(both, method, by_time, store, progress, listener).compare()
         else:
-            result = compare_side_by_side(a, b, method, store, progress)
+            result = compare_side_by_side(a, b, method, store, progress, listener)
         notes = [note.about(each.name) for each in both for note in _notes(each, by_time)]
-        # An option for text tables is in use if either file is one.
-        idle = (idle_options(a.options, each.table.format, "plot") for each in both)
-        notes += sorted(set.intersection(*map(set, idle)), key=str)
-        if may_use_time and not by_time:
-            notes.append(
-                Note(
-                    f"{(b if a.clock else a).name} has no clock, so rows were compared as they "
-                    "stand, and no lag was sought. --rate HZ gives it a clock."
-                )
-            )
-        result.notes = list(dict.fromkeys([*notes, *result.notes]))
+        notes += [*_idle_options(a, b), *of_clock, *result.notes]
+        result.notes = list(dict.fromkeys([*notes, *(begun.end(result) if begun else [])]))
         return [_file(each, by_time) for each in both], result
 
 
-def _no_clock(recording: Recording) -> EulerError:
-    return EulerError(
-        f"{recording.name} has no frame rate and no time column, and --by time needs one.",
-        "Give --rate HZ, or name the column with --time COLUMN.",
-    )
+def _idle_options(a: Recording, b: Recording) -> list[Note]:
+    # The comparison itself uses the vertical and the clock, whether or not a step does.
+    others = replace(a.options, up=None, rate=None, time=None, time_unit=None)
+    # An option for text tables is in use if either file is one.
+    of_a, of_b = (set(idle_options(others, each.table.format, "text")) for each in (a, b))
+    return sorted(of_a & of_b, key=str)
 
 
 def _notes(recording: Recording, by_time: bool) -> list[Note]:

@@ -48,8 +48,10 @@ class Curve:
 class Lag:
     seconds: float
     """Between the timelines' own times."""
-    explains_motion: bool
-    """Whether the turned A leaves less than half of B's motion over."""
+    misfit: float
+    """The mean angle between B and the turned A, in radians."""
+    motion: float
+    """The mean angle between B and its mean pose, which is the misfit of any lag at all."""
     rival: float | None
     """Another lag that fits about as well."""
 
@@ -98,7 +100,7 @@ def find_lag(pairs: Sequence[tuple[Curve, Curve]]) -> Lag | None:
         return None
     best = trials[0]
     rival = next((trial.lag for trial in trials if _is_rival(grids, best, trial)), None)
-    return Lag(_refined(pairs, best.lag, best.reach), best.misfit < best.motion / 2, rival)
+    return Lag(_refined(pairs, best.lag, best.reach), best.misfit, best.motion, rival)
 
 
 def _ranked(trials: Iterable[_Trial | None]) -> list[_Trial]:

@@ -24,6 +24,11 @@ class PairedTrack(NamedTuple):
         return self.name or NO_NAME
 
 
+def pair_name(a: PairedTrack, b: PairedTrack) -> str:
+    """Both names, where they differ; empty if neither has one."""
+    return " / ".join(dict.fromkeys(filter(None, [a.name, b.name])))
+
+
 @dataclass(frozen=True)
 class Pairing:
     pairs: list[tuple[PairedTrack, PairedTrack]]

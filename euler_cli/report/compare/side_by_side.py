@@ -13,6 +13,7 @@ from euler_cli.report.compare.comparison import Comparison, Method, Pair
 from euler_cli.report.compare.error_sums import ErrorSums
 from euler_cli.report.compare.mix_ups import possible_mix_ups
 from euler_cli.report.compare.pairing import pair_up
+from euler_cli.report.compare.row_errors import Listener, RowErrors, error_angles
 from euler_cli.report.compare.timeline import counted_rate
 from euler_cli.rotation.types import Floats
 from euler_cli.threads import Workers
@@ -37,7 +38,12 @@ class _Rows:
 
 
 def compare_side_by_side(
-    a: Recording, b: Recording, method: Method, store: ArrayStore, progress: Progress | None
+    a: Recording,
+    b: Recording,
+    method: Method,
+    store: ArrayStore,
+    progress: Progress | None,
+    listener: Listener | None,
 ) -> Comparison:
     pairing = pair_up((a.selection.names, b.selection.names))
     tracks_a, tracks_b = ([pair[side].track for pair in pairing.pairs] for side in (0, 1))
@@ -51,7 +57,12 @@ def compare_side_by_side(
         for left, right in _in_equal_runs(*streams):
             if left and right:
                 numbers = np.arange(rows_a, rows_a + len(left)) + 1
-                sums.add(left.quat[:, tracks_a], right.quat[:, tracks_b], numbers)
+                quat_a, quat_b = left.quat[:, tracks_a], right.quat[:, tracks_b]
+                degrees = error_angles(quat_a, quat_b, method.up)
+                errors = RowErrors(pairing.pairs, quat_a, quat_b, degrees, numbers, None)
+                sums.add(errors)
+                if listener:
+                    listener(errors)
                 if clocks:
                     clocks.see(left.times, right.times, rows_a + 1)
             rows_a, rows_b = rows_a + len(left), rows_b + len(right)

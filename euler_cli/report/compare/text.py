@@ -8,6 +8,7 @@ from euler_cli.report.compare.alignment import lag_text, turn_options
 from euler_cli.report.compare.comparison import Comparison, Pair, verdict
 from euler_cli.report.compare.files import File
 from euler_cli.report.tables import console, plain, table
+from euler_cli.rotation.axes import axis_name
 from euler_cli.shell import command_line
 
 _HEADINGS = ["track", ">largest", ">RMS", ">mean", ">median", ">worst\nrow", ">gaps that\ndiffer"]
@@ -22,6 +23,11 @@ def print_comparison(files: list[File], result: Comparison) -> None:
     out.print()
     out.print(table("", _HEADINGS, map(_row, result.pairs)))
     out.print()
+    if any(pair.errors.compared for pair in result.pairs):
+        up = axis_name(result.method.up)
+        headings = ["track", f">heading RMS\n(about {up})", ">inclination\nRMS"]
+        out.print(table("", headings, map(_split_row, result.pairs)))
+        out.print()
     remarks = [note.text for note in result.notes if note.level < Level.WARNING]
     for line in (*remarks, *_overlap(result), *_alignment(files[0], result), *verdict(result)):
         out.print(plain(line), soft_wrap=True)
@@ -35,10 +41,19 @@ def _row(pair: Pair) -> list[str]:
         gaps += f", from row {errors.first_gap_row:,}"
     return [
         pair.title,
-        *("-" if angle is None else f"{angle:.6f}°" for angle in angles),
+        *map(_degrees, angles),
         f"{errors.worst_row:,}" if errors.worst_row else "-",
         gaps,
     ]
+
+
+def _split_row(pair: Pair) -> list[str]:
+    errors = pair.errors
+    return [pair.title, _degrees(errors.heading_rms_deg), _degrees(errors.inclination_rms_deg)]
+
+
+def _degrees(angle: float | None) -> str:
+    return "-" if angle is None else f"{angle:.6f}°"
 
 
 def _overlap(result: Comparison) -> Iterator[str]:

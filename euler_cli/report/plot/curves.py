@@ -13,7 +13,7 @@ _REPEATED_AXIS = 3
 
 @dataclass
 class Panel:
-    """The three angles, or the angular velocity, of one track of one group."""
+    """The three angles, the angular velocity or the errors of one track of one group."""
 
     title: str
     subtitle: str
@@ -29,6 +29,8 @@ class Panel:
     raw_gaps: Bools
     near_lock: Bools
     gaps: Bools
+    is_of_axes: bool = True
+    """Whether each label names an axis by its second letter, as rx and wz do."""
 
     @property
     def heading(self) -> str:
@@ -41,7 +43,12 @@ class Panel:
 
     @property
     def hues(self) -> list[int]:
-        """0, 1 and 2 for x, y and z whatever the order, and 3 for an axis that comes again."""
+        """0, 1 and 2 for x, y and z whatever the order, and 3 for an axis that comes again.
+
+        Curves that are of no axis have the hues after those.
+        """
+        if not self.is_of_axes:
+            return [_REPEATED_AXIS + 1 + index for index in range(len(self.labels))]
         return [
             _REPEATED_AXIS if label.endswith("2") else "xyz".index(label[1])
             for label in self.labels
@@ -65,6 +72,6 @@ class Curves:
     x_label: str
     raw_label: str
     tracks: int
-    """Each has one panel, or with --velocity two."""
+    """Each has one panel, or two with its velocity or its errors."""
     panels: list[Panel]
     notes: list[Note]

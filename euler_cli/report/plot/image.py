@@ -12,6 +12,7 @@ from euler_cli.report.plot.curves import Curves, Panel
 from euler_cli.report.plot.lettering import fitted, fonts_for
 from euler_cli.report.plot.panel_drawing import draw_panel, legend_keys
 
+IMAGE_FORMATS = ("png", "svg", "pdf")
 _STYLE: Any = {
     # Names are text, even with dollar signs in them.
     "text.parse_math": False,
@@ -58,7 +59,7 @@ def draw(curves: Curves, image_format: str) -> tuple[bytes, list[Note]]:
 
 
 def _one_track(figure: Any, curves: Curves) -> None:
-    """A chart for each angle, and beside them one for each part of the velocity."""
+    """A chart for each angle, and beside them one for each curve of a second panel."""
     figure.set_size_inches(6 + 4 * len(curves.panels), 6.7)
     grid = figure.subplots(3, len(curves.panels), sharex=True, squeeze=False)
     for panel, column in zip(curves.panels, grid.T, strict=True):

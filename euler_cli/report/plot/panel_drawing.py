@@ -11,7 +11,7 @@ from euler_cli.rotation.continuity.roughness import NEAR_LOCK_DEG
 from euler_cli.rotation.types import Bools, Floats
 
 # One for each hue of a panel, told apart with any kind of colour blindness (Okabe and Ito).
-_COLOURS = ("#D55E00", "#009E73", "#0072B2", "#CC79A7")
+_COLOURS = ("#D55E00", "#009E73", "#0072B2", "#CC79A7", "#000000", "#E69F00", "#56B4E9")
 # The lines and the legend are both made from these, so they cannot disagree.
 _RAW: dict[str, Any] = {"color": "#B0B0B0", "linewidth": 0.8}
 _LINE_WIDTH = 1.3
