@@ -16,8 +16,8 @@ def swing_twist(q: Floats, axis: int) -> Floats:
     # Of q and -q, take the one with w ≥ 0. At w = 0, take the one that twists by +π.
     w = np.abs(q[0])
     along = np.where(w == 0, np.abs(q[1 + axis]), np.sign(q[0]) * q[1 + axis])
-    across = np.hypot(q[1 + (axis + 1) % 3], q[1 + (axis + 2) % 3])
-    total = np.arctan2(np.hypot(along, across), w)
-    swing = np.arctan2(across, np.hypot(w, along))
+    across_squared = q[1 + (axis + 1) % 3] ** 2 + q[1 + (axis + 2) % 3] ** 2
+    total = np.arctan2(np.sqrt(along**2 + across_squared), w)
+    swing = np.arctan2(np.sqrt(across_squared), np.sqrt(w**2 + along**2))
     twist = np.arctan2(along, w)
     return np.stack([2 * total, 2 * swing, 2 * twist])
