@@ -105,6 +105,72 @@ def sensors() -> None:
     write_csv("sensors.csv", ["time", *header], map(cells, np.c_[time, *quats]))
 
 
+# Each trial's seconds, the subject's heading in degrees, and the strides a second.
+IMU_TRIALS = {
+    "standing": (1.0, 125, 0.0),
+    "trials/walk1": (3.5, 110, 0.9),
+    "trials/walk2": (3.5, -60, 1.05),
+}
+# Each sensor's mounting in degrees, in order xyz, and how late its clock ticks, in rows. The
+# pelvis's has z forwards and x down. The others sit on the outside of the leg.
+IMU_SENSORS = {
+    "Pelvis": ([0, 82, 0], 0.0),
+    "RThigh": ([96, 8, -12], 0.3),
+    "RShank": ([84, -75, 17], 0.55),
+    "LThigh": ([-93, 11, 9], 0.15),
+    "LShank": ([-82, 99, -21], 0.8),
+}
+
+
+def imu_joint_angles(trial: str, time: Floats) -> dict[str, Floats]:
+    """The true (rows, 3) flexion, adduction and internal rotation of hips and knees, in degrees."""
+    cadence = IMU_TRIALS[trial][2]
+    angles: dict[str, Floats] = {}
+    for side, delay, knee_peak in (("right", 0.0, 58), ("left", 0.5, 52)):
+        # The stride starts as the heel strikes. The knee yields once under load, and then swings.
+        phase = 2 * np.pi * (cadence * time + delay)
+        loading, swing = (
+            np.exp(n * (np.cos(phase - 2 * np.pi * at) - 1)) for n, at in ((7, 0.15), (2.6, 0.72))
+        )
+        hip = np.c_[
+            10 + 20 * np.cos(phase + 0.35), 5 * np.sin(phase + 0.4), 4 * np.sin(phase - 0.8)
+        ]
+        knee = np.c_[3 + 15 * loading + knee_peak * swing, 4 * swing, 3 * loading - 7 * swing]
+        angles |= {f"{side}_hip": hip * bool(cadence), f"{side}_knee": knee * bool(cadence)}
+    return angles
+
+
+def imu_segments(trial: str, time: Floats) -> dict[str, Rotation]:
+    """Segments with x forwards, y left and z up."""
+    _, heading, cadence = IMU_TRIALS[trial]
+    phase = 2 * np.pi * cadence * time
+    sway = np.c_[heading + 5 * np.sin(phase), 2 * np.sin(2 * phase), 4 * np.sin(phase)]
+    pelvis = Rotation.from_euler("ZYX", sway, degrees=True)
+    angles, segments = imu_joint_angles(trial, time), {"Pelvis": pelvis}
+    for letter, side, inwards in (("R", "right", 1), ("L", "left", -1)):
+        hip, knee = (
+            Rotation.from_euler(
+                "YXZ", angles[f"{side}_{joint}"] * [bend, inwards, inwards], degrees=True
+            )
+            for joint, bend in (("hip", -1), ("knee", 1))
+        )
+        segments |= {f"{letter}Thigh": pelvis * hip, f"{letter}Shank": pelvis * hip * knee}
+    return segments
+
+
+def imu() -> None:
+    """A standing trial and two walks, as a folder each with a file for each sensor."""
+    for number, (trial, (seconds, _, _)) in enumerate(IMU_TRIALS.items()):
+        (FOLDER / "imu" / trial).mkdir(parents=True, exist_ok=True)
+        for index, (sensor, (mounting, lateness)) in enumerate(IMU_SENSORS.items()):
+            time = (np.arange(round(seconds * RATE_HZ)) + lateness) / RATE_HZ
+            strap = Rotation.from_euler("xyz", mounting, degrees=True)
+            measured = noisy(imu_segments(trial, time)[sensor] * strap, 10 * number + index, 0.02)
+            quats = np.roll(measured.as_quat(canonical=True), 1, axis=1)
+            header = ["time", "qw", "qx", "qy", "qz"]
+            write_csv(f"imu/{trial}/{sensor}.csv", header, map(cells, np.c_[time, quats]))
+
+
 def optical() -> None:
     """The walker's right shank in a room with y up, at 100 Hz, on a clock that is 12.3 s ahead."""
     time = np.arange(30, 380) / 100
@@ -170,5 +236,5 @@ Frame Time: {step:.7f}
 """
 
 if __name__ == "__main__":
-    for make in (tumble, glitch, leg, sensors, optical, near_lock, cartwheel):
+    for make in (tumble, glitch, leg, sensors, imu, optical, near_lock, cartwheel):
         make()
