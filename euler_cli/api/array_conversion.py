@@ -27,7 +27,9 @@ from euler_cli.rotation.types import Floats
 # These shape a table, and an array comes back.
 _ABOUT_OUTPUT = ("keep", "names", "diagnostics", "precision")
 # These need names of columns or tracks.
+_ABOUT_NAMES: tuple[str, ...]
 _ABOUT_NAMES = ("columns", "track", "group_by", "joint", "time", "time_unit", "position_columns")
+_ABOUT_NAMES += ("isb", "forward", "still_from")
 
 
 def converted_array(rotations: Any, given: Mapping[str, Any]) -> Floats:

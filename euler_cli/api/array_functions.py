@@ -98,8 +98,9 @@ def from_euler(
         given["to_quat_order"] = orders.pop()
     if given["to"] != "matrix":
         return converted_array(angles, given)
-    if "velocity" in given:
-        raise UsageError("A matrix has no room for `velocity`.", 'Use to="quat", or to_euler.')
+    for name in ("velocity", "positions", "position_columns"):
+        if given.get(name):
+            raise UsageError(f"A matrix has no room for `{name}`.", 'Use to="quat", or to_euler.')
     flat = converted_array(angles, given)
     return flat.reshape(*flat.shape[:-1], 3, 3)
 
@@ -136,7 +137,7 @@ def _of_angles(order: str, units: str, options: dict[str, Any]) -> dict[str, Any
     """The keywords for input that is Euler angles. The output has `units` only if it has angles."""
     given = given_only({"from_order": order or "xyz", "from_units": units}) | given_only(options)
     given["to"] = _choice("to", given.get("to", "euler"))
-    if given["to"] in ("euler", "rotvec") or "velocity" in given:
+    if given["to"] in ("euler", "rotvec", "swing-twist") or "velocity" in given:
         given |= given_only({"units": units})
     return given
 

@@ -20,7 +20,7 @@ _OTHER_NAMES = {"from": "from_", "sheet": "section", "global": "global_"}
 _ELSEWHERE = {"degrees": "units", "scalar_first": "quat_order", "seq": "order", "sep": "delimiter"}
 # These take names, and a program's names may be numbers.
 _NAMES = ("group_by", "section", "method")
-_LISTS_OF_NAMES = ("track", "joint")
+_LISTS_OF_NAMES = ("track", "joint", "isb")
 
 
 def given_only(keywords: Mapping[str, Any]) -> dict[str, Any]:
@@ -64,6 +64,8 @@ def texts_among(values: Iterable[Any]) -> Iterator[str]:
     for value in values:
         if isinstance(value, str):
             yield value
+        elif isinstance(value, os.PathLike):
+            yield os.fsdecode(value)
         elif isinstance(value, Mapping):
             yield from texts_among([*value.keys(), *value.values()])
         elif isinstance(value, list | tuple):

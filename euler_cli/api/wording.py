@@ -15,13 +15,19 @@ from euler_cli.timing.clock import NO_COLUMN
 
 KEYWORDS = {field.name: field for field in fields(Options)}
 _KEYWORD_OF = {flag(name): name for name in KEYWORDS}
+# What only the command takes. A flag that is neither here nor a keyword is another program's.
+COMMAND_ONLY = frozenset(
+    {"-o", "--output", "--out-dir", "--include", "--exclude", "--jobs", "--skip-existing"}
+    | {"--scheduler", "--quiet", "--debug", "--json", "--help", "--sheet"}
+    | {"--tolerance", "--by", "--align", "--lag"}
+)
 _FLAG = re.compile(r"(?<![\w-])(?:--[a-z]+(?:-[a-z]+)*|-o\b)")
 # The word after a flag may be its value. Punctuation that ends a clause is no part of that word.
 _WORD = r"(?!--[a-z])(\S+?(?:\.\.\.)?)(?=[.,;:?)`]*(?:\s|$))"
 _FLAG_AND_WORD = re.compile(rf"({_FLAG.pattern})(?: {_WORD})?")
 _QUOTED = r"""(?<!\w)(?:'[^'\n]*'|"[^"\n]*")(?!\w)"""
 _VALUES = CHOICES | {"range": RANGES, "method": BUILT_IN, "time": (NO_COLUMN,)}
-_VALUES |= dict.fromkeys(("up", "zero_heading"), ("x", "y", "z"))
+_VALUES |= dict.fromkeys(("up", "forward", "twist_axis", "zero_heading"), ("x", "y", "z"))
 _NAMING_OPTIONS = ("group_by", "time", "track", "section", "method", "encoding", "delimiter")
 # Users' text is set aside while the rest is reworded, and a number between these stands for it.
 _OPEN, _CLOSE = "\x02", "\x03"
@@ -77,9 +83,11 @@ class Wording:
         return "".join([*sentences[:staying], *later]).rstrip()
 
     def _is_unfit(self, text: str) -> bool:
-        keywords = map(_KEYWORD_OF.get, _FLAG.findall(text))
+        flags = _FLAG.findall(text)
         needs_a_file = "`euler inspect" in text or "`euler plot" in text
-        return needs_a_file or any(k is None or k in self.unfit for k in keywords)
+        return needs_a_file or any(
+            each in COMMAND_ONLY or _KEYWORD_OF.get(each) in self.unfit for each in flags
+        )
 
     def _as_keyword(self, match: re.Match[str], set_aside: list[str]) -> str:
         """--smooth becomes smooth=True, --order zxy becomes order="zxy", and --order `order`."""

@@ -6,7 +6,8 @@ from typing import Any
 
 import click
 
-from euler_cli.cli.mistakes import TYPED, no_such_option, refuse_bare_output
+from euler_cli.cli.mistakes import TYPED, no_such_option, overruled_values, refuse_bare_output
+from euler_cli.cli.terminal import say
 
 
 class Option(click.Option):
@@ -41,6 +42,8 @@ class Command(click.Command):
 
     def invoke(self, ctx: click.Context) -> Any:
         ctx.params.pop("debug", None)  # The error handler looks for it.
+        for note in () if ctx.params.get("quiet") else overruled_values(self, ctx):
+            say(str(note))
         try:
             return super().invoke(ctx)
         except BrokenPipeError:  # The reader has all it wanted; click would exit with 1.

@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Collection, Sequence
+from copy import copy
 
 import click
 
 from euler_cli.errors import UsageError
+from euler_cli.notes import Note
 from euler_cli.options.spellings import nearest
 from euler_cli.shell import command_line
 from euler_cli.streams.paths import is_bag_folder
@@ -13,7 +15,8 @@ from euler_cli.streams.paths import is_bag_folder
 TYPED = "euler.typed"
 """The key, in a click context's `meta`, of the words typed after the command."""
 _OTHER_WORDS = {
-    **dict.fromkeys(("info", "check", "show", "describe", "stats"), "inspect"),
+    **dict.fromkeys(("info", "check", "show", "describe"), "inspect"),
+    **dict.fromkeys(("statistics", "summary"), "stats"),
     **dict.fromkeys(("draw", "graph", "view"), "plot"),
     **{listing: f"list {listing}" for listing in ("orders", "formats", "methods")},
     "diff": "compare",
@@ -73,6 +76,29 @@ def no_such_option(typed: str, options: Collection[str]) -> UsageError | None:
     if meant.partition(" ")[0] in options:
         return UsageError(finding, f"Did you mean {meant}?")
     return None
+
+
+def overruled_values(command: click.Command, context: click.Context) -> list[Note]:
+    """A remark for each option that takes one value, and was given several that differ."""
+    single = [
+        param
+        for param in command.params
+        if isinstance(param, click.Option) and not (param.multiple or param.is_flag)
+    ]
+    # Click keeps only the last value, so the line is parsed again as if all could be repeated.
+    repeatable = [copy(param) for param in single]
+    for param in repeatable:
+        param.multiple = True
+    others = [param for param in command.params if param not in single]
+    parser = click.Command(None, params=[*repeatable, *others]).make_parser(context)
+    given = parser.parse_args(list(context.meta[TYPED]))[0]
+    notes = []
+    for param in single:
+        values = given.get(param.name or "")
+        if isinstance(values, list) and len(set(values)) > 1:
+            used = command_line(param.opts[0], values[-1])
+            notes.append(Note(f"{param.opts[0]} takes one value, so the last was used: {used}"))
+    return notes
 
 
 def refuse_bare_output(paths: Sequence[str], output: str | None) -> None:

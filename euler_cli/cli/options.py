@@ -10,6 +10,7 @@ import click
 from euler_cli.cli.command import Option
 from euler_cli.options.spellings import flag
 from euler_cli.options.values import BEST, CHOICES, RANGES
+from euler_cli.rotation.isb import JOINTS
 from euler_cli.rotation.orders import LABELLED_PRESETS, ORDERS, PRESETS, THREE_AXIS_ORDERS
 
 
@@ -72,7 +73,12 @@ READING = [
         metavar="[NAME=]A,B,...",
         multiple=True,
     ),
-    _reading("track", "Only the tracks that match; repeatable.", metavar="GLOB", multiple=True),
+    _reading(
+        "track",
+        "Only the tracks, or groups, that match; repeatable.",
+        metavar="GLOB",
+        multiple=True,
+    ),
     _reading("quat_order", "Needed where the names do not tell."),
     _reading(
         "matrix_layout",
@@ -152,6 +158,7 @@ ANGLES = [
     ),
     _angles("to", "What to write. Default: euler."),
     _angles("to_quat_order", "For --to quat. Default: wxyz."),
+    _angles("twist_axis", "For --to swing-twist. Default: z.", metavar="AXIS"),
 ]
 
 _motion = partial(option, "Changing the motion (applied in this order)")
@@ -194,11 +201,25 @@ MOTION = [
         multiple=True,
     ),
     _motion(
+        "isb",
+        "Add a joint with the ISB's order, signs and names: right- or left- hip, knee, ankle, "
+        "shoulder, elbow or wrist; repeatable. Other tracks are then written only with --track.",
+        metavar="JOINT PARENT CHILD",
+        nargs=3,
+        multiple=True,
+        shell_complete=_completer(lambda: JOINTS),
+    ),
+    _motion(
         "zero", "Relative to the mean of each track's first N tracked rows.", metavar="N", type=int
     ),
     _motion("fill_gaps", "Bridge gaps of up to N rows.", metavar="N", type=int),
     _motion("lowpass", "Filter the rotations, without lag. Needs SciPy.", metavar="HZ", type=float),
     _motion("resample", "Evenly spaced rows at this rate.", metavar="HZ", type=float),
+    _motion(
+        "between",
+        "Keep these rows, counted from 1 (101-400), or times (2s-4s); both ends included.",
+        metavar="FROM-TO",
+    ),
 ]
 
 _setting = partial(option, "Settings for those changes")
@@ -215,7 +236,19 @@ MOTION += [
         "The still pose: rows from 1 (1-50) or times (2s-4s). Default: the first tracked row.",
         metavar="FROM-TO",
     ),
-    _setting("up", "The world's vertical, for --zero-heading. Default: z.", metavar="AXIS"),
+    _setting(
+        "still_from",
+        "Take the still pose from this trial, read with the same options: from all its rows, or "
+        "those of --still.",
+        metavar="PATH",
+        type=PATH,
+    ),
+    _setting("up", "The vertical, for --zero-heading and --isb. Default: z.", metavar="AXIS"),
+    _setting(
+        "forward",
+        "For --isb: the segments' axis that points forwards. Default: as --zero-heading left it.",
+        metavar="AXIS",
+    ),
     _setting(
         "rate",
         "The input's frame rate; rows then count as evenly spaced. Default: from the file.",
@@ -226,6 +259,36 @@ MOTION += [
     _setting("time_unit", "Its unit, such as ms or 100ns. Default: by its name.", metavar="UNIT"),
 ]
 
+_many = partial(option, "Many files")
+MANY_FILES = [
+    _many(
+        "include",
+        'In folders, also take the files that match, such as "*.bag"; repeatable.',
+        metavar="GLOB",
+        multiple=True,
+    ),
+    _many(
+        "exclude",
+        "Leave out the files and folders that match; repeatable.",
+        metavar="GLOB",
+        multiple=True,
+    ),
+    _many("jobs", "Files at a time. Default: the cores.", metavar="N", type=click.IntRange(1)),
+    _many("skip_existing", "Leave outputs that exist, to resume a run."),
+    _many(
+        "scheduler", "Run on this Dask cluster, which must see the same files.", metavar="ADDRESS"
+    ),
+]
+
+NAMES = option(
+    "Writing",
+    "names",
+    "Instead of rx_deg,ry_deg,rz_deg. A name that states an axis, such as x, gets that angle.",
+    metavar="A,B,C",
+)
+EXCEL = option(
+    "Writing", "excel", "CSV for a spreadsheet: a byte-order mark, and no text runs as a formula."
+)
 VELOCITY = option("Writing", "velocity", "Add the angular velocity, in these axes.")
 STRICT = option("Other", "strict", "Fail on any warning, and write no file.")
 QUIET = option("Other", "quiet", "Print only warnings and errors.", "-q")

@@ -9,6 +9,7 @@ from euler_cli.cli.command import command
 from euler_cli.cli.options import (
     ANGLES,
     MOTION,
+    NAMES,
     PATH,
     QUIET,
     READING,
@@ -28,8 +29,9 @@ _IMAGE_FORMATS = ("png", "svg", "pdf")
 _PARAMS = [
     click.Argument(["file"], type=PATH, default="-"),
     *READING,
-    *without(ANGLES, "to", "to_quat_order"),
+    *without(ANGLES, "to", "to_quat_order", "twist_axis"),
     *MOTION,
+    NAMES,
     VELOCITY,
     option(
         "Writing",

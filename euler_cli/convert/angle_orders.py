@@ -1,4 +1,4 @@
-"""The order and the signs of each track's angles: by --order and --signs, or by the skeleton."""
+"""The order and signs of each track's angles: by --order and --signs, the skeleton or --isb."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
@@ -7,7 +7,7 @@ import numpy as np
 
 from euler_cli.motion.recording import Recording
 from euler_cli.motion.selection import matching
-from euler_cli.notes import Note
+from euler_cli.notes import Note, warning
 from euler_cli.options.options import DEFAULT_ORDER
 from euler_cli.options.values import ForTracks
 from euler_cli.phrases import NO_NAME, listed
@@ -25,14 +25,19 @@ class AngleOrder(NamedTuple):
 
 
 def angle_orders(
-    recording: Recording, for_bvh: bool = False
+    recording: Recording, for_bvh: bool = False, own_by_default: bool = False
 ) -> tuple[list[AngleOrder], list[Note]]:
-    """One for each written track, and a note on any that --order best chose."""
+    """One for each written track, and notes on how they were chosen.
+
+    With `own_by_default`, as in BVH, a track for which none is given keeps that of the file.
+    """
     options, selection = recording.options, recording.selection
     asked = _for_each_track(options.order, recording, "--order")
     signs = _for_each_track(options.signs, recording, "--signs")
+    notes = [*_spare_isb_joints(asked, "--order", recording)]
+    notes += _spare_isb_joints(signs, "--signs", recording)
     sources = map(selection.source_of, range(len(asked)))
-    own = [source.order if for_bvh and source else None for source in sources]
+    own = [source.order if (for_bvh or own_by_default) and source else None for source in sources]
 
     # A plain `best` is one order for all its tracks, as a table reads better so.
     wanting = [n for n, given in enumerate(asked) if given and given.value is None]
@@ -54,8 +59,24 @@ def angle_orders(
                 is_backwards=is_twinned and index not in best,
             )
         )
-    margins = {index: margin for index, (_, margin) in best.items()}
-    return chosen, [_best_note(chosen, margins, selection.names)] if best else []
+    for index, joint in selection.isb.items():
+        chosen[index] = AngleOrder(joint.order, joint.signs)
+    if margins := {index: margin for index, (_, margin) in best.items()}:
+        notes.append(_best_note(chosen, margins, selection.names))
+    return chosen, notes
+
+
+def _spare_isb_joints(
+    given: list[ForTracks[Value] | None], option: str, recording: Recording
+) -> list[Note]:
+    """Take an option's values from the joints of --isb, and warn of one that served no other."""
+    joints = recording.selection.isb
+    withheld = {given[index] for index in joints} - {None}
+    for index in joints:
+        given[index] = None
+    if withheld <= set(given):
+        return []
+    return [warning(f"{option} did nothing to the joints of --isb, which follow the standard.")]
 
 
 def _for_each_track(

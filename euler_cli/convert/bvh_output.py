@@ -28,7 +28,7 @@ def check_bvh_options(options: Options) -> None:
         "two solutions (--solution both)": options.solution == "both",
         "negated angles (--signs)": options.negates_angles,
         "rotations in the world (--global)": options.global_,
-        "a joint outside its skeleton (--joint)": options.joint,
+        "a joint outside its skeleton (--joint, --isb)": options.joints,
         "bones that are turned on their own (--turn-body, --calibrate, --turn-world with a glob, "
         "--zero-heading with no track)": (
             options.turn_body

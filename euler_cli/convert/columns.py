@@ -11,7 +11,7 @@ from euler_cli.convert.quantities import Quantity
 from euler_cli.errors import EulerError
 from euler_cli.motion.recording import Recording
 from euler_cli.notes import Note
-from euler_cli.phrases import listed, printable
+from euler_cli.phrases import printable
 from euler_cli.timing.columns import is_time_or_frame
 from euler_cli.tracks.track import Track
 
@@ -84,7 +84,6 @@ class _Arranger:
         self._position_cell_sizes = {
             ref.column: ref.size for ref in self._moved if ref.column not in rotations
         }
-        self._tracks_by_note: dict[Note, list[str]] = defaultdict(list)
 
     def arrangement(self) -> Arrangement:
         kept = self._kept()
@@ -107,12 +106,18 @@ class _Arranger:
             outputs += [*in_place.get(index, ()), *after[index]]
         columns, origins = zip(*outputs, strict=True)
         self._refuse_clashes(columns)
-        return Arrangement(list(columns), list(origins), self._stated(origins), self._notes())
+        notes = self._quantity.naming_notes(self._names)
+        return Arrangement(list(columns), list(origins), self._stated(origins), notes)
 
     def _kept(self) -> set[int]:
         table = self._recording.table
         visible = {n for n, column in enumerate(self._columns) if self._nested or not column.hidden}
         others = visible - {index for source in self._sources if source for index in source.columns}
+        if self._options.isb:
+            # The joints stand in for the segments, so those that are not written leave nothing.
+            for track in self._recording.tracks:
+                if track not in self._sources:
+                    others -= {*track.columns, *(ref.column for ref in track.translation)}
         if self._keep == "time":
             keys = self._keys()
             chosen = {n for n in others if n in keys or is_time_or_frame(self._columns[n])}
@@ -182,13 +187,8 @@ class _Arranger:
         return self._column(track, label)
 
     def _rotation(self, track: int) -> list[_Output]:
-        labels = self._quantity.labels(track)
-        named = [(label, component) for component, label in enumerate(labels)]
-        if self._options.names:
-            named, note = self._quantity.column_names(track, self._options.names)
-            if note:
-                self._tracks_by_note[note].append(self._names[track])
-        further = enumerate(self._quantity.further_labels(), len(labels))
+        named = self._quantity.named(track).columns
+        further = enumerate(self._quantity.further_labels(), len(named))
         return [
             (self._named_column(track, label), Value(ValueKind.ROTATION, component, track))
             for label, component in [*named, *((label, n) for n, label in further)]
@@ -255,7 +255,8 @@ class _Arranger:
         for track, name in enumerate(self._names):
             components = range(len(self._quantity.labels(track)))
             columns = [places[Value(ValueKind.ROTATION, n, track)] for n in components]
-            stated.append(self._quantity.stated(name, track, columns))
+            if readable := self._quantity.stated(name, track, columns):
+                stated.append(readable)
         # Tracks that the input declared, and that pass through, stay declared.
         for old in self._recording.table.facts.tracks:
             passes = len(old.columns) > 1 and all(index in places for index in old.columns)
@@ -263,10 +264,3 @@ class _Arranger:
                 moved = tuple(places[index] for index in old.columns)
                 stated.append(old._replace(columns=moved, position=()))
         return sorted(stated, key=lambda track: min(track.columns))
-
-    def _notes(self) -> list[Note]:
-        """What --names gave each name, said once for the tracks that are alike."""
-        return [
-            note if len(names) == len(self._names) else note.about(listed(names, 4))
-            for note, names in self._tracks_by_note.items()
-        ]

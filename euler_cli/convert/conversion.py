@@ -11,12 +11,10 @@ import pyarrow as pa
 
 from euler_cli.cells.column import Column, Ref
 from euler_cli.convert import output_format
-from euler_cli.convert.angle_orders import angle_orders
 from euler_cli.convert.bvh_output import check_skeleton, moves_skeleton
 from euler_cli.convert.columns import Origin, Value, ValueKind, arrange
-from euler_cli.convert.euler_angles import EulerAngles
 from euler_cli.convert.frame_notes import frame_notes
-from euler_cli.convert.quantities import Quantity, Quaternions
+from euler_cli.convert.quantity_choice import quantity_for
 from euler_cli.convert.summary import Detail, Summary
 from euler_cli.errors import EulerError, reason
 from euler_cli.formats.catalog import FORMATS, load
@@ -56,7 +54,8 @@ def convert(
     if name == "bvh" and options.resample and not (options.invert or options.zero):
         # A root that stood still between the old frames would stutter.
         options = replace(options, positions=True)
-    refuse_overwriting(source, output)
+    for read in filter(None, (source, options.still_from)):
+        refuse_overwriting(read, output)
     with Destination(output, tag) as destination:
         output_format.refuse_binary_on_terminal(name or "csv", destination.is_terminal())
         with open_recording(source, options, progress) as recording:
@@ -102,7 +101,7 @@ class Conversion:
         self._format = format_name
         if format_name == "bvh":
             check_skeleton(recording)
-        self._quantity = _quantity_for(recording, format_name, detail)
+        self._quantity = quantity_for(recording, detail, for_bvh=format_name == "bvh")
         self.arrangement = arranged = arrange(
             recording, self._quantity, format_name, kind.nests(table)
         )
@@ -119,7 +118,7 @@ class Conversion:
             options.keeps_others,
             options.excel,
             rate=options.resample or options.rate or table.facts.rate,
-            same_rows=not options.resample,
+            same_rows=recording.keeps_rows,
             new_offset=_new_offset(options),
         )
         self.writer = kind(plan, out)
@@ -221,14 +220,6 @@ class Conversion:
             str(self._quantity),
             (*self._quantity.notes(), *notes),
         )
-
-
-def _quantity_for(recording: Recording, format_name: str, detail: Detail) -> Quantity:
-    options = recording.options
-    if options.to != "euler":
-        return Quaternions(options)
-    orders, notes = angle_orders(recording, for_bvh=format_name == "bvh")
-    return EulerAngles(options, orders, notes, detail)
 
 
 def _new_offset(options: Options) -> Callable[[tuple[float, ...], bool], tuple[float, ...]] | None:

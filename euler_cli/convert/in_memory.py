@@ -24,7 +24,7 @@ from euler_cli.streams.source import Source
 from euler_cli.timing.columns import is_time, likely_clocks
 
 _ROW_NUMBERS = "\0"
-"""The name of a hidden column that tells, after resampling, which row each came from."""
+"""The name of a hidden column that tells which row of the input each came from."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Converted:
     own_columns: dict[str, int]
     """The columns of `cells` that merely passed through, with their places in the input."""
     rows: Ints | None
-    """The input's row behind each row of the result; None unless it was resampled."""
+    """The input's row behind each row of the result; None if they are the same rows."""
     new_levels: dict[str, pa.ChunkedArray]
     """The levels of the index that resampling rewrote."""
     arrangement: Arrangement
@@ -75,6 +75,7 @@ def convert_held(held: HeldTable, options: Options) -> Converted:
     rows = None
     if options.resample:
         unchanged -= set(recording.clock.indices)
+    if not recording.keeps_rows:
         rows = arrays.values_of(result[_ROW_NUMBERS].combine_chunks(), np.int64)
     # A struct is the user's own column only if all of its fields are unchanged.
     tops = [column.path[0] for column in recording.table.columns]
@@ -92,21 +93,21 @@ def convert_held(held: HeldTable, options: Options) -> Converted:
 
 
 def _recording(held: HeldTable, options: Options) -> Recording:
-    is_resampled = options.resample is not None
+    numbers_rows = not options.keeps_rows or bool(options.track and options.group_by)
     try:
-        return recording_from(partial(_opened, held, is_resampled), options)
+        return recording_from(partial(_opened, held, numbers_rows), options)
     except NoTrackError:
         # Unnamed rotations are known by filling their table, which a needless level prevents.
         needed = _needed_levels(held, options)
         if needed.keys() == held.levels.keys():
             raise
-    return recording_from(partial(_opened, replace(held, levels=needed), is_resampled), options)
+    return recording_from(partial(_opened, replace(held, levels=needed), numbers_rows), options)
 
 
-def _opened(held: HeldTable, is_resampled: bool) -> TypedTable:
+def _opened(held: HeldTable, numbers_rows: bool) -> TypedTable:
     """The levels follow the columns, so that the positions of those keep their meaning."""
     added = dict(held.levels)
-    if is_resampled:
+    if numbers_rows:
         added[_ROW_NUMBERS] = arrays.from_numpy(np.arange(len(held.cells), dtype=np.int64))
     cells = held.cells
     for name, column in added.items():
@@ -117,7 +118,7 @@ def _opened(held: HeldTable, is_resampled: bool) -> TypedTable:
 
     columns = table.columns
     index = [n for n, column in enumerate(columns) if column.path[0] in added]
-    if is_resampled:
+    if numbers_rows:
         facts = facts._replace(index_columns=tuple(index))
         columns[index[-1]] = columns[index[-1]]._replace(hidden=True)
     # An index of dates or durations is the clock by whatever name, unless a column is.

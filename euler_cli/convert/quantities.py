@@ -10,7 +10,7 @@ from euler_cli.convert.given_names import Named, named_components
 from euler_cli.motion.batch import Batch
 from euler_cli.notes import Note
 from euler_cli.options.options import Options
-from euler_cli.phrases import UNIT_NAMES
+from euler_cli.phrases import UNIT_NAMES, listed
 from euler_cli.rotation.algebra import quaternions
 from euler_cli.rotation.continuity.chains import Chains
 from euler_cli.rotation.continuity.unwinding import SignKeeper
@@ -32,13 +32,30 @@ class Quantity(ABC):
         """The names of the values that follow the components, which --names leaves alone."""
         return []
 
+    def named(self, track: int) -> Named:
+        """The components under the names of --names, or else under their labels."""
+        if self.options.names:
+            return self.column_names(track, self.options.names)
+        return Named([(label, component) for component, label in enumerate(self.labels(track))])
+
+    def naming_notes(self, tracks: Sequence[str]) -> list[Note]:
+        """What --names gave each name, said once for those of the written tracks that are alike."""
+        alike: dict[Note, list[str]] = {}
+        for track, name in enumerate(tracks):
+            if note := self.named(track).note:
+                alike.setdefault(note, []).append(name)
+        return [
+            note if len(names) == len(tracks) else note.about(listed(names, 4))
+            for note, names in alike.items()
+        ]
+
     @abstractmethod
     def column_names(self, track: int, names: Sequence[str]) -> Named:
         """Which component each of the names that --names gives is for."""
 
     @abstractmethod
-    def stated(self, name: str, track: int, columns: list[int]) -> Stated:
-        """How to read a written track back, given where its values stand."""
+    def stated(self, name: str, track: int, columns: list[int]) -> Stated | None:
+        """How to read a written track back, given where its values stand; None if it cannot be."""
 
     @abstractmethod
     def prepare(self, batch: Batch) -> Floats: ...

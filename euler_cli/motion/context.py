@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from euler_cli.cells.column import Ref
 from euler_cli.cells.facts import Link
@@ -15,8 +16,24 @@ from euler_cli.motion.selection import Selection
 from euler_cli.motion.skeleton import Skeleton
 from euler_cli.notes import Note
 from euler_cli.options.options import Options
+from euler_cli.phrases import printable
+from euler_cli.rotation.types import Floats
 from euler_cli.timing.clock import Clock, find_clock
 from euler_cli.tracks.track import Track
+
+
+class StillTrial(NamedTuple):
+    """What the trial of --still-from shows."""
+
+    name: str
+    tracks: list[str]
+    groups: list[str]
+    """Where its rows are not grouped, one empty name."""
+    quat: Floats
+    """(4, groups, tracks): the mean poses in the world; NaN where there was no tracked row."""
+    spread_rad: Floats
+    """(groups, tracks): the RMS angle between the rows and their mean."""
+    notes: list[Note]
 
 
 @dataclass
@@ -31,6 +48,9 @@ class Context:
     """How each track hangs in a skeleton; empty if there is none."""
     notes: list[Note] = field(default_factory=list)
     """What the steps have to say. A step may add to it until its stream ends."""
+    still_trial: StillTrial | None = None
+    heading_pose: Floats | None = None
+    """Once --zero-heading has run: the still pose, as it left it, of a track that it measured."""
 
     @property
     def file(self) -> str:
@@ -78,6 +98,13 @@ class Context:
     def skeleton(self) -> Skeleton:
         names = [track.name for track in self.selection.read]
         return Skeleton(names, self.links, self.file)
+
+    def describe(self, key: int) -> str:
+        """For a message: a track that is read, and its group. The key is group · tracks + track."""
+        group, track = divmod(key, len(self.selection.read))
+        name = self.selection.read[track].name
+        body = f"the track {name}" if name else "the body"
+        return printable(f"{body} of {self.groups.name_of(group)}" if self.groups else body)
 
     def parts_to_hold(self, batch: Batch, first_unsure: int) -> list[Batch]:
         """In a live pipe, the rows before this one of the batch must not wait with the rest."""

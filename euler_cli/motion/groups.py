@@ -29,9 +29,13 @@ class Groups:
             numbers = [known.setdefault(value, len(known)) for value in values.to_pylist()]
         return np.array(numbers, np.int64)[codes]
 
-    def name_of(self, number: int) -> str:
+    def names(self) -> list[str]:
+        """Those met so far, by their numbers."""
         with self._lock:
-            return list(self.numbers)[number]
+            return list(self.numbers)
+
+    def name_of(self, number: int) -> str:
+        return self.names()[number]
 
 
 def encoded(text: pa.Array) -> tuple[Ints, pa.Array]:

@@ -9,6 +9,7 @@ from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.errors import EulerError, NoTrackError, UsageError
 from euler_cli.formats.opening import open_table
 from euler_cli.motion.batch import Batch
+from euler_cli.motion.context import StillTrial
 from euler_cli.motion.recording import Recording, section_note
 from euler_cli.options.options import Options
 from euler_cli.progress import Progress
@@ -78,6 +79,27 @@ def table_of(source: Source, options: Options) -> Table:
 
 
 def recording_of(table: Table, options: Options, lenient: bool = False) -> Recording:
+    """The recording in a table, with the poses of --still-from if it needs them."""
+    recording = _with_rotations(table, options, lenient)
+    if options.still_from and options.needs_still_pose:
+        recording.context.still_trial = _still_trial(options.still_from, options)
+    return recording
+
+
+def _still_trial(path: str, options: Options) -> StillTrial:
+    from euler_cli.motion.still_trial import measure_trial, trial_options
+
+    try:
+        with open_recording(path, trial_options(options)) as trial:
+            return measure_trial(trial)
+    except UsageError:
+        raise
+    except EulerError as error:
+        # The fault is the trial's, so nothing may take it for one of the recording.
+        raise EulerError(f"--still-from: {error.finding}", error.remedy) from error
+
+
+def _with_rotations(table: Table, options: Options, lenient: bool) -> Recording:
     """Of a file with several tables, and no --section, take the first that has rotations."""
     try:
         return Recording(table, options, lenient)

@@ -47,11 +47,11 @@ class Recording:
         table.rename_columns(titles)
         # The skeleton links the file's own tracks, and not those that the user has made.
         links = {} if options.columns else table.facts.links
-        selection = select(self.tracks, options, self.name, links)
+        self.groups = _groups(table, options)
+        selection = select(self.tracks, options, self.name, links, self.groups is not None)
         for track in selection.read:
             if track.doubt and not lenient:
                 raise track.doubt
-        self.groups = _groups(table, options)
         self.context = Context(table, options, self.tracks, selection, self.groups, links)
         self.long_table = LongTable(table, self.tracks)
         """Watches only where a history would mix bodies, or `stream` is asked to find them."""
@@ -71,6 +71,11 @@ class Recording:
     def clock(self) -> Clock:
         """If a stream is to have times, this is first used before it starts."""
         return self.context.clock
+
+    @property
+    def keeps_rows(self) -> bool:
+        """Whether each row of the input gives one row of the stream."""
+        return self.options.keeps_rows and not self.selection.group_patterns
 
     @property
     def invalid(self) -> int:
@@ -167,7 +172,7 @@ class Recording:
         if self.options.section is None and (note := section_note(table)):
             notes.insert(0, note)
         options = self.options
-        speaks_of_world = options.joint or options.calibrates or len(set(options.frames)) > 1
+        speaks_of_world = options.joints or options.calibrates or len(set(options.frames)) > 1
         if table.facts.has_local_rotations and not self.context.links and speaks_of_world:
             notes.append(_LOCAL_TAKEN_AS_GLOBAL)
         return [*notes, *(note for track in self.selection.read for note in track.notes)]
@@ -187,7 +192,8 @@ class Recording:
 
     def _steps(self) -> list[Step]:
         selection = self.selection
-        if not self.options.changes_motion and len(selection.written) == len(selection.read):
+        is_whole = len(selection.written) == len(selection.read) and self.keeps_rows
+        if is_whole and not self.options.changes_motion:
             return []
         # Most runs have no step, and start sooner without loading them.
         from euler_cli.motion.steps.order import steps_for

@@ -8,6 +8,7 @@ from euler_cli.cells.facts import Link
 from euler_cli.errors import EulerError
 from euler_cli.options.options import Options
 from euler_cli.phrases import listed
+from euler_cli.rotation.isb import JOINTS, IsbJoint
 from euler_cli.tracks.track import Track
 
 
@@ -19,6 +20,10 @@ class Selection(NamedTuple):
     """The tracks to write, counted in the same way."""
     names: list[str]
     """The name of each track that is written."""
+    isb: Mapping[int, IsbJoint]
+    """The joints of --isb, by their places among the written tracks."""
+    group_patterns: list[str]
+    """The values of --track that match no track, and so pick among the groups."""
 
     def source_of(self, written: int) -> Track | None:
         """The file's track behind a written one; None for a joint."""
@@ -27,7 +32,11 @@ class Selection(NamedTuple):
 
 
 def select(
-    tracks: Sequence[Track], options: Options, file: str, links: Mapping[str, Link]
+    tracks: Sequence[Track],
+    options: Options,
+    file: str,
+    links: Mapping[str, Link],
+    is_grouped: bool = False,
 ) -> Selection:
     names = [track.name for track in tracks]
     pairs: list[tuple[int, ...]] = []
@@ -36,22 +45,47 @@ def select(
         if name in names:
             raise EulerError(f"{file} has a track {name!r} already.", "Give --joint another name.")
         names.append(name)
+    for name, *segments in options.isb:
+        pairs.append(_segments(name, segments, names[: len(tracks)], file))
+        names.append(name.replace("-", "_"))
     joints = range(len(tracks), len(names))
-    chosen = {n for pattern in options.track for n in matching(pattern, names, file, "--track")}
-    written = sorted(chosen | set(joints)) if options.track else list(range(len(names)))
+    of_groups = [each for each in options.track if is_grouped and not _matches(each, names)]
+    patterns = [each for each in options.track if each not in of_groups]
+    chosen = {n for pattern in patterns for n in matching(pattern, names, file, "--track")}
+    written = sorted(chosen | set(joints)) if patterns or options.isb else list(range(len(names)))
+    written_names = [names[index] for index in written]
+    first_isb = len(written) - len(options.isb)
+    for name in written_names[first_isb:]:
+        if name in written_names[:first_isb]:
+            raise EulerError(
+                f"{file}: --isb writes {name}, and another track has that name.",
+                "Leave that one out of --track, or give --joint another name.",
+            )
     sources = {*written, *(index for pair in pairs for index in pair)}
     if options.zero_heading and (base := options.zero_heading.pattern) is not None:
         sources.add(find_track(base, names[: len(tracks)], file, "--zero-heading"))
-    if options.global_ or options.joint or options.calibrates:
-        sources = _with_ancestors(sources, names, links)
+    if options.global_ or options.joints or options.calibrates:
+        sources = _with_ancestors(sources, names[: len(tracks)], links)
     needed = sorted(sources)
     place = {index: position for position, index in enumerate(needed)}
     return Selection(
         [tracks[index] for index in needed if index < len(tracks)],
         [(place[parent], place[child]) for parent, child in pairs],
         [place[index] for index in written],
-        [names[index] for index in written],
+        written_names,
+        {index: JOINTS[name] for index, (name, *_) in enumerate(options.isb, first_isb)},
+        of_groups,
     )
+
+
+def _segments(joint: str, patterns: list[str], names: Sequence[str], file: str) -> tuple[int, int]:
+    parent, child = (find_track(pattern, names, file, "--isb") for pattern in patterns)
+    if parent == child:
+        raise EulerError(
+            f"{file}: --isb {joint} has {names[parent]!r} for both its parent and its child.",
+            "Give the segment above the joint, and then the one below it.",
+        )
+    return parent, child
 
 
 def _with_ancestors(tracks: set[int], names: Sequence[str], links: Mapping[str, Link]) -> set[int]:
@@ -67,18 +101,24 @@ def _with_ancestors(tracks: set[int], names: Sequence[str], links: Mapping[str, 
 
 
 def matching(pattern: str, names: Sequence[str], file: str, option: str) -> list[int]:
-    """The tracks that a pattern matches: as a name, else as a glob, else in any letter case."""
-    found = (
+    """The tracks that a pattern matches, of which there must be some."""
+    if found := _matches(pattern, names):
+        return found
+    raise no_such_track(pattern, names, file, option)
+
+
+def _matches(pattern: str, names: Sequence[str]) -> list[int]:
+    """The names that a pattern matches: as a name, else as a glob, else in any letter case."""
+    return (
         [index for index, name in enumerate(names) if name == pattern]
         or [index for index, name in enumerate(names) if fnmatchcase(name, pattern)]
         or [n for n, name in enumerate(names) if fnmatchcase(name.casefold(), pattern.casefold())]
     )
-    if not found:
-        choices = listed((name or '"" (no name)' for name in names), 40)
-        raise EulerError(
-            f"{file} has no track {pattern!r}.", f"Give {option} tracks from: {choices}."
-        )
-    return found
+
+
+def no_such_track(pattern: str, names: Sequence[str], file: str, option: str) -> EulerError:
+    choices = listed((name or '"" (no name)' for name in names), 40)
+    return EulerError(f"{file} has no track {pattern!r}.", f"Give {option} tracks from: {choices}.")
 
 
 def find_track(pattern: str, names: Sequence[str], file: str, option: str) -> int:

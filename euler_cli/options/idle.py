@@ -29,10 +29,13 @@ def _without_effect(
     yield from _of_the_clock(options, output_format)
     if options.world_axes and options.body_axes:
         yield "axes", "--world-axes and --body-axes take its place"
-    if not options.zero_heading:
-        yield "up", "it is for --zero-heading"
-    if not (options.zero_heading or options.calibrate):
-        yield "still", "it is for --zero-heading and --calibrate"
+    if not (options.zero_heading or options.isb):
+        yield "up", "it is for --zero-heading and --isb"
+    if not options.isb:
+        yield "forward", "it is for --isb"
+    if not options.needs_still_pose:
+        for name in ("still", "still_from"):
+            yield name, "it is for --zero-heading and --calibrate"
     if input_format not in ("csv", "tsv", "xlsx", "bvh"):
         yield from ((name, f"it is for text tables, not {input_format}") for name in _OF_TEXT)
     if output_format in _WITHOUT_TEXT and options.precision != "full":
@@ -47,12 +50,15 @@ def _of_the_quantity(options: Options) -> Iterator[tuple[str, str]]:
         yield "units", f"--to {options.to} has none, and those of the input are --from-units"
     if options.to == "matrix":
         yield "smooth", "a rotation has only one matrix"
+    if options.to != "swing-twist":
+        yield "twist_axis", "it is for --to swing-twist"
     if options.to != "quat":
         yield "to_quat_order", "it is for --to quat, and the order of the input is --quat-order"
 
 
 def _of_the_clock(options: Options, output_format: str) -> Iterator[tuple[str, str]]:
-    if options.needs_seconds or options.lowpass or output_format == "plot":
+    is_trial_timed = options.still_from and options.still and options.still.in_seconds
+    if options.needs_seconds or is_trial_timed or options.lowpass or output_format == "plot":
         return
     # Parquet and Arrow record the rate, for later runs.
     if output_format not in _WITHOUT_TEXT:

@@ -1,17 +1,18 @@
 """Every option of a conversion, checked once. Free of NumPy, so that --help stays quick."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from typing import Any
 
 from euler_cli.errors import UsageError
-from euler_cli.options.values import ForTracks, Still, parsed
+from euler_cli.options.values import ForTracks, Span, parsed
 from euler_cli.rotation.axes import UNCHANGED, Axes, changes_handedness
 from euler_cli.rotation.orders import Order
 
 # Enough to absorb the rounding of six decimals.
 _SMOOTH_TOLERANCE_DEG = 0.001
 _ALIASES = {"from": "from_", "global": "global_", "sheet": "section"}
+_Z = 3
 DEFAULT_ORDER = Order("xyz", intrinsic=False)
 
 
@@ -32,13 +33,17 @@ class _StepOptions:
     """The forward axis, and the one track whose heading serves all, if any."""
     up: int | None = None
     calibrate: bool = False
-    still: Still | None = None
+    still: Span | None = None
+    still_from: str | None = None
     joint: tuple[tuple[str, ...], ...] = ()
+    isb: tuple[tuple[str, ...], ...] = ()
+    forward: int | None = None
     zero: int | None = None
     fill_gaps: int = 0
     lowpass: float | None = None
     resample: float | None = None
     velocity: str | None = None
+    between: Span | None = None
 
     @property
     def changes_motion(self) -> bool:
@@ -82,6 +87,7 @@ class Options(_StepOptions):
     group_by: str | None = None
     to: str = "euler"
     to_quat_order: str = "wxyz"
+    twist_axis: int | None = None
 
     positions: bool = False
     position_columns: tuple[str, ...] = ()
@@ -111,6 +117,13 @@ class Options(_StepOptions):
         options._check_together()
         return options
 
+    def with_steps(self, *names: str) -> "Options":
+        """The same options with only these of the steps."""
+        others: dict[str, Any] = {
+            field.name: field.default for field in fields(_StepOptions) if field.name not in names
+        }
+        return replace(self, **others)
+
     @property
     def input_kind(self) -> str | None:
         """What the input holds, if an option says: --from-order speaks of Euler angles."""
@@ -134,11 +147,31 @@ class Options(_StepOptions):
         return bool(self.turn_world or self.turn_body or self.zero_heading or self.calibrate)
 
     @property
+    def needs_still_pose(self) -> bool:
+        return bool(self.zero_heading or self.calibrate)
+
+    @property
+    def joints(self) -> tuple[tuple[str, ...], ...]:
+        """Those of --joint, and then those of --isb."""
+        return self.joint + self.isb
+
+    @property
+    def vertical(self) -> int:
+        return self.up or _Z
+
+    @property
+    def keeps_rows(self) -> bool:
+        """Whether no step adds rows or drops any. --track may still pick among groups."""
+        return not (self.resample or self.between)
+
+    @property
     def needs_seconds(self) -> bool:
         """Whether a step must know when each row is, and not only how often rows come."""
-        has_still_rows = self.zero_heading or self.calibrate
-        is_still_timed = has_still_rows and self.still and self.still.in_seconds
-        return bool(self.resample or self.velocity or is_still_timed)
+        # With --still-from, the span of --still is one of that trial.
+        has_still_rows = self.needs_still_pose and not self.still_from
+        spans = (self.between, self.still if has_still_rows else None)
+        is_timed = any(span and span.in_seconds for span in spans)
+        return bool(self.resample or self.velocity or is_timed)
 
     @property
     def lock_tolerance_deg(self) -> float:
@@ -188,6 +221,11 @@ class Options(_StepOptions):
                 self.to != "euler" and self.negates_angles,
                 f"--signs is about Euler angles, not --to {self.to}.",
                 "Leave one out.",
+            ),
+            (
+                abs(self.forward or 0) == abs(self.vertical),
+                "--forward names the vertical axis.",
+                "Give another, or say with --up which axis is up. The default is z.",
             ),
             (
                 self.from_order is not None and self.from_ not in (None, "euler"),

@@ -17,6 +17,8 @@ _SAME = {
     "matrix": "matrices mat rotationmatrix rotationmatrices rotmat",
     "rotvec": "rotvecs rotationvector rotationvectors",
     "euler": "angles eulerangles",
+    "axis-angle": "angleaxis",
+    "swing-twist": "twistswing",
     "wxyz": "scalarfirst wfirst realfirst qwqxqyqz",
     "xyzw": "scalarlast wlast reallast qxqyqzqw",
     "row-major": "row rows",

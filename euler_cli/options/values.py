@@ -2,6 +2,7 @@
 
 import codecs
 import math
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from euler_cli.formats.catalog import FORMATS, WRITABLE
 from euler_cli.meaning.time_units import parse_time_unit
 from euler_cli.options.spellings import canonical, flag
 from euler_cli.rotation.axes import parse_axes, parse_axis
+from euler_cli.rotation.isb import JOINTS
 from euler_cli.rotation.orders import QUAT_ORDERS, Order, parse_order
 
 Value = TypeVar("Value", covariant=True)
@@ -25,7 +27,7 @@ KINDS = ("quat", "matrix", "rotvec", "euler")
 _UNITS = ("deg", "rad")
 CHOICES = {
     "input_format": tuple(FORMATS),
-    "from_": KINDS,
+    "from_": (*KINDS, "axis-angle"),
     "quat_order": QUAT_ORDERS,
     "matrix_layout": ("row-major", "column-major"),
     "from_units": _UNITS,
@@ -34,7 +36,7 @@ CHOICES = {
     "units": _UNITS,
     "solution": ("first", "second", "both", "smallest"),
     "lock_zero": ("third", "first"),
-    "to": KINDS,
+    "to": (*KINDS, "swing-twist"),
     "to_quat_order": QUAT_ORDERS,
     "output_format": WRITABLE,
     "velocity": ("body", "world"),
@@ -81,8 +83,8 @@ def _one(item: Any, parse: Callable[[Any], Parsed]) -> ForTracks[Parsed]:
 
 
 @dataclass(frozen=True)
-class Still:
-    """Both ends belong to it. Rows count from 1."""
+class Span:
+    """Some rows or some seconds. Both ends belong to it, and rows count from 1."""
 
     first: float
     last: float
@@ -93,19 +95,17 @@ class Still:
         return f"{self.first:.15g}{unit}-{self.last:.15g}{unit}"
 
 
-def parse_still(value: Any) -> Still:
+def _span(name: str, value: Any) -> Span:
     """From `1-50`, `2s-4s`, `2-4s`, a single row, or in Python a pair."""
     text = "-".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
-    still = _read(text)
-    if still is None or still.first > still.last:
-        raise UsageError(
-            f"--still cannot be {value!r}.",
-            "Give the first and the last row, counting from 1 (1-50), or two times (2s-4s).",
-        )
-    return still
+    span = _read(text)
+    if span is None or span.first > span.last:
+        expected = "the first and the last row, counting from 1 (1-50), or two times (2s-4s)"
+        raise _bad(name, value, expected)
+    return span
 
 
-def _read(text: str) -> Still | None:
+def _read(text: str) -> Span | None:
     found = _WINDOW.fullmatch(text)
     if not found:
         return None
@@ -113,11 +113,11 @@ def _read(text: str) -> Still | None:
     first_unit, last_unit = found[2] or found[4], found[4] or found[2]
     if not first_unit:
         are_rows = first >= 1 and first.is_integer() and last.is_integer()
-        return Still(first, last, in_seconds=False) if are_rows else None
+        return Span(first, last, in_seconds=False) if are_rows else None
     first_s, last_s = parse_time_unit(first_unit), parse_time_unit(last_unit)
     if first_s is None or last_s is None:
         return None
-    return Still(first * first_s, last * last_s, in_seconds=True)
+    return Span(first * first_s, last * last_s, in_seconds=True)
 
 
 _DELIMITER_NAMES |= dict.fromkeys((" ", "space", "spaces", "whitespace"), "spaces")
@@ -132,6 +132,10 @@ def parsed(name: str, value: Any) -> Any:
         return parse_order(str(value), flag(name))
     if name in ("turn_world", "turn_body"):
         return per_track(value, partial(_three_angles, name, "such as 0,0,12.5"))
+    if name in ("still", "between"):
+        return _span(name, value)
+    if name in ("up", "forward", "twist_axis"):
+        return parse_axis(str(value), flag(name))
     if name.endswith("axes"):
         return parse_axes(",".join(_parts(value)), flag(name))
     return _PARSERS[name](value) if name in _PARSERS else value
@@ -178,11 +182,27 @@ def _is_track(item: Any) -> bool:
     return "," in item or "=" in item or ("-" in item and item.replace("-", "").isdigit())
 
 
-def _joints(value: Any) -> tuple[tuple[str, ...], ...]:
+def _joints(name: str, value: Any) -> tuple[tuple[str, ...], ...]:
     joints = [value] if value and isinstance(value[0], str) else value
     if any(isinstance(joint, str) or len(joint) != 3 or not joint[0] for joint in joints):
-        raise _bad("joint", value, "a name, a parent and a child")
+        raise _bad(name, value, "a name, a parent and a child")
     return tuple(map(tuple, joints))
+
+
+def _isb_joints(value: Any) -> tuple[tuple[str, ...], ...]:
+    given = _joints("isb", value)
+    joints = tuple((canonical("isb", name, list(JOINTS)), *ends) for name, *ends in given)
+    names = [joint[0] for joint in joints]
+    if twice := next((name for name in names if names.count(name) > 1), None):
+        raise UsageError(f"--isb {twice} is given twice.", "Give each joint once.")
+    return joints
+
+
+def _trial_path(value: Any) -> str:
+    path = os.fsdecode(value)
+    if path in ("", "-") or "\0" in path:
+        raise _bad("still_from", path, "the path of a recording in which the subject is at rest")
+    return path
 
 
 def _order(value: Any) -> Order | None:
@@ -266,14 +286,14 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "time_unit": _time_unit,
     "columns": _columns,
     "track": lambda value: (value,) if isinstance(value, str) else tuple(value),
-    "joint": _joints,
+    "joint": partial(_joints, "joint"),
+    "isb": _isb_joints,
     "order": partial(per_track, parse=_order),
     "signs": partial(per_track, parse=_signs),
     "range": _ranges,
     "reference": partial(_three_angles, "reference", "such as 0,0,360"),
     "zero_heading": _heading,
-    "up": lambda value: parse_axis(str(value), "--up"),
-    "still": parse_still,
+    "still_from": _trial_path,
     "position_columns": _columns,
     "names": _names,
     "precision": _precision,

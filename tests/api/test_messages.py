@@ -19,7 +19,9 @@ from euler_cli import (
     smooth,
     to_euler,
 )
-from euler_cli.api.wording import Wording
+from euler_cli.api.wording import COMMAND_ONLY, KEYWORDS, Wording
+from euler_cli.cli.convert import convert
+from euler_cli.options.spellings import flag
 from tests.support import ANGLES, POSES, close, lines, wxyz
 
 W = wxyz(POSES)
@@ -133,3 +135,19 @@ def test_a_file_warns_or_under_strict_is_not_written():
     with pytest.warns(EulerWarning, match="quat_order") as caught:
         convert_file("take.csv", "out.csv", quat_order="xyzw")
     assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_advice_that_names_another_programs_flag_stays():
+    advice = "ros2 cut a list short. Give it --full-length to see it all."
+    assert Wording().of_finding(f"{advice} Add --out-dir DIR.") == advice
+
+
+def test_every_flag_of_convert_is_a_keyword_or_known_to_be_none():
+    flags = {each for param in convert.params for each in param.opts if each.startswith("--")}
+    assert flags <= COMMAND_ONLY | set(map(flag, KEYWORDS))
+
+
+def test_a_matrix_has_no_room_for_a_position():
+    frame = {"rx": [1.0], "ry": [2.0], "rz": [3.0], "x": [1.0], "y": [1.0], "z": [1.0]}
+    with pytest.raises(euler_cli.EulerError, match="no room for `positions`"):
+        euler_cli.from_euler(frame, to="matrix", positions=True)

@@ -172,6 +172,24 @@ def joint(rng):
     return ["--joint", "j", "a", "b"], apply
 
 
+def isb(rng):
+    """A knee, told in the segments' own axes: forwards, z up, and right."""
+    side, axis = rng.choice(["right", "left"]), rng.choice(["x", "y", "-x", "-y"])
+    forward = np.eye(3)["xyz".index(axis[-1])] * (-1 if "-" in axis else 1)
+    standard = np.array([forward, [0, 0, 1], np.cross(forward, [0, 0, 1])])
+
+    def apply(take, still):
+        undo, reach = transposed(take.matrices["a"]), take.positions["b"] - take.positions["a"]
+        knee, name = standard @ undo @ take.matrices["b"] @ standard.T, f"{side}_knee"
+        return replace(
+            take,
+            matrices=take.matrices | {name: knee},
+            positions=take.positions | {name: times_vector(undo, reach) @ standard.T},
+        )
+
+    return ["--isb", f"{side}-knee", "a", "b", "--forward", axis, "--track", "?"], apply
+
+
 def zero(rng):
     rows = int(rng.integers(1, 6))
 
@@ -210,8 +228,21 @@ def with_velocity(rng):
     )
 
 
-STEPS = [invert, axes, turn_world, turn_body, zero_heading, calibrate, joint, zero]
-STEPS += [fill_gaps, resample, with_velocity]
+def keep_between(rng):
+    is_timed = rng.random() < 0.5
+
+    def apply(take, still):
+        rows = (take.times > 0.0999) & (take.times < 0.3001) if is_timed else slice(2, 8)
+        velocities = take.velocities and {n: v[rows] for n, v in take.velocities.items()}
+        take = take.each(lambda m, p: (m[rows], p[rows]))
+        return replace(take, times=take.times[rows], marks=take.marks[rows], velocities=velocities)
+
+    return ["--between", "0.1s-0.3s" if is_timed else "3-8"], apply
+
+
+KNEE_SIGNS = {"right_knee": [-1, 1, 1], "left_knee": [-1, -1, -1]}
+STEPS = [invert, axes, turn_world, turn_body, zero_heading, calibrate, joint, isb, zero]
+STEPS += [fill_gaps, resample, with_velocity, keep_between]
 STILLS = {
     None: lambda m, times: m[tracked(m)][0],
     "3-12": lambda m, times: mean(m[2:12]),
@@ -248,14 +279,16 @@ def check(run, who, take):
     mine = run.numbers("who")[:, 0] == who
     assert close(run.numbers("time", "mark")[mine], np.c_[take.times, take.marks], 1e-6)
     for name, matrices in take.matrices.items():
-        angles = run.numbers(*(f"{name}_r{axis}_deg" for axis in "xyz"))[mine]
+        order, labels = "xyz", ("rx", "ry", "rz")
+        if name in KNEE_SIGNS:
+            order, labels = "ZXY", ("flexion", "adduction", "rotation")
+        angles = run.numbers(*(f"{name}_{label}_deg" for label in labels))[mine]
+        angles *= KNEE_SIGNS.get(name, 1)
         known = tracked(matrices)
         assert (tracked(angles) == known).all()
-        assert (
-            apart(from_angles("xyz", angles[known]), Rotation.from_matrix(matrices[known])).max()
-            < 1e-8
-        )
-        place = "j_t" if name == "j" else f"{name}_"
+        errors = apart(from_angles(order, angles[known]), Rotation.from_matrix(matrices[known]))
+        assert errors.max() < 1e-8
+        place = f"{name}_" if name in NAMES else f"{name}_t"
         assert close(
             run.numbers(*(place + axis for axis in "xyz"))[mine], take.positions[name], 1e-9
         )

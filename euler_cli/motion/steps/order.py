@@ -1,8 +1,10 @@
 """The order in which the steps apply."""
 
 from euler_cli.motion.context import Context
+from euler_cli.motion.steps.anatomy import IntoIsbAxes
 from euler_cli.motion.steps.axes import ChangeAxes
 from euler_cli.motion.steps.base import Step
+from euler_cli.motion.steps.between import Between
 from euler_cli.motion.steps.calibrate import Calibrate
 from euler_cli.motion.steps.despike import Despike
 from euler_cli.motion.steps.even_times import EvenTimes
@@ -11,6 +13,7 @@ from euler_cli.motion.steps.heading import ZeroHeading
 from euler_cli.motion.steps.invert import Invert
 from euler_cli.motion.steps.joints import AddJoints
 from euler_cli.motion.steps.lowpass import Filter
+from euler_cli.motion.steps.pick_groups import PickGroups
 from euler_cli.motion.steps.resample import Resample
 from euler_cli.motion.steps.turn import Turn
 from euler_cli.motion.steps.velocity import Velocity
@@ -19,6 +22,7 @@ from euler_cli.motion.steps.zero import Zero
 
 # Up to AddJoints a batch holds the tracks that are read; after it, those that are written.
 STEPS: tuple[type[Step], ...] = (
+    PickGroups,
     Despike,
     EvenTimes,
     Global,
@@ -30,11 +34,13 @@ STEPS: tuple[type[Step], ...] = (
     Calibrate,
     BackToLocal,
     AddJoints,
+    IntoIsbAxes,
     Zero,
     FillGaps,
     Filter,
     Resample,
     Velocity,
+    Between,
 )
 
 

@@ -74,6 +74,12 @@ class StillPoses:
             while waiting:
                 yield self._with_keys(waiting.pop(), base)
 
+    def measure(self, batches: Iterator[Batch]) -> None:
+        """Complete every key, for one who needs the poses and not the batches."""
+        for batch in batches:
+            self._add(batch)
+        self._complete(np.flatnonzero(~self.is_complete))
+
     def position(self, keys: Ints) -> Floats:
         """The mean position of these keys; NaN where their still rows had none."""
         sums = np.moveaxis(self._position_sums[keys], -1, 0)

@@ -1,4 +1,4 @@
-"""The still pose of --zero-heading and --calibrate: the rows that --still chooses."""
+"""The still pose of --zero-heading and --calibrate, from the rows that --still chooses."""
 
 from collections.abc import Iterator
 
@@ -7,18 +7,15 @@ import numpy as np
 from euler_cli.errors import EulerError
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.context import Context
-from euler_cli.motion.groups import earlier_alike
+from euler_cli.motion.steps.false_start import FalseStarts
+from euler_cli.motion.steps.span_rows import SpanRows
 from euler_cli.motion.steps.still_poses import FirstTracked, StillPoses
 from euler_cli.notes import Note, warning
-from euler_cli.options.values import Still
-from euler_cli.phrases import counted, printable
-from euler_cli.rotation.continuity.chains import Carry
+from euler_cli.phrases import counted, listed
 from euler_cli.rotation.types import Bools, Floats, Ints
 
 # Sway and sensor noise stay well under this; a step or a turn of the head does not.
 _MOST_SPREAD_DEG = 2
-# Times in files are rounded, and the ends of the window belong to it.
-_SLACK_S = 1e-6
 
 
 class StillPose:
@@ -26,13 +23,11 @@ class StillPose:
 
     def __init__(self, context: Context, option: str) -> None:
         self._context = context
-        self._names = [track.name for track in context.selection.read]
+        self._tracks = len(context.selection.read)
         still = context.options.still
-        self._window = None
-        if still:
-            clock = context.required_clock(f"--still {still}") if still.in_seconds else None
-            self._window = _Window(still, float(clock.origin_s) if clock else 0.0)
-        self._poses = StillPoses(self._window or FirstTracked(1), len(self._names))
+        self._window = SpanRows(context, "--still", still) if still else None
+        rows = StillInSpan(self._window) if self._window else FirstTracked(1)
+        self._poses = StillPoses(rows, self._tracks)
         self._option = option
 
     def hold(
@@ -42,26 +37,26 @@ class StillPose:
 
         With `base`, every track gets the pose of that one.
         """
-        poses = self._poses
+        context, poses, starts = self._context, self._poses, FalseStarts()
+        # An animation may well open with its rest pose. Where both steps run, one warning does.
+        is_last = self._option == "--calibrate" or not context.options.calibrate
+        doubts_start = is_last and not (self._window or context.table.facts.is_animation)
+        measured = slice(None) if base is None else [base]
         for batch, keys in poses.hold(batches, base):
             is_lacking = (poses.counts[keys] == 0) & ~batch.rotations.gaps()
             if is_lacking.any():
                 raise self._no_rows(int(keys[is_lacking][0]))
+            if doubts_start:
+                rotations = batch.rotations if base is None else batch.rotations.tracks([base])
+                starts.see(batch._replace(rotations=rotations), keys[measured])
             yield batch, poses.quat[:, keys], keys
-        self._context.notes += self._notes(base)
-
-    def describe(self, key: int) -> str:
-        """A track, and its group if there are several, for a message."""
-        group, track = divmod(key, len(self._names))
-        name = f"the track {self._names[track]}" if self._names[track] else "the body"
-        groups = self._context.groups
-        return printable(f"{name} of {groups.name_of(group)}" if groups else name)
+        context.notes += [*self._notes(base), *self._of_false_starts(starts.rows_before_jump())]
 
     def _no_rows(self, key: int) -> EulerError:
-        where = f"in --still {self._window.still}" if self._window else "at all"
-        extent = self._window.extent(key // len(self._names)) if self._window else ""
+        where = f"in {self._window}" if self._window else "at all"
+        extent = self._window.extent(key // self._tracks) if self._window else ""
         return EulerError(
-            f"{self._context.file}: {self.describe(key)} has no tracked row {where}, so "
+            f"{self._context.file}: {self._context.describe(key)} has no tracked row {where}, so "
             f"{self._option} has no still pose for it.{extent}",
             "Give --still other rows (`euler plot` shows them), or leave it out with --track.",
         )
@@ -69,82 +64,51 @@ class StillPose:
     def _notes(self, base: int | None) -> list[Note]:
         if self._window is None:
             return [Note("The still pose is each track's first tracked row; --still picks others.")]
-        still, notes = self._window.still, []
-        if self._window.counts_from_start:
-            notes.append(Note(f"--still {still} was counted from the first row's time."))
-        spread = np.degrees(self._poses.spread)
+        spread = self._poses.spread.copy()
         if base is not None:
-            spread[np.arange(len(spread)) % len(self._names) != base] = 0
-        if spread.max(initial=0) > _MOST_SPREAD_DEG:
-            moved = f"{self.describe(int(spread.argmax()))} moved by {spread.max():.1f}° RMS"
-            notes.append(
-                warning(
-                    f"In --still {still}, {moved}, and its mean was taken as the still pose. "
-                    "Give --still rows in which it is at rest."
-                )
+            spread[np.arange(len(spread)) % self._tracks != base] = 0
+        return [*self._window.notes(), *unrest_notes(self._context, spread, str(self._window))]
+
+    def _of_false_starts(self, rows_by_key: dict[int, int]) -> list[Note]:
+        if not rows_by_key:
+            return []
+        bodies = listed(map(self._context.describe, rows_by_key), 3)
+        rows = counted(max(rows_by_key.values()), "tracked row")
+        return [
+            warning(
+                f"A jump follows the still pose of {bodies} after {rows}, so that pose may be a "
+                "tracking fault. Give --still rows after the jump, or --still 1 if it is right."
             )
-        return notes
+        ]
 
 
-class _Window:
-    """Rows or times, counted for each group on its own."""
+def unrest_notes(context: Context, spread_rad: Floats, where: str) -> list[Note]:
+    """A warning if any key, of those whose spread this is, was not at rest."""
+    spread = np.degrees(spread_rad)
+    if spread.max(initial=0) <= _MOST_SPREAD_DEG:
+        return []
+    moved = f"{context.describe(int(spread.argmax()))} moved by {spread.max():.1f}° RMS"
+    return [
+        warning(
+            f"In {where}, {moved}, and its mean was taken as the still pose. "
+            "Give --still rows in which it is at rest."
+        )
+    ]
 
-    def __init__(self, still: Still, origin_s: float) -> None:
-        self.still = still
-        self.counts_from_start = False
-        """The times lie before the clock's first, so they can only mean "after the start"."""
-        self._origin_s = origin_s
-        self._rows_seen = Carry(1)
-        self._first_and_last_time = Carry(2)
+
+class StillInSpan:
+    """The still rows are those of the first pass through a window; with none, they are all."""
+
+    def __init__(self, window: SpanRows | None) -> None:
+        self._window = window
 
     def choose(self, batch: Batch, keys: Ints, counts: Ints) -> tuple[Bools, Ints]:
-        groups, still = batch.group_numbers(), self.still
-        if batch.times is not None and still.in_seconds:
-            places, slack = self._times(batch.times, groups), _SLACK_S
-        else:
-            places, slack = self._row_numbers(groups), 0.0
-        is_inside = (places >= still.first - slack) & (places <= still.last + slack)
-        is_past = places > still.last + slack
-        is_inside &= ~_follows_in_group(is_past, groups)
-        finished = np.unique(keys[:, is_past])
-        return is_inside & ~batch.rotations.gaps(), finished
-
-    def extent(self, group: int) -> str:
-        """A sentence on how far the group's rows reach, if they end before the window."""
-        groups = np.array([group])
-        if not self.still.in_seconds:
-            rows = int(self._rows_seen.recall(groups)[0, 0])
-            return f" It has {counted(rows, 'row')}." if rows < self.still.first else ""
-        first, last = self._first_and_last_time.recall(groups)[:, 0] + self._origin_s
-        return (
-            f" Its times run from {first:.10g} s to {last:.10g} s."
-            if last < self.still.first
-            else ""
-        )
-
-    def _row_numbers(self, groups: Ints) -> Floats:
-        numbers: Floats = (
-            np.nan_to_num(self._rows_seen.recall(groups)[0]) + earlier_alike(groups) + 1
-        )
-        # Of several values for one group, the last is the one that stays.
-        self._rows_seen.store(groups, numbers[None])
-        return numbers
-
-    def _note_extent(self, times: Floats, groups: Ints) -> None:
-        """Keep each group's first and latest time. All these rows have one."""
-        _, first_rows, which = np.unique(groups, return_index=True, return_inverse=True)
-        firsts = self._first_and_last_time.recall(groups)[0]
-        firsts = np.where(np.isnan(firsts), times[first_rows[which]], firsts)
-        self._first_and_last_time.store(groups, np.stack([firsts, times]))
-
-    def _times(self, times: Floats, groups: Ints) -> Floats:
-        """The clock's own times, or those since a group's first if it starts after the window."""
-        if (is_known := np.isfinite(times)).any():
-            self._note_extent(times[is_known], groups[is_known])
-        start = self._first_and_last_time.recall(groups)[0]
-        is_relative = start + self._origin_s > self.still.last
-        self.counts_from_start |= bool(is_relative.any())
-        return np.where(is_relative, times - start, times + self._origin_s)
+        is_tracked = ~batch.rotations.gaps()
+        if self._window is None:
+            return is_tracked, np.empty(0, np.int64)
+        is_inside, is_past = self._window.locate(batch)
+        is_inside &= ~_follows_in_group(is_past, batch.group_numbers())
+        return is_inside & is_tracked, np.unique(keys[:, is_past])
 
 
 def _follows_in_group(is_marked: Bools, groups: Ints) -> Bools:

@@ -1,13 +1,13 @@
 """Stream a recording into the curves of a plot."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from euler_cli.cells.table import Table
 from euler_cli.convert.angle_orders import AngleOrder, angle_orders
-from euler_cli.convert.euler_angles import EulerAngles
+from euler_cli.convert.quantity_choice import angles_for
 from euler_cli.convert.summary import Detail
 from euler_cli.errors import EulerError
 from euler_cli.motion.batch import Batch
@@ -16,7 +16,7 @@ from euler_cli.motion.recording import Recording
 from euler_cli.notes import Note
 from euler_cli.options.idle import idle_options
 from euler_cli.options.options import Options
-from euler_cli.phrases import counted
+from euler_cli.phrases import counted, printable
 from euler_cli.progress import Progress
 from euler_cli.report.plot.curves import Curves, Panel
 from euler_cli.report.plot.envelope import Envelope
@@ -48,7 +48,7 @@ def gather_curves(path: str, options: Options, progress: Progress | None = None)
             return table_of(source, options)
 
         recording = recording_from(open_table, options, progress)
-        orders, notes = angle_orders(recording)
+        orders, notes = angle_orders(recording, own_by_default=recording.table.format == "bvh")
         curves = _Gatherer(recording, orders, notes).run(progress)
         if not options.despike:
             return curves
@@ -65,18 +65,33 @@ def _unsmoothed(options: Options) -> Options:
     return replace(options, smooth=False, lock_tolerance=None, reference=None)
 
 
+@dataclass
+class _NamedPanel(Panel):
+    """Its labels are those of --names or --isb, which do not show the axes that give the hues."""
+
+    axis_hues: list[int]
+
+    @property
+    def hues(self) -> list[int]:
+        return self.axis_hues
+
+
 class _Gatherer:
     def __init__(self, recording: Recording, orders: list[AngleOrder], notes: list[Note]) -> None:
         self._recording = recording
         options = self._options = recording.options
         self._orders = orders
-        self._angles = EulerAngles(options, self._orders, notes)
+        self._angles = angles_for(recording.selection, options, orders, notes, Detail.TRIED)
         self._raw = None
         if options.smooth:
-            self._raw = EulerAngles(_unsmoothed(options), orders, detail=Detail.NONE)
+            self._raw = angles_for(
+                recording.selection, _unsmoothed(options), orders, [], Detail.NONE
+            )
         self._most_tracks = MOST_PANELS // 2 if options.velocity else MOST_PANELS
         self._names = recording.selection.names[: self._most_tracks]
         self._envelopes: dict[int, Envelope] = {}
+        self._groups: set[int] = set()
+        self._naming_notes = self._angles.naming_notes(recording.selection.names)
 
     def run(self, progress: Progress | None) -> Curves:
         stages = Stages(self._prepare, unchanged, unchanged)
@@ -95,6 +110,7 @@ class _Gatherer:
         values = self._channels(batch, extracted)
         # Groups are drawn in the order in which they first appear.
         for group, rows in sorted(batch.rows_by_group(), key=lambda pair: pair[1][0]):
+            self._groups.add(group)
             has_room = len(self._envelopes) * len(self._names) < self._most_tracks
             if group in self._envelopes or has_room:
                 its_values = values if len(rows) == batch.rows else values[..., rows]
@@ -104,7 +120,7 @@ class _Gatherer:
         recording = self._recording
         if not self._envelopes:
             raise EulerError(f"{recording.name} has no rows, so there is nothing to draw.")
-        groups = list(recording.groups.numbers) if recording.groups else [""]
+        groups = recording.groups.names() if recording.groups else [""]
         x_label, axes = self._x_axes()
         drawn = [
             (": ".join(filter(None, [groups[group], name])), track, x, envelope)
@@ -117,8 +133,9 @@ class _Gatherer:
             *recording.long_table.notes(),
             *idle_options(self._options, recording.table.format, "plot"),
             *self._angles.notes(),
+            *self._naming_notes,
         ]
-        if (total := len(groups) * len(recording.selection.names)) > len(drawn):
+        if (total := len(self._groups) * len(recording.selection.names)) > len(drawn):
             tracks = counted(total, "track")
             notes.append(Note(f"Drew the first {len(drawn)} of {tracks}; --track chooses."))
         notes = list(dict.fromkeys(notes))
@@ -156,7 +173,7 @@ class _Gatherer:
         is_marked = bounds[1] > 0
         angles = Panel(
             title,
-            self._own_convention(chosen),
+            self._own_convention(track),
             chosen.order.labels,
             chosen.signs,
             options.units,
@@ -167,7 +184,7 @@ class _Gatherer:
             is_marked[_NEAR_LOCK],
             is_marked[_GAP],
         )
-        yield angles
+        yield self._named(angles, track)
         if options.velocity:
             yield replace(
                 angles,
@@ -181,9 +198,19 @@ class _Gatherer:
                 gaps=is_marked[_NO_VELOCITY],
             )
 
-    def _own_convention(self, chosen: AngleOrder) -> str:
-        """Nothing if all tracks share it, as the title of the whole plot then has it."""
-        if len(set(self._orders)) == 1:
+    def _named(self, panel: Panel, track: int) -> Panel:
+        """Under the names that `euler convert` gives its columns, unless those are the axes."""
+        if not (self._options.names or track in self._recording.selection.isb):
+            return panel
+        by_angle = sorted(self._angles.named(track).columns, key=lambda column: column[1])
+        names = tuple(printable(name).removesuffix(f"_{panel.units}") for name, _ in by_angle)
+        named = replace(panel, labels=names, signs=(1, 1, 1))
+        return _NamedPanel(**vars(named), axis_hues=panel.hues)
+
+    def _own_convention(self, track: int) -> str:
+        """Nothing where the title of the whole plot has it: for ISB joints, or if all share it."""
+        chosen = self._orders[track]
+        if len(set(self._orders)) == 1 or track in self._recording.selection.isb:
             return ""
         signs = "".join("-" if sign < 0 else "+" for sign in chosen.signs)
         return f"{chosen.order}, signs {signs}" if "-" in signs else str(chosen.order)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from rich.cells import cell_len
 from rich.text import Text
 
 from euler_cli.phrases import printable
@@ -13,7 +14,8 @@ from euler_cli.rotation.types import Bools, Floats, Ints
 
 _STYLES = ("red", "green", "bright_blue", "magenta")
 _DOT_BITS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
-_GUTTER = 12
+_LEAST_GUTTER = 12
+_FEWEST_CELLS = 20
 _MOST_IN_FULL = 3
 
 
@@ -52,18 +54,24 @@ def _tall(
     curves: Curves, panel: Panel, raw: Floats | None, width: int, braille: bool
 ) -> Iterator[Text]:
     """Three charts, one above another."""
-    cells, height = width - _GUTTER - 1, 6 if len(curves.panels) == 1 else 4
-    for index, label in enumerate(panel.signed_labels):
+    longest = max(cell_len(label) for each in curves.panels for label in _captions(each))
+    gutter = max(_LEAST_GUTTER, longest + 1)
+    cells, height = max(width - gutter - 1, _FEWEST_CELLS), 6 if len(curves.panels) == 1 else 4
+    for index, caption in enumerate(_captions(panel)):
         rows, least, greatest = _chart(panel, index, raw, cells, height, braille)
         low, high = panel.scale(least, greatest)
         sides = [f"{high:.5g}", *[""] * (height - 2), f"{low:.5g}"]
-        sides[height // 2 - 1] = f"{label} ({panel.units})"
+        sides[height // 2 - 1] = caption
         for side, row in zip(sides, rows, strict=True):
-            yield Text.assemble(f"{side:>{_GUTTER - 1}}|", row)
-        yield Text.assemble(f"{'+':>{_GUTTER}}", _marks(panel, cells))
+            yield Text.assemble(" " * (gutter - 1 - cell_len(side)), f"{side}|", row)
+        yield Text.assemble(f"{'+':>{gutter}}", _marks(panel, cells))
     first, last = f"{panel.x[0]:.6g}", f"{panel.x[-1]:.6g}"
     middle = printable(curves.x_label).center(cells - len(first + last))
-    yield Text(" " * _GUTTER + first + middle + last)
+    yield Text(" " * gutter + first + middle + last)
+
+
+def _captions(panel: Panel) -> list[str]:
+    return [f"{label} ({panel.units})" for label in panel.signed_labels]
 
 
 def _flat(panel: Panel, width: int, braille: bool) -> Iterator[Text]:
