@@ -12,7 +12,10 @@ from euler_cli.cli.command import command
 from euler_cli.cli.mistakes import refuse_bare_output
 from euler_cli.cli.options import (
     ANGLES,
+    EXCEL,
+    MANY_FILES,
     MOTION,
+    NAMES,
     PATH,
     QUIET,
     READING,
@@ -28,7 +31,6 @@ from euler_cli.options.options import Options
 from euler_cli.streams.paths import STDIN, STDOUT, expand, is_bag_folder
 
 _writing = partial(option, "Writing")
-_many = partial(option, "Many files")
 _OPTIONS = [
     *READING,
     *ANGLES,
@@ -48,38 +50,19 @@ _OPTIONS = [
         "Which input columns pass through: all but the rotations, all, only time, frame and "
         "group, or none. Default: others.",
     ),
-    _writing(
-        "names",
-        "Instead of rx_deg,ry_deg,rz_deg. A name that states an axis, such as x, gets that angle.",
-        metavar="A,B,C",
-    ),
+    NAMES,
     _writing("precision", "Decimals in text. Default: 6 for degrees, else 9.", metavar="N|full"),
     VELOCITY,
     _writing("diagnostics", "Add lock_margin_deg and error_deg for each track."),
-    _writing("excel", "CSV for a spreadsheet: a byte-order mark, and no text runs as a formula."),
-    _many(
+    EXCEL,
+    option(
+        "Many files",
         "out_dir",
         "Convert files, folders and globs into a mirror of their tree.",
         metavar="DIR",
         type=PATH,
     ),
-    _many(
-        "include",
-        'In folders, also take the files that match, such as "*.bag"; repeatable.',
-        metavar="GLOB",
-        multiple=True,
-    ),
-    _many(
-        "exclude",
-        "Leave out the files and folders that match; repeatable.",
-        metavar="GLOB",
-        multiple=True,
-    ),
-    _many("jobs", "Files at a time. Default: the cores.", metavar="N", type=click.IntRange(1)),
-    _many("skip_existing", "Leave outputs that exist, to resume a run."),
-    _many(
-        "scheduler", "Run on this Dask cluster, which must see the same files.", metavar="ADDRESS"
-    ),
+    *MANY_FILES,
     STRICT,
     QUIET,
 ]
@@ -121,11 +104,10 @@ def convert(
     if out_dir is not None:
         if output is not None:
             raise UsageError("-o names one file, and --out-dir a folder.", "Use one of them.")
-        from euler_cli.cli.archive import convert_archive
+        from euler_cli.cli.archive import Archive
 
-        return convert_archive(
-            inputs, out_dir, options, jobs, skip_existing, scheduler, quiet, include, exclude
-        )
+        archive = Archive(inputs, options, include, exclude, jobs, scheduler, quiet)
+        return archive.convert(out_dir, skip_existing)
     if scheduler:
         raise UsageError("--scheduler converts many files.", "Add --out-dir DIR.")
     if include or exclude:

@@ -11,6 +11,7 @@ from euler_cli.cli.inspect import inspect
 from euler_cli.cli.listing import listing
 from euler_cli.cli.mistakes import no_such_command
 from euler_cli.cli.plot import plot
+from euler_cli.cli.stats import stats
 
 
 class _Group(click.Group):
@@ -30,7 +31,7 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[convert, inspect, plot, compare, listing],
+    commands=[convert, inspect, plot, stats, compare, listing],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="euler", message="%(prog)s %(version)s")
@@ -42,6 +43,7 @@ def euler() -> None:
     euler inspect take.csv
     euler convert take.csv --order ZXY --smooth -o angles.csv
     euler plot take.csv --smooth -o take.png
+    euler stats take.csv -o ranges.csv
     euler compare take.csv angles.csv --from-order ZXY
 
     `euler help convert` shows the options of a command.

@@ -57,7 +57,7 @@ def remarks(results: Sequence[Result]) -> list[str]:
     return messages
 
 
-def rows(results: Sequence[Result], skipped: int, search: Search) -> list[list[str]]:
+def rows(results: Sequence[Result], skipped: int, search: Search, done: str) -> list[list[str]]:
     """The rows of the closing table: what happened, to how many files, rows and gaps, and how."""
     alike: dict[str, list[Summary]] = defaultdict(list)
     for summary in filter(None, (result.summary for result in results)):
@@ -65,7 +65,7 @@ def rows(results: Sequence[Result], skipped: int, search: Search) -> list[list[s
     table = []
     for how, summaries in alike.items():
         totals = len(summaries), sum(s.rows for s in summaries), sum(s.gaps for s in summaries)
-        table.append(["converted", *(f"{total:,}" for total in totals), how])
+        table.append([done, *(f"{total:,}" for total in totals), how])
     unconverted = [
         ("skipped", skipped, "the output exists"),
         ("excluded", len(search.excluded), "files and folders that match --exclude"),

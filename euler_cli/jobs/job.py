@@ -1,28 +1,38 @@
-"""The conversion of one take among many, as plain data that can cross processes."""
+"""The work on one take among many, as plain data that can cross processes."""
 
 import os
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Protocol
 
 from euler_cli.convert.summary import Detail, Summary
 from euler_cli.errors import EulerError, NoTrackError, explained
 from euler_cli.options.options import Options
 
 
+class Measure(Protocol):
+    """Reads a take and writes nothing. It is pickled, so it must be a module's own function."""
+
+    def __call__(self, path: str, options: Options, *, threads: int, detail: Detail) -> Summary: ...
+
+
 @dataclass(frozen=True)
 class Job:
     source: str
     output: str
+    """Empty for a take that is only measured."""
     options: Options
     detail: Detail = Detail.COUNTS
     tag: str = ""
     """Marks this run's temporary files, so that those of a killed worker can be found."""
     threads: int = 1
+    measure: Measure | None = None
+    """What to do in place of converting."""
 
 
 @dataclass(frozen=True)
 class Result:
-    """Holds a summary if the take was converted, and otherwise an error."""
+    """Holds a summary if the job succeeded, and otherwise an error."""
 
     source: str
     summary: Summary | None = None
@@ -32,20 +42,9 @@ class Result:
 
 
 def run_job(job: Job) -> Result:
-    """Convert the take. A bad one raises nothing, as the rest must go on."""
-    from euler_cli.convert.conversion import convert
-
+    """Convert or measure the take. A bad one raises nothing, as the rest must go on."""
     try:
-        os.makedirs(os.path.dirname(job.output) or ".", exist_ok=True)
-        summary = convert(
-            job.source,
-            job.output,
-            job.options,
-            threads=job.threads,
-            tag=job.tag,
-            keeps_form=True,
-            detail=job.detail,
-        )
+        summary = _work(job)
     except Exception as error:
         message = str(explained(error))
         if not isinstance(error, EulerError | OSError | MemoryError):
@@ -54,7 +53,29 @@ def run_job(job: Job) -> Result:
     return Result(job.source, summary)
 
 
+def _work(job: Job) -> Summary:
+    if job.measure:
+        return job.measure(job.source, job.options, threads=job.threads, detail=job.detail)
+    from euler_cli.convert.conversion import convert
+
+    os.makedirs(os.path.dirname(job.output) or ".", exist_ok=True)
+    return convert(
+        job.source,
+        job.output,
+        job.options,
+        threads=job.threads,
+        tag=job.tag,
+        keeps_form=True,
+        detail=job.detail,
+    )
+
+
 def with_absolute_paths(job: Job) -> Job:
+    trial = job.options.still_from
+    options = replace(job.options, still_from=trial and _absolute(trial))
+    return replace(job, source=_absolute(job.source), output=_absolute(job.output), options=options)
+
+
+def _absolute(path: str) -> str:
     # Not abspath, which would shorten link/../take.csv to the name of another file.
-    source, output = Path(job.source).absolute(), Path(job.output).absolute()
-    return replace(job, source=str(source), output=str(output))
+    return path and str(Path(path).absolute())

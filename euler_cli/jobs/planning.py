@@ -9,10 +9,10 @@ from functools import cache
 from euler_cli.convert.summary import Detail
 from euler_cli.errors import UsageError
 from euler_cli.formats.catalog import FORMATS, WRITABLE, format_by_extension
-from euler_cli.jobs.job import Job
+from euler_cli.jobs.job import Job, Measure
 from euler_cli.jobs.search import Take
 from euler_cli.options.options import Options
-from euler_cli.streams.paths import identity, split_name
+from euler_cli.streams.paths import STDOUT, identity, split_name
 
 
 def plan_jobs(
@@ -25,6 +25,19 @@ def plan_jobs(
     ]
     _refuse_overwriting_inputs(jobs)
     return _one_for_each_output(jobs)
+
+
+def plan_measurements(
+    takes: Sequence[Take], output: str, options: Options, detail: Detail, measure: Measure
+) -> list[Job]:
+    """One job for each file, however often it was found. All share the one `output`."""
+    paths = {identity(take.path): take.path for take in reversed(takes)}
+    if victim := paths.get(identity(1 if output == STDOUT else output)):
+        raise UsageError(
+            f"The table would overwrite the input {victim}.",
+            "Write it elsewhere. If that is an earlier table, leave it out with --exclude.",
+        )
+    return [Job(path, "", options, detail, measure=measure) for path in sorted(paths.values())]
 
 
 def _output_name(take: Take, options: Options) -> str:

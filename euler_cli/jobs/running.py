@@ -1,4 +1,4 @@
-"""Convert many files, here or on a cluster."""
+"""Work on many files, here or on a cluster."""
 
 import os
 import sys
@@ -38,5 +38,5 @@ def run_jobs(
             with run_locally(jobs, processes) as results:
                 yield results
     finally:
-        for folder in {os.path.dirname(job.output) for job in jobs}:
+        for folder in {os.path.dirname(job.output) for job in jobs if job.output}:
             remove_leftovers(folder, tag)

@@ -55,7 +55,7 @@ def test_two_files_that_exist_may_be_two_inputs(euler):
 
 
 def test_a_word_like_no_command_gets_the_list(euler):
-    assert euler("frobnicate").refused("convert, inspect, plot, compare, list", code=2)
+    assert euler("frobnicate").refused("convert, inspect, plot, stats, compare, list", code=2)
 
 
 @pytest.mark.parametrize("command", [[], ["convert"], ["list"]])
@@ -68,4 +68,12 @@ def test_the_examples_of_the_help_run_in_sequence(euler):
     examples = [
         line.split()[1:] for line in group.help.splitlines() if line.split()[:1] == ["euler"]
     ]
-    assert [euler(*words).code for words in examples] == [0, 0, 0, 0]
+    assert [euler(*words).code for words in examples] == [0] * 5
+
+
+def test_an_option_given_twice_says_which_value_was_used(convert):
+    text = "qw,qx,qy,qz\n1,0,0,0\n"
+    run = convert(text, "--units", "deg", "--units=rad", "--strict")
+    assert run.header[0] == "rx_rad" and "the last was used: --units rad" in run.err
+    assert "the last" not in convert(text, "--units", "rad", "--units", "rad").err
+    assert "the last" not in convert(text, "--track", "*", "--track", "").err

@@ -1,0 +1,1 @@
+"""`euler stats`: the range, mean and spread of each angle."""
