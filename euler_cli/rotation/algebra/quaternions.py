@@ -62,6 +62,11 @@ def from_rotvec(vector: Floats) -> Floats:
     return np.concatenate([np.cos(half)[None], vector * (np.sinc(half / np.pi) / 2)])
 
 
+def from_axis_angle(unit_axis: Floats, angle_rad: Floats) -> Floats:
+    half = angle_rad / 2
+    return np.concatenate([np.cos(half)[None], unit_axis * np.sin(half)])
+
+
 def to_rotvec(q: Floats) -> Floats:
     """Up to 180° long where w is positive, else up to 360°."""
     sine = length(q[1:])

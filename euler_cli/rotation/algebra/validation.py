@@ -31,6 +31,8 @@ class Fault(IntEnum):
     FLAT = 5
     MARKER = 6
     """The producer's own sign for a missing value. It counts as a gap, and is no error."""
+    NO_AXIS = 7
+    """An angle other than zero, about an axis of three zeros."""
 
 
 class Checked(NamedTuple):
@@ -83,6 +85,21 @@ def check_angles(raw: Floats) -> Checked:
     with np.errstate(over="ignore"):
         suspect = ~np.isfinite(dot(raw, raw)) | markers(raw)
     return _sorted_out(raw, raw.copy(), np.zeros(suspect.shape), suspect, Fault.INFINITE)
+
+
+def check_axis_angles(raw: Floats) -> Checked:
+    """For (4, ...) x, y, z and an angle. An axis of any length comes back with length 1.
+
+    Four zeros are the identity and no gap, as a turn by nothing needs no axis.
+    """
+    axis, angle = raw[:3], raw[3]
+    values = raw.copy()
+    with np.errstate(all="ignore"):
+        values[:3] = np.where(raw.any(axis=0), quaternions.normalized(_tamed(axis)), 0)
+        is_too_large = np.isinf(angle * angle)
+    suspect = np.isnan(values).any(axis=0) | is_too_large | markers(raw)
+    kinds = np.where(is_too_large[suspect], Fault.INFINITE, Fault.NO_AXIS)
+    return _sorted_out(raw, values, np.zeros(suspect.shape), suspect, kinds)
 
 
 def markers(raw: Floats) -> Bools:

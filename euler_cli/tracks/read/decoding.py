@@ -58,17 +58,30 @@ def _decode_alike(cells: Cells, tracks: Sequence[Track], normalize: bool) -> Dec
     if spoiled.any():
         raw[:, spoiled] = np.nan
     values, faults, drift = checked(raw, model, normalize)
-    if model.units == "deg":
-        # Whole turns go first, while that is still exact.
-        values = np.radians(np.fmod(values, 720) if model.order else values)
-    if -1 in model.signs:
-        values = values * np.array(model.signs)[:, None, None]
-    if model.order:
-        rotations = Rotations.from_euler(values, model.order)
-    else:
-        rotations = Rotations(quaternions.from_rotvec(values) if model.kind == "rotvec" else values)
     markers = faults == Fault.MARKER.value
-    return Decoded(rotations, spoiled | (faults.astype(bool) ^ markers), drift, markers)
+    invalid = spoiled | (faults.astype(bool) ^ markers)
+    return Decoded(_rotations(values, model), invalid, drift, markers)
+
+
+def _rotations(values: Floats, track: Track) -> Rotations:
+    """The rotations that the checked numbers of tracks like this one stand for."""
+    if track.kind == "axis-angle":
+        angle_rad = _in_radians(values[3], track.units)
+        return Rotations(quaternions.from_axis_angle(values[:3], angle_rad))
+    if track.kind == "rotvec":
+        vectors = np.radians(values) if track.units == "deg" else values
+        return Rotations(quaternions.from_rotvec(vectors))
+    if track.order:
+        angles_rad = _in_radians(values, track.units)
+        if -1 in track.signs:
+            angles_rad = angles_rad * np.array(track.signs)[:, None, None]
+        return Rotations.from_euler(angles_rad, track.order)
+    return Rotations(values)
+
+
+def _in_radians(angles: Floats, units: str | None) -> Floats:
+    # Whole turns go first, while that is still exact.
+    return np.radians(np.fmod(angles, 720)) if units == "deg" else angles
 
 
 def checked(raw: Floats, track: Track, normalize: bool) -> validation.Checked:
@@ -79,6 +92,8 @@ def checked(raw: Floats, track: Track, normalize: bool) -> validation.Checked:
         return validation.check_quaternions(raw, normalize)
     if track.kind == "matrix":
         return validation.check_matrices(raw.reshape(3, 3, *raw.shape[1:]), normalize)
+    if track.kind == "axis-angle":
+        return validation.check_axis_angles(raw)
     return validation.check_angles(raw)
 
 
