@@ -14,7 +14,7 @@ from euler_cli.rotation.algebra import quaternions
 from euler_cli.rotation.algebra.rotations import Rotations
 from euler_cli.rotation.algebra.validation import matrix_drift
 from euler_cli.rotation.angles.canonical import least_lock_margins, to_written
-from euler_cli.rotation.continuity.glitches import USUAL_LONGEST
+from euler_cli.rotation.continuity.glitches import USUAL_LONGEST, Flip
 from euler_cli.rotation.continuity.jumps import AbruptStepFinder
 from euler_cli.rotation.continuity.roughness import JUMP_DEG, NEAR_LOCK_DEG, Roughness
 from euler_cli.rotation.orders import THREE_AXIS_ORDERS, Order
@@ -58,11 +58,18 @@ class CurveNotes:
         jumps, lasting = sum(each.jumps for each in watched), sum(each.lasting for each in watched)
         swings = sum(each.swings for each in watched)
         glitches = sum(each.glitches() for each in watched)
+        flips = [each.flips() for each in watched]
+        flip_count = sum(count for count, _ in flips)
         found = []
         if jumps:
-            found.append(self._jump_note(jumps, lasting, is_explained=glitches > 0))
+            found.append(self._jump_note(jumps, lasting, is_explained=glitches + flip_count > 0))
         if glitches and self._options.despike < USUAL_LONGEST:
             found.append(self._glitch_note(glitches))
+        # Resampled rows are not the ones that --despike counts.
+        if flip_count and not self._options.resample:
+            longest = max(flip for _, flip in flips)
+            if longest.rows > self._options.despike:
+                found.append(_flip_note(flip_count, longest))
         if swings:
             found.append(self._swing_note(swings))
         if self._misses:
@@ -111,7 +118,8 @@ class CurveNotes:
             else (f"{glitches:,} stretches look like tracking glitches", "them")
         )
         cure = f"--despike {USUAL_LONGEST} blanks {them}"
-        if self._options.fill_gaps < USUAL_LONGEST:
+        false_starts = sum(each.false_starts for each in self.roughness.values())
+        if self._options.fill_gaps < USUAL_LONGEST and false_starts < glitches:
             cure += f", and --fill-gaps {USUAL_LONGEST} then bridges {them}"
         return Note(f"{found}: {cure}.")
 
@@ -149,3 +157,12 @@ class CurveNotes:
                     f"which moves no pose by more than {tolerance_deg:g}°"
                 )
         return None
+
+
+def _flip_note(count: int, longest: Flip) -> Note:
+    rows = f"rows {longest.start + 1:,} to {longest.stop:,}"
+    if count == 1:
+        found = f"Data {rows} look like a lasting tracking flip"
+    else:
+        found = f"{count:,} stretches look like lasting tracking flips, the longest on data {rows}"
+    return Note(f"{found}: --despike {longest.rows} blanks them.")

@@ -58,15 +58,18 @@ class AngleStream:
         `canonical` is overwritten. A batch that has only gaps must come too, as its rows count.
         """
         rules = self._rules
-        angles = self._smoothed(canonical, chains) if rules.smooth else self._chosen(canonical)
+        stretches = self._cut(canonical, chains) if rules.smooth else None
+        angles = (
+            self._chosen(canonical) if stretches is None else self._smoothed(canonical, stretches)
+        )
         if rules.solution != "both":
             return angles
-        return np.concatenate([angles, self._second(angles, chains)])
+        return np.concatenate([angles, self._second(angles, stretches)])
 
-    def _smoothed(self, canonical: Floats, chains: Chains) -> Floats:
-        stretches = self._cut(canonical, chains)
+    def _smoothed(self, canonical: Floats, stretches: Stretches) -> Floats:
+        if len(stretches.fresh):
+            self._begin_afresh(canonical, stretches)
         if stretches:
-            self._begin_new_chains(canonical, stretches)
             canonical = self._unwinder(self._steadier(canonical, stretches), stretches)
         return to_written(canonical, self._rules.order)
 
@@ -83,15 +86,11 @@ class AngleStream:
             angles = solutions.other_solution(angles, order)
         return solutions.signed(angles)
 
-    def _begin_new_chains(self, canonical: Floats, stretches: Stretches) -> None:
-        """A chain starts as if after the reference, or after its own first row unsmoothed."""
+    def _begin_afresh(self, canonical: Floats, stretches: Stretches) -> None:
+        """Let each fresh stretch follow the reference, or else its own first row unsmoothed."""
         rules = self._rules
-        new = self._unwinder.unseen(stretches.keys)
-        new[stretches.jumped] = False
-        if not new.any():
-            return
-        keys = stretches.keys[new]
-        first = canonical[:, stretches.starts[new]]
+        keys = stretches.keys[stretches.fresh]
+        first = canonical[:, stretches.starts[stretches.fresh]]
         if rules.reference_rad is None:
             if (np.abs(first[1]) >= np.pi / 2 - rules.lock_tolerance_rad).any():
                 entries = list(Rotations.from_euler(first, _CANONICAL).matrix())
@@ -102,16 +101,18 @@ class AngleStream:
         self._steadier.begin(keys, start)
         self._unwinder.begin(keys, start)
 
-    def _second(self, angles: Floats, chains: Chains) -> Floats:
+    def _second(self, angles: Floats, stretches: Stretches | None) -> Floats:
         second = solutions.other_solution(angles, self._rules.order)
-        if not self._rules.smooth:
+        if stretches is None:
             return solutions.signed(second)
         # It is as continuous as the first already, and need only start within ±180°.
-        first_rows = second[:, chains.starts]
-        windings = self._second_windings.recall(chains.keys)
-        windings = np.where(np.isnan(windings), solutions.signed(first_rows) - first_rows, windings)
-        self._second_windings.store(chains.keys, windings)
-        return second + np.repeat(windings, chains.lengths, axis=1)
+        first_rows = second[:, stretches.starts[stretches.fresh]]
+        windings = self._second_windings.recall(stretches.origin_keys)
+        windings[:, stretches.fresh] = solutions.signed(first_rows) - first_rows
+        for stretch, origin in stretches.links:
+            windings[:, stretch] = windings[:, origin]
+        self._second_windings.store(stretches.keys, windings)
+        return second + np.repeat(windings, stretches.lengths, axis=1)
 
 
 def _reference(rules: AngleRules) -> Floats:

@@ -99,3 +99,63 @@ def test_it_is_not_offered_between_keys_that_are_far_apart(convert):
     assert "--despike" in convert(dense).err
     assert "--despike" not in convert(sparse).err
     assert "Blanked 1 row" in convert(sparse, "--despike", 15).err
+
+
+@pytest.mark.parametrize(
+    ("wrong_rows", "expected"),
+    [
+        pytest.param(range(2), range(2), id="two rows"),
+        pytest.param(range(15), range(15), id="as long as may be"),
+        pytest.param(range(16), [], id="too long"),
+        pytest.param([0, 1, 2, 6, 7], range(8), id="flickering"),
+        pytest.param(range(3, 18), range(3, 18), id="a right start before a glitch"),
+    ],
+)
+def test_a_false_start_is_blanked(wrong_rows, expected):
+    assert blanked(with_errors(dict.fromkeys(wrong_rows, 170))) == list(expected)
+
+
+def test_a_start_is_false_only_if_brief_and_followed_by_a_lasting_motion():
+    assert blanked(about("z", np.repeat(90 * np.arange(8), 10))) == []
+    assert blanked(about("z", np.repeat([0, 170], 5))) == []
+    assert blanked(about("z", np.repeat([0, 170], [5, 50])), longest=4) == []
+    assert blanked(about("z", np.repeat([0, 170], [20, 200])), longest=100) == []
+
+
+def test_false_starts_of_late_bodies_at_any_batch_size(convert, block_bytes):
+    quats = wxyz(with_errors({0: 170, 1: 170, 2: 170}, 40))
+    bodies = {"a": quats, "b": np.r_[np.full((20, 4), np.nan), quats[:20]]}
+    rows = [[name, *bodies[name][n]] for n in range(40) for name in "ab"]
+    for size in (100, 900, 1 << 20):
+        block_bytes(size)
+        run = convert(lines("who,qw,qx,qy,qz", rows), "--despike", 15, "--group-by", "who")
+        is_blank = np.isnan(run.angles[:, 0]).reshape(40, 2)
+        assert is_blank.T.tolist() == [[n < first for n in range(40)] for first in (3, 23)]
+
+
+def test_no_bridge_is_promised_for_a_false_start(convert):
+    summary = convert(quat_csv(with_errors({0: 170, 1: 170}))).err
+    assert "--despike 15 blanks it." in summary
+
+
+def test_a_lasting_flip_is_named_with_the_length_that_blanks_it(convert):
+    # The body turns by 100° while it is flipped, so it comes back far from where it left.
+    measured = with_errors(dict.fromkeys(range(150, 250), 170), 400)
+    advice = "rows 151 to 250 look like a lasting tracking flip: --despike 100 blanks them."
+    assert advice in convert(quat_csv(measured), "--smooth").err
+    assert blanked(measured, 100) == list(range(150, 250))
+    assert blanked(measured, 99) == []
+    two_cuts = about("x", np.repeat([0, 120, 240], 100))
+    assert "--despike" not in convert(quat_csv(two_cuts), "--smooth").err
+    turned_unseen = wxyz(about("z", np.r_[np.arange(200), np.arange(200, 0, -1)]))
+    turned_unseen[50:150] = turned_unseen[250:350] = np.nan
+    assert "--despike" not in convert(quat_csv(turned_unseen), "--smooth").err
+
+
+def test_a_swing_whose_own_steps_are_large_is_no_glitch(convert):
+    rest = np.tile([1, 4], 20)
+    stride = about("z", np.r_[rest, 39, 55, 65, 57, 46, 37, rest])
+    held = about("z", np.r_[rest, 39, 41, 39, 41, 39, 37, rest])
+    assert "--despike" not in convert(quat_csv(stride)).err
+    assert blanked(stride) == []
+    assert blanked(held) == list(range(40, 46))

@@ -136,3 +136,43 @@ def test_the_shortest_turn_agrees_with_slerp():
         assert close(turn.length_rad, (ends[0].inv() * ends[1]).magnitude(), 1e-9)
         margin = margins(way, "xyz").min()
         assert margin - 0.01 <= np.degrees(turn.lock_margin_rad[0]) <= 1.1 * margin + 0.01
+
+
+def started_wrong(rows, *wrong_poses):
+    """A slow motion whose first rows are wrong, by each of these angles for so many rows."""
+    truth = np.c_[60 + 0.2 * np.arange(80), np.full(80, 20), np.full(80, 80)]
+    wrong = np.repeat(wrong_poses, rows, axis=0)
+    return from_angles("xyz", np.r_[wrong, truth]), from_angles("xyz", truth)
+
+
+@pytest.mark.parametrize(
+    "options",
+    ["", "--solution both", "--reference 720,0,-360", "--to quat", "--lock-tolerance 2"],
+)
+@pytest.mark.parametrize(("rows", "poses"), [(2, 1), (15, 1), (4, 2)])
+def test_after_a_false_start_the_take_is_as_without_it(convert, block_bytes, options, rows, poses):
+    measured, truth = started_wrong(rows, *[[-135, 10, 70], [170, -60, -150]][:poses])
+    options = ["--smooth", "--keep", "none", *options.split()]
+    expected = convert(quat_csv(truth), *options).table[1:]
+    for size in (200, 1 << 20):
+        block_bytes(size)
+        assert convert(quat_csv(measured), *options).table[-80:] == expected
+
+
+@pytest.mark.parametrize(
+    "yaw",
+    [
+        pytest.param(np.repeat([170, 260], 16), id="a first pose that lasts"),
+        pytest.param(np.repeat([170, 215], 5), id="a small jump"),
+        pytest.param(np.r_[100, 105, 110, [np.nan] * 24, 235, 240], id="hidden while turning"),
+    ],
+)
+def test_a_start_that_is_not_false_keeps_its_winding(yaw):
+    given = np.c_[0 * yaw, 0 * yaw, yaw]
+    assert close(smooth(given), given, 1e-8)
+
+
+def test_a_glitch_soon_after_a_right_start_goes_back_to_it():
+    yaw = 178 + np.arange(60.0)
+    measured, is_right = swapped(about("z", yaw), 4)
+    assert close(smoothed(measured, "xyz")[is_right, 2], yaw[is_right], 1e-8)

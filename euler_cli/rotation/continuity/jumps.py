@@ -17,7 +17,11 @@ from euler_cli.rotation.continuity.look_back import RECENT_STEPS, LookBack, Past
 from euler_cli.rotation.types import Bools, Floats, Ints
 
 JUMP_RAD = radians(30)
-_TIMES_USUAL = 5
+TIMES_USUAL = 5
+BRIEF_ROWS = 15
+"""A stretch of up to this many rows may well be wrong. A longer one is taken for the motion."""
+NEAR_RAD = radians(60)
+"""After a jump, a pose this near to a trajectory may belong to it."""
 # A step this large may resemble the last by chance, so it must repeat it almost exactly.
 _WILD_RAD = radians(90)
 _ALMOST_EXACTLY_RAD = radians(5)
@@ -65,6 +69,13 @@ class AbruptStep(NamedTuple):
     usual_rad: float
     is_jump: bool
     left: Trajectory
+    recent_rad: Floats
+    """The turns of the steps before it, the latest first."""
+
+    def keeps_pace(self) -> bool:
+        """Whether the body may have turned so far while hidden, in whatever direction."""
+        travel = max(self.left.speed_rad, self.usual_rad) * (self.row - self.left.row)
+        return self.turn_rad < 1.5 * travel
 
 
 class AbruptStepFinder:
@@ -106,8 +117,9 @@ def _abrupt(look_back: LookBack, chains: Chains, samples: Ints, first_row: int) 
     turns = look_back.turns(samples, chain)
     rest = np.flatnonzero(~_among_large_steps(samples, chain, turns))
     samples, chain, turns = samples[rest], chain[rest], turns[rest]
-    usual = _usual_steps(look_back, samples, chain)
-    abrupt = np.flatnonzero((turns > _TIMES_USUAL * usual) & (usual <= JUMP_RAD))
+    recent = look_back.turns(samples[:, None] - np.arange(1, RECENT_STEPS + 1), chain[:, None])
+    usual = _usual_steps(recent, look_back.counts(samples, chain))
+    abrupt = np.flatnonzero((turns > TIMES_USUAL * usual) & (usual <= JUMP_RAD))
     if not len(abrupt):
         return []
     samples, chain, turns, usual = samples[abrupt], chain[abrupt], turns[abrupt], usual[abrupt]
@@ -126,7 +138,7 @@ def _abrupt(look_back: LookBack, chains: Chains, samples: Ints, first_row: int) 
     ahead = (closeness * before - earlier) * np.sign(closeness)
     sine = quaternions.length(ahead)
     last_turn = 2 * np.arctan2(sine, np.abs(closeness))
-    is_motion = (sine > 0) & (last_turn <= np.maximum(JUMP_RAD, _TIMES_USUAL * usual))
+    is_motion = (sine > 0) & (last_turn <= np.maximum(JUMP_RAD, TIMES_USUAL * usual))
     heading = np.divide(ahead, sine, out=np.zeros_like(ahead), where=is_motion)
     speed = np.where(is_motion, last_turn / (row_before - row_earlier), 0)
 
@@ -138,7 +150,9 @@ def _abrupt(look_back: LookBack, chains: Chains, samples: Ints, first_row: int) 
         look_back.counts(samples, chain),
     )
     fields = (samples, chains.keys[chain], *rows, pose.T, turns, usual, is_jump)
-    return list(map(AbruptStep, *(field.tolist() for field in fields), trajectories))
+    return list(
+        map(AbruptStep, *(field.tolist() for field in fields), trajectories, recent[abrupt])
+    )
 
 
 def _among_large_steps(samples: Ints, chain: Ints, turns: Floats) -> Bools:
@@ -153,12 +167,11 @@ def _among_large_steps(samples: Ints, chain: Ints, turns: Floats) -> Bools:
     return is_among
 
 
-def _usual_steps(look_back: LookBack, samples: Ints, chain: Ints) -> Floats:
-    """The lower quartile of the steps before each sample; NaN for a chain's first step."""
-    recent = look_back.turns(samples[:, None] - np.arange(1, RECENT_STEPS + 1), chain[:, None])
-    known = np.clip(look_back.counts(samples, chain) - 1, 1, RECENT_STEPS)
+def _usual_steps(recent: Floats, samples_before: Ints) -> Floats:
+    """The lower quartile of each row of recent steps; NaN for a chain's first step."""
+    known = np.clip(samples_before - 1, 1, RECENT_STEPS)
     # Steps from before a chain began are NaN, and sort last.
-    usual: Floats = np.sort(recent, axis=1)[np.arange(len(samples)), (known - 1) // 4]
+    usual: Floats = np.sort(recent, axis=1)[np.arange(len(recent)), (known - 1) // 4]
     return usual
 
 

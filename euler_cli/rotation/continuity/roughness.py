@@ -5,7 +5,7 @@ import numpy as np
 from euler_cli.rotation.angles.canonical import lock_margin, to_canonical
 from euler_cli.rotation.angles.solutions import folded, nearest
 from euler_cli.rotation.continuity.chains import Carry, Chains
-from euler_cli.rotation.continuity.glitches import Glitch, GlitchFinder
+from euler_cli.rotation.continuity.glitches import Flip, Glitch, GlitchFinder
 from euler_cli.rotation.continuity.jumps import AbruptStepFinder
 from euler_cli.rotation.continuity.lock import Steadier
 from euler_cli.rotation.continuity.stretches import Stretches
@@ -42,6 +42,8 @@ class Roughness:
         self.lasting = 0
         """The jumps that no choice of solution or winding removes."""
         self.swings = 0
+        self.false_starts = 0
+        """The glitches that have no row before them to bridge from."""
 
     def watch(self, angles: Floats, chains: Chains) -> None:
         last = self._carry.recall(chains.keys)
@@ -74,6 +76,10 @@ class Roughness:
         self._count_glitches(self._glitch_finder.finish())
         return self._glitches if self._sure_glitches > self._glitches / 2 else 0
 
+    def flips(self) -> tuple[int, Flip]:
+        """How many stretches are too long for that, and the longest. Ask for `glitches` first."""
+        return self._glitch_finder.flips, self._glitch_finder.longest_flip
+
     def is_cured_by(self, tolerance_rad: float, free_angle: int) -> bool:
         """Whether smoothing with this lock tolerance removes nearly all the swings."""
         if not self._excerpts:
@@ -95,6 +101,7 @@ class Roughness:
     def _count_glitches(self, glitches: list[Glitch]) -> None:
         self._glitches += len(glitches)
         self._sure_glitches += sum(glitch.is_sure for glitch in glitches)
+        self.false_starts += sum(glitch.is_false_start for glitch in glitches)
 
     def _count_jumps(self, reached: Floats, steps: Floats) -> None:
         jumped = np.abs(steps).max(axis=0) > np.radians(JUMP_DEG)

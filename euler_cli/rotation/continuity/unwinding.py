@@ -32,7 +32,7 @@ from euler_cli.rotation.angles.shortest_turn import ShortestTurn
 from euler_cli.rotation.angles.solutions import TURN, folded
 from euler_cli.rotation.continuity.chains import Carry, Chains, run_lengths, running_sum
 from euler_cli.rotation.continuity.stretches import StretchCutter, Stretches
-from euler_cli.rotation.types import Bools, Floats, Ints
+from euler_cli.rotation.types import Floats, Ints
 
 # However long a jump is, a way that stays this far from lock did not pass through it.
 _WIDEST_REACH_RAD = np.radians(20)
@@ -46,10 +46,6 @@ class Unwinder:
         # Of each stretch's last row: its first solution, and the half turns added to that.
         self._angles = Carry(3)
         self._half_turns = Carry(3)
-
-    def unseen(self, keys: Ints) -> Bools:
-        never: Bools = np.isnan(self._angles.recall(keys)[0])
-        return never
 
     def begin(self, keys: Ints, angles: Floats) -> None:
         """Let these stretches start as if they followed `angles`."""
@@ -153,7 +149,7 @@ def _alternating(counts: Floats) -> Floats:
 
 
 class SignKeeper:
-    """Of q and -q, picks the one nearer to the row before; a chain's first has w positive."""
+    """Of q and -q, picks the one nearer to the row before; a fresh start has w positive."""
 
     def __init__(self) -> None:
         self._cut = StretchCutter()
@@ -166,13 +162,16 @@ class SignKeeper:
         stretches = self._cut(q, chains)
         if not stretches:
             return q
+        fresh_keys = stretches.keys[stretches.fresh]
+        self._quats.store(fresh_keys, q[:, stretches.starts[stretches.fresh]])
+        self._flips.store(fresh_keys, np.zeros(len(fresh_keys)))
         last_rows = q[:, stretches.ends]
         past = stretches.origins(self._quats, last_rows)
         self._quats.store(stretches.keys, last_rows)
 
         turned = (quaternions.dot(q, stretches.before(q, past)) < 0).astype(np.float64)
         totals = np.add.reduceat(turned, stretches.starts)
-        initial = np.nan_to_num(self._flips.recall(stretches.origin_keys)[0])
+        initial = self._flips.recall(stretches.origin_keys)[0]
         for stretch, origin in stretches.links:
             initial[stretch] = initial[origin] + totals[origin]
         self._flips.store(stretches.keys, initial + totals)
