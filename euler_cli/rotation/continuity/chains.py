@@ -26,6 +26,12 @@ class Sequences:
         """The index of the run that each sample is in."""
         return np.searchsorted(self.starts, samples, side="right") - 1
 
+    def last_samples(self, most: int) -> tuple[Ints, Ints]:
+        """Up to `most` samples from the end of each run, in order, and the run of each."""
+        counts = np.minimum(self.lengths, most)
+        run = np.repeat(np.arange(len(self)), counts)
+        return np.arange(len(run)) + (self.ends + 1 - np.cumsum(counts))[run], run
+
     def before(self, values: Floats, carried: Floats) -> Floats:
         """The value before each sample's."""
         shifted = np.roll(values, 1, axis=-1)
@@ -140,9 +146,10 @@ class Carry:
             self._values[:, keys] = values
 
     def _make_room(self, keys: Ints) -> None:
-        # At least doubling keeps the time linear in the number of groups.
-        room = np.full((len(self._values), int(keys.max()) + 1), np.nan, self._values.dtype)
-        self._values = np.concatenate([self._values, room], axis=1)
+        # Growing by a share keeps the time linear in the number of groups.
+        old = self._values
+        self._values = np.full((len(old), int(keys.max()) * 9 // 8 + 1), np.nan, old.dtype)
+        self._values[:, : old.shape[1]] = old
 
 
 class Counts:

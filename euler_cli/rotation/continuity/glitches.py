@@ -67,6 +67,18 @@ class Flip(NamedTuple):
     stop: int
 
 
+class _Wait(NamedTuple):
+    """A chain's first undecided step can be judged once it has more than either count of rows."""
+
+    rows: int
+    tracked: int
+    first_row: int
+    """The row of the stream from which that may blank."""
+
+    def is_over(self, rows_seen: int, tracked_seen: int) -> bool:
+        return rows_seen > self.rows or tracked_seen > self.tracked
+
+
 class _Openings:
     """The first `rows` rows of each chain, gaps included, which may yet prove a false start."""
 
@@ -124,6 +136,7 @@ class GlitchFinder:
         self._find_steps = find_steps or AbruptStepFinder(_EDGE_RAD)
         self._tracks = 1
         self._undecided: dict[int, list[AbruptStep]] = {}
+        self._waits: dict[int, _Wait] = {}
         # For each chain: its last large step that is decided, and any trajectory it returned to.
         self._decided: dict[int, tuple[int, Trajectory | None]] = {}
         self._openings = _Openings(min(longest, BRIEF_ROWS))
@@ -153,10 +166,7 @@ class GlitchFinder:
 
     def first_undecided_row(self) -> int:
         """No glitch that is yet to be reported starts before this row of the stream."""
-        firsts = (
-            self._openings.first_row(key) if self._is_opening(steps[0]) else steps[0].stream_row
-            for key, steps in self._undecided.items()
-        )
+        firsts = (wait.first_row for wait in self._waits.values())
         return min([self._openings.first_open_row, *firsts])
 
     def _decide_all(self, has_ended: bool) -> list[Glitch]:
@@ -165,27 +175,34 @@ class GlitchFinder:
         keys, past = np.array(list(self._undecided)), self._find_steps.past
         rows, tracked = past.rows_by_group.of(keys // self._tracks), past.samples_by_chain.of(keys)
         progress = zip(keys.tolist(), rows.tolist(), tracked.tolist(), strict=True)
-        return [glitch for chain in progress for glitch in self._decide(*chain, has_ended)]
+        glitches: list[Glitch] = []
+        for key, rows_seen, tracked_seen in progress:
+            wait = self._waits.get(key)
+            if has_ended or wait is None or wait.is_over(rows_seen, tracked_seen):
+                glitches += self._decide(key, rows_seen, tracked_seen, has_ended)
+        return glitches
 
     def _decide(
         self, key: int, rows_seen: int, tracked_seen: int, has_ended: bool
     ) -> Iterator[Glitch]:
         """Go through a chain's steps, as far as enough rows have been seen after them."""
         steps, first = self._undecided.pop(key), 0
+        self._waits.pop(key, None)
         while first < len(steps):
             out = steps[first]
             is_opening = self._is_opening(out)
             # The return is at most `longest` tracked rows on, and the row after it matters too.
             reach = self._longest + 1 + (self._openings.rows if is_opening else 0)
-            needs_rows = tracked_seen <= out.tracked + reach
-            if needs_rows and rows_seen <= out.row + reach + _LONGEST_WAIT and not has_ended:
-                self._undecided[key] = steps[first:]
+            first_row = self._openings.first_row(key) if is_opening else out.stream_row
+            wait = _Wait(out.row + reach + _LONGEST_WAIT, out.tracked + reach, first_row)
+            if not (has_ended or wait.is_over(rows_seen, tracked_seen)):
+                self._undecided[key], self._waits[key] = steps[first:], wait
                 return
             if (
                 is_opening
                 and (last := self._end_of_false_start(steps, first, rows_seen)) is not None
             ):
-                yield self._glitch(self._openings.first_row(key), 0, out, steps[last])
+                yield self._glitch(first_row, 0, out, steps[last])
                 self._decided[key] = steps[last].tracked, None
                 first = last + 1
                 continue

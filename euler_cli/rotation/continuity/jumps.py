@@ -117,7 +117,7 @@ def _abrupt(look_back: LookBack, chains: Chains, samples: Ints, first_row: int) 
     turns = look_back.turns(samples, chain)
     rest = np.flatnonzero(~_among_large_steps(samples, chain, turns))
     samples, chain, turns = samples[rest], chain[rest], turns[rest]
-    recent = look_back.turns(samples[:, None] - np.arange(1, RECENT_STEPS + 1), chain[:, None])
+    recent = look_back.recent_turns(samples, chain)
     usual = _usual_steps(recent, look_back.counts(samples, chain))
     abrupt = np.flatnonzero((turns > TIMES_USUAL * usual) & (usual <= JUMP_RAD))
     if not len(abrupt):

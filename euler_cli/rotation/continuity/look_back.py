@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from euler_cli.rotation.algebra import quaternions
 from euler_cli.rotation.continuity.chains import Carry, Chains, Counts
@@ -15,15 +16,34 @@ from euler_cli.rotation.types import Bools, Floats, Ints
 
 RECENT_STEPS = 32
 _RECENT_POSES = 2
+_PIECE = 2_048
+
+
+class _Ring:
+    """Values of the latest `depth` samples of each chain. A new sample takes the oldest's place.
+
+    A sample is known by its chain's key and by how many came before it. Those before a chain's
+    first have places that are not yet taken, and so are NaN.
+    """
+
+    def __init__(self, depth: int, width: int, dtype: DTypeLike) -> None:
+        self._depth = depth
+        self._carry = Carry(width, dtype)
+
+    def recall(self, keys: Ints, counts: Ints) -> Floats:
+        return self._carry.recall(keys * self._depth + counts % self._depth)
+
+    def store(self, keys: Ints, counts: Ints, values: Floats) -> None:
+        self._carry.store(keys * self._depth + counts % self._depth, values)
 
 
 class Past:
-    """The end of every chain so far, the latest sample first."""
+    """The end of every chain so far."""
 
     def __init__(self) -> None:
-        self.poses = Carry(4 * _RECENT_POSES, np.float32)
-        self.rows = Carry(_RECENT_POSES)
-        self.turns = Carry(RECENT_STEPS, np.float32)
+        self.poses = _Ring(_RECENT_POSES, 4, np.float32)
+        self.rows = _Ring(_RECENT_POSES, 1, np.float64)
+        self.turns = _Ring(RECENT_STEPS, 1, np.float32)
         self.samples_by_chain = Counts()
         self.rows_by_group = Counts()
         self.stream_rows = 0
@@ -42,10 +62,6 @@ class LookBack:
         self._values: Floats = values.astype(np.float32, order="C")
         self._chains = chains
         self._past = past
-        count = len(chains)
-        self._past_poses = past.poses.recall(chains.keys).reshape(4, _RECENT_POSES, count)
-        self._past_rows = past.rows.recall(chains.keys)
-        self._past_turns = past.turns.recall(chains.keys)
         self._samples_before = past.samples_by_chain.of(chains.keys)
         self._rows_before = past.rows_by_group.of(chains.keys // chains.tracks)
 
@@ -61,15 +77,26 @@ class LookBack:
 
     def poses(self, samples: Ints, chain: Ints) -> Floats:
         """Unit quaternions of either sign, as (4, ...)."""
-        return self._looked_up(samples, chain, self._past_poses, self._poses_here)
+        return self._looked_up(samples, chain, self._past.poses, self._poses_here)
 
     def turns(self, samples: Ints, chain: Ints) -> Floats:
         """The angle from the pose before each sample to its own, in radians."""
-        return self._looked_up(samples, chain, self._past_turns, self._turns_here)
+        turns: Floats = self._looked_up(samples, chain, self._past.turns, self._turns_here)[0]
+        return turns
+
+    def recent_turns(self, samples: Ints, chain: Ints) -> Floats:
+        """The turns of the steps before each sample, as (samples, steps), the latest first."""
+        steps_back = np.arange(1, RECENT_STEPS + 1)
+        # A piece at a time, as each turn takes many times its own room to look up.
+        pieces = (slice(start, start + _PIECE) for start in range(0, len(samples) or 1, _PIECE))
+        return np.concatenate(
+            [self.turns(samples[at, None] - steps_back, chain[at, None]) for at in pieces]
+        )
 
     def rows(self, samples: Ints, chain: Ints) -> Floats:
         """How many rows of its group came before each sample in the stream, gaps included."""
-        return self._looked_up(samples, chain, self._past_rows, self._rows_here)
+        rows: Floats = self._looked_up(samples, chain, self._past.rows, self._rows_here)[0]
+        return rows
 
     def counts(self, samples: Ints, chain: Ints) -> Ints:
         """How many samples of its chain came before each sample in the stream."""
@@ -78,12 +105,13 @@ class LookBack:
     def close(self) -> None:
         """Make the poses, turns and rows of this batch part of the past."""
         chains, past = self._chains, self._past
-        every = np.arange(len(chains))
-        latest = chains.ends - np.arange(RECENT_STEPS)[:, None]
-        poses = self.poses(latest[:_RECENT_POSES], every)
-        past.poses.store(chains.keys, poses.reshape(4 * _RECENT_POSES, len(chains)))
-        past.rows.store(chains.keys, self.rows(latest[:_RECENT_POSES], every))
-        past.turns.store(chains.keys, self.turns(latest, every))
+        samples, chain = chains.last_samples(RECENT_STEPS)
+        keys, counts = chains.keys[chain], self.counts(samples, chain)
+        past.turns.store(keys, counts, self._turns_here(samples))
+        latest = np.flatnonzero(chains.ends[chain] - samples < _RECENT_POSES)
+        samples, keys, counts = samples[latest], keys[latest], counts[latest]
+        past.poses.store(keys, counts, self._poses_here(samples))
+        past.rows.store(keys, counts, self._rows_here(samples))
 
     def _suspects(self, least_rad: float) -> Bools:
         """A quick test, with a little to spare for rounding."""
@@ -103,14 +131,15 @@ class LookBack:
         return is_suspect
 
     def _looked_up(
-        self, samples: Ints, chain: Ints, past: Floats, here: Callable[[Ints], Floats]
+        self, samples: Ints, chain: Ints, past: _Ring, here: Callable[[Ints], Floats]
     ) -> Floats:
-        depth = self._chains.starts[chain] - 1 - samples
-        is_here = depth < 0
+        """(width, ...) values, from this batch or from the past."""
+        is_here = samples >= self._chains.starts[chain]
         if is_here.all():
-            return here(samples.ravel()).reshape(*past.shape[:-2], *samples.shape)
-        found = past[..., np.maximum(depth, 0), chain]
-        found[..., is_here] = here(samples[is_here])
+            found = np.atleast_2d(here(samples.ravel()))
+            return found.reshape(len(found), *samples.shape)
+        found = past.recall(self._chains.keys[chain], self.counts(samples, chain))
+        found[:, is_here] = here(samples[is_here])
         return found
 
     def _poses_here(self, samples: Ints) -> Floats:
@@ -131,7 +160,8 @@ class LookBack:
     @cached_property
     def _all_turns(self) -> Floats:
         poses = _as_poses(self._values)
-        return turn_between(self._chains.before(poses, self._past_poses[:, 0]), poses)
+        last_poses = self._past.poses.recall(self._chains.keys, self._samples_before - 1)
+        return turn_between(self._chains.before(poses, last_poses), poses)
 
 
 def turn_between(p: Floats, q: Floats) -> Floats:
