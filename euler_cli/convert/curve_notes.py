@@ -43,15 +43,22 @@ class CurveNotes:
         self._worst_miss = (0.0, "")
 
     def note_extraction(
-        self, matrix: Floats, canonical: Floats, order: Order, place: Callable[[int], str]
+        self,
+        matrix: Floats,
+        canonical: Floats,
+        order: Order,
+        place: Callable[[int], str],
+        first_row: int,
     ) -> None:
-        """May be called on any thread."""
+        """These are the rows from `first_row` of those that `place` names. Any thread may call."""
         if self.roughness:
             margins = least_lock_margins(matrix, THREE_AXIS_ORDERS)
             with self._lock:
                 self._margins[order] = np.fmin(self._margins.get(order, margins), margins)
         if self._options.method != "day":
-            self._check(matrix, to_written(canonical, order), order, place)
+            self._check(
+                matrix, to_written(canonical, order), order, lambda row: place(first_row + row)
+            )
 
     def notes(self) -> list[Note]:
         watched = self.roughness.values()

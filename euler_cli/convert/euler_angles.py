@@ -1,6 +1,6 @@
 """Euler angles as the output: extraction, continuity, range and diagnostics."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import cycle
 from math import radians
@@ -27,7 +27,7 @@ from euler_cli.rotation.angles.canonical import lock_margin
 from euler_cli.rotation.continuity.chains import Chains
 from euler_cli.rotation.continuity.lock import EXACT_LOCK_DEG
 from euler_cli.rotation.orders import Order
-from euler_cli.rotation.types import Floats
+from euler_cli.rotation.types import Floats, Ints
 
 _DIAGNOSTICS = ["lock_margin_deg", "error_deg"]
 _WRAPS = {"signed": solutions.signed, "positive": solutions.unsigned}
@@ -42,6 +42,8 @@ class _Bank:
     rules: AngleRules
     stream: AngleStream
     ranges: tuple[str, ...] | None
+    signs: Floats | None
+    """As (3, tracks, 1), if any angle is written negated."""
 
 
 class EulerAngles(Quantity):
@@ -87,25 +89,18 @@ class EulerAngles(Quantity):
         return Stated(name, "euler", tuple(columns[:3]), str(order), self.options.units, signs)
 
     def prepare(self, batch: Batch) -> Floats:
-        parts = []
-        for bank in self._banks:
-            matrix = batch.rotations.tracks(bank.tracks).matrix()
-            parts.append(extract(matrix, bank.rules))
-            self._curve_notes.note_extraction(
-                matrix, parts[-1], bank.rules.order, batch.cells.place
-            )
-        return self._merged(parts)
+        return self.extracted(batch.rotations, batch.cells.place)
 
     def follow(self, batch: Batch, values: Floats) -> Floats:
-        parts = []
-        for bank in self._banks:
-            canonical = self._of(bank, values)
-            chains = Chains(np.isnan(canonical[0]), batch.groups)
-            angles = bank.stream.follow(chains.gather(canonical), chains)
-            if roughness := self._curve_notes.roughness.get(bank.rules.order):
-                roughness.watch(_in_range(angles[:3], bank.ranges), chains)
-            parts.append(chains.scatter(angles))
-        return self._merged(parts)
+        return self.followed(values, batch.groups)
+
+    def extracted(self, rotations: Rotations, place: Callable[[int], str]) -> Floats:
+        """The canonical angles, as (3, tracks, rows). `place` names a row in a warning."""
+        return self._merged([self._extracted(bank, rotations, place) for bank in self._banks])
+
+    def followed(self, extracted: Floats, groups: Ints | None = None) -> Floats:
+        """The chosen solutions, in radians. Batches must come in order, and are overwritten."""
+        return self._merged([self._followed(bank, extracted, groups) for bank in self._banks])
 
     def finish(
         self, batch: Batch, values: Floats, printed: bool
@@ -149,16 +144,37 @@ class EulerAngles(Quantity):
             radians(max(options.lock_tolerance_deg, EXACT_LOCK_DEG)),
             free_angle=0 if (options.lock_zero == "first") != first.is_backwards else 2,
         )
-        return _Bank(
-            tracks, rules, AngleStream(rules), options.range and options.range[::direction]
-        )
+        ranges = options.range and options.range[::direction]
+        signs = [self.orders[index].signs for index in tracks]
+        negates = any(-1 in each for each in signs)
+        factors = np.array(signs, np.float64).T[:, :, None] if negates else None
+        return _Bank(tracks, rules, AngleStream(rules), ranges, factors)
+
+    def _extracted(self, bank: _Bank, rotations: Rotations, place: Callable[[int], str]) -> Floats:
+        rotations = rotations.tracks(bank.tracks)
+        canonical = np.empty((3, *rotations.shape))
+        for rows, tile in rotations.tiles():
+            matrix = tile.matrix()
+            angles = extract(matrix, bank.rules, out=canonical[..., rows])
+            self._curve_notes.note_extraction(matrix, angles, bank.rules.order, place, rows.start)
+        return canonical
+
+    def _followed(self, bank: _Bank, extracted: Floats, groups: Ints | None) -> Floats:
+        canonical = self._of(bank, extracted)
+        roughness = self._curve_notes.roughness.get(bank.rules.order)
+        if not (bank.rules.smooth or roughness):
+            return bank.stream.row_by_row(canonical)
+        chains = Chains(np.isnan(canonical[0]), groups)
+        angles = bank.stream.follow(chains.gather(canonical), chains)
+        if roughness:
+            roughness.watch(_in_range(angles[:3], bank.ranges), chains)
+        return chains.scatter(angles)
 
     def _written(self, bank: _Bank, followed: Floats, decimals: int | None) -> Floats:
         options, angles, ranges = self.options, self._of(bank, followed), bank.ranges
         is_bounded = bool(ranges) or not (options.smooth or options.reference)
-        signs = np.array([self.orders[index].signs for index in bank.tracks]).T[:, :, None]
-        if (signs < 0).any():
-            angles = angles * np.resize(signs, (len(angles), *signs.shape[1:]))
+        if bank.signs is not None:
+            angles = angles * np.resize(bank.signs, (len(angles), *bank.signs.shape[1:]))
             # 180° has become -180°, which the usual range lacks.
             ranges = ranges or (_SIGNED if is_bounded else None)
         angles = _in_range(angles, ranges) * self._per_radian

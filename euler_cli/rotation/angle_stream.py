@@ -29,10 +29,11 @@ class AngleRules(NamedTuple):
     """0 or 2: the outer angle that is set to zero at lock."""
 
 
-def extract(matrix: Floats, rules: AngleRules) -> Floats:
+def extract(matrix: Floats, rules: AngleRules, out: Floats | None = None) -> Floats:
     """The canonical first solution of each matrix. Rows are independent of each other."""
     entries = canonical_entries(matrix, rules.order)
-    angles = np.stack(rules.extractor(entries))
+    angles = np.empty(matrix.shape[1:]) if out is None else out
+    angles[0], angles[1], angles[2] = rules.extractor(entries)
     value = 0.0 if rules.reference_rad is None else float(_reference(rules)[rules.free_angle, 0])
     # The steadier may move a pose by the whole tolerance, so with smoothing none is used here.
     tolerance = radians(EXACT_LOCK_DEG) if rules.smooth else rules.lock_tolerance_rad
@@ -57,14 +58,21 @@ class AngleStream:
 
         `canonical` is overwritten. A batch that has only gaps must come too, as its rows count.
         """
-        rules = self._rules
-        stretches = self._cut(canonical, chains) if rules.smooth else None
-        angles = (
-            self._chosen(canonical) if stretches is None else self._smoothed(canonical, stretches)
-        )
-        if rules.solution != "both":
+        if not self._rules.smooth:
+            return self.row_by_row(canonical)
+        stretches = self._cut(canonical, chains)
+        angles = self._smoothed(canonical, stretches)
+        if self._rules.solution != "both":
             return angles
         return np.concatenate([angles, self._second(angles, stretches)])
+
+    def row_by_row(self, canonical: Floats) -> Floats:
+        """What `follow` gives without smoothing, for (3, ...) angles that may have gaps."""
+        angles = self._chosen(canonical.reshape(3, -1))
+        if self._rules.solution == "both":
+            second = solutions.signed(solutions.other_solution(angles, self._rules.order))
+            angles = np.concatenate([angles, second])
+        return angles.reshape(len(angles), *canonical.shape[1:])
 
     def _smoothed(self, canonical: Floats, stretches: Stretches) -> Floats:
         if len(stretches.fresh):
@@ -101,10 +109,8 @@ class AngleStream:
         self._steadier.begin(keys, start)
         self._unwinder.begin(keys, start)
 
-    def _second(self, angles: Floats, stretches: Stretches | None) -> Floats:
+    def _second(self, angles: Floats, stretches: Stretches) -> Floats:
         second = solutions.other_solution(angles, self._rules.order)
-        if stretches is None:
-            return solutions.signed(second)
         # It is as continuous as the first already, and need only start within ±180°.
         first_rows = second[:, stretches.starts[stretches.fresh]]
         windings = self._second_windings.recall(stretches.origin_keys)

@@ -3,8 +3,9 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from euler_cli import EulerError, from_euler, to_euler
+from euler_cli.extractors import day
 from euler_cli.rotation.orders import parse_order
-from tests.support import METHODS, ORDERS, apart, close, from_angles, wxyz
+from tests.support import METHODS, ORDERS, apart, close, from_angles, lines, wxyz
 
 pytestmark = pytest.mark.filterwarnings("ignore:Gimbal lock")
 
@@ -125,3 +126,28 @@ def test_spellings(meaning, spellings):
 @pytest.mark.parametrize("spelling", ["xYz", "xxy", "xy", "", "abc", "blender:ZXZ", "ros:ZYX"])
 def test_bad_spellings_are_bad_usage(euler, spelling):
     assert euler("convert", "any.csv", "--order", spelling).refused("--order", code=2)
+
+
+def test_days_quadrants_are_those_of_atan2():
+    awkward = [0.0, -0.0, 1.0, -1.0, 1e-320, -1e-320, 0.6, -0.8]
+    sines, cosines = (np.ravel(grid) for grid in np.meshgrid(awkward, awkward))
+    is_a_direction = (sines != 0) | (cosines != 0)
+    sines, cosines = sines[is_a_direction], cosines[is_a_direction]
+    one, zero = np.ones_like(sines), np.zeros_like(sines)
+    about_x = [[one, zero, zero], [zero, cosines, -sines], [zero, sines, cosines]]
+    with np.errstate(invalid="ignore"):  # Some of these are too short to be rotations.
+        first = day.extract(about_x)[0]
+    assert close(first, np.arctan2(sines, cosines), 5e-16)
+
+
+def test_a_wrong_pose_is_placed_alike_in_tiles_of_any_size(convert, monkeypatch):
+    matrices = np.tile(from_angles("xyz", [10, 20, 30]).as_matrix(), (50, 1, 1))
+    matrices[41] = from_angles("xyz", [10, 89.999, 30]).as_matrix()
+    matrices[41, 0, 0] += 1e-5
+    text = lines("m00,m01,m02,m10,m11,m12,m20,m21,m22", matrices.reshape(-1, 9))
+    options = "--method", "shoemake", "--lock-tolerance", 0, "--precision", "full"
+    whole = convert(text, *options)
+    monkeypatch.setattr("euler_cli.rotation.algebra.rotations._TILE", 7)
+    tiled = convert(text, *options)
+    assert "at line 43" in whole.err
+    assert (tiled.data, tiled.err) == (whole.data, whole.err)

@@ -15,6 +15,8 @@ from euler_cli.phrases import counted
 from euler_cli.streams.source import Source
 
 _FEWEST_ROWS = 256
+# Typed rows take far less room to work on than text, and each batch has a fixed cost.
+_BLOCKS_IN_A_BATCH = 2
 # With none, Arrow holds a whole column chunk. Pages larger than this go round it, with no copy.
 _READ_BUFFER = 1 << 12
 _SEARCH_BYTES = 1 << 20
@@ -32,7 +34,7 @@ def native_file(source: Source) -> pa.NativeFile:
 
 def batch_rows(source: Source, row_bytes: int) -> int:
     fewest = min(_FEWEST_ROWS, source.block_bytes // 8)
-    return max(source.block_bytes // max(row_bytes, 1), fewest, 1)
+    return max(_BLOCKS_IN_A_BATCH * source.block_bytes // max(row_bytes, 1), fewest, 1)
 
 
 def parquet_contents(

@@ -1,12 +1,15 @@
 """A block of rotations, in whichever form it came."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from euler_cli.rotation.algebra import quaternions
 from euler_cli.rotation.orders import Order
 from euler_cli.rotation.types import Bools, Floats, Ints
+
+# In smaller tiles, threads would spend their time handing over the GIL.
+_TILE = 32_768
 
 
 class Rotations:
@@ -40,6 +43,11 @@ class Rotations:
             return cls(np.concatenate([part.quat() for part in parts], axis=-2))
         return cls(np.concatenate([part.matrix() for part in parts], axis=-2))
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Its tracks and its rows."""
+        return tuple(self._values.shape[-2:])
+
     def quat(self) -> Floats:
         return self._values if self._is_quat else quaternions.from_matrix(self._values)
 
@@ -61,6 +69,15 @@ class Rotations:
 
     def take(self, rows: Ints) -> "Rotations":
         return Rotations(self._values.take(rows, axis=-1))
+
+    def tiles(self) -> Iterator[tuple[slice, "Rotations"]]:
+        """A few rows at a time, and a view of each. Arithmetic on one stays in the cache."""
+        tracks, rows = self.shape
+        count = max(round(tracks * rows / _TILE), 1)
+        size = max(-(-rows // count), 1)
+        for start in range(0, rows, size):
+            tile = slice(start, start + size)
+            yield tile, Rotations(self._values[..., tile])
 
     def followed_by(self, later: "Rotations") -> "Rotations":
         """These rows and then those of `later`, which has the same tracks."""

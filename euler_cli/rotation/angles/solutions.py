@@ -13,6 +13,9 @@ _SEAM = 4e-15
 
 def signed(angles: Floats) -> Floats:
     """Wrapped into (-π, π]."""
+    if not (np.abs(angles) > np.pi - _SEAM).any():
+        # Adding zero turns -0.0 into 0.0, as wrapping does.
+        return angles + 0.0
     wrapped = angles - TURN * np.rint(angles / TURN)
     wrapped[np.abs(wrapped) > np.pi - _SEAM] = np.pi
     return wrapped
