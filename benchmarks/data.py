@@ -1,7 +1,6 @@
-"""Write the inputs of the speed benchmark: `python -m benchmarks.data FOLDER ROWS`."""
+"""Write one input of the speed benchmark: `python -m benchmarks.data PATH ROWS`."""
 
 import json
-import shutil
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -18,6 +17,8 @@ from scipy.spatial.transform import Rotation
 RATE_HZ = 120
 BONES = 60
 TAKE_ROWS = 2_000
+SHORT_GROUP_ROWS = 50
+CROWD_ROWS = 20
 ODD_ROWS: dict[str, Callable[[bytes], bytes]] = {
     "trailing_comma.csv": lambda row: row + b",",
     "cut_short.csv": lambda row: row[: len(row) // 2],
@@ -37,7 +38,11 @@ def quaternions(rows: int, seed: int, at_lock: bool = False) -> NDArray[np.float
 
 
 def narrow(rows: int, at_lock: bool = False) -> pl.DataFrame:
-    x, y, z, w = quaternions(rows, 0, at_lock).T
+    """It is kept in the current folder, as it takes longer to make than to convert."""
+    kept = Path(f"kept_{rows}_{at_lock}.npy")
+    if not kept.exists():
+        np.save(kept, quaternions(rows, 0, at_lock))
+    x, y, z, w = np.load(kept).T
     time = (np.arange(rows) / RATE_HZ).round(6)
     return pl.DataFrame({"time": time, "qw": w, "qx": x, "qy": y, "qz": z})
 
@@ -64,19 +69,15 @@ def write_motive(path: Path, frames: int) -> None:
         frame.write_csv(file, include_header=False, float_precision=6)
 
 
-def write_odd_rows(folder: Path) -> None:
-    """The narrow CSV with one row in 10,000 spoiled, a file for each way."""
-    rows = (folder / "narrow.csv").read_bytes().split(b"\n")
-    for name, spoil in ODD_ROWS.items():
-        odd = list(rows)
-        odd[5_000:-1:10_000] = map(spoil, rows[5_000:-1:10_000])
-        (folder / name).write_bytes(b"\n".join(odd))
+def write_odd_rows(path: Path, rows: int) -> None:
+    """The narrow CSV with one row in 10,000 spoiled, in the way that the file is named for."""
+    lines = narrow(rows).write_csv(float_precision=6).encode().split(b"\n")
+    lines[5_000:-1:10_000] = map(ODD_ROWS[path.name], lines[5_000:-1:10_000])
+    path.write_bytes(b"\n".join(lines))
 
 
-def write_documents(folder: Path, frame: pl.DataFrame) -> None:
-    records = frame.to_dicts()
-    (folder / "one_line.json").write_text(json.dumps(records))
-    (folder / "pretty.json").write_text(json.dumps(records, indent=2))
+def write_document(path: Path, frame: pl.DataFrame, indent: int | None) -> None:
+    path.write_text(json.dumps(frame.to_dicts(), indent=indent))
 
 
 def write_grouped(path: Path, frame: pl.DataFrame) -> None:
@@ -85,7 +86,7 @@ def write_grouped(path: Path, frame: pl.DataFrame) -> None:
     is_lost = pl.Series((row % 100 < 8) | (row % 1_000 >= 996))
     quats = (pl.when(~is_lost).then(pl.col(name)) for name in ("qw", "qx", "qy", "qz"))
     bodies = pl.Series(row // 1_000 * 4 + row % 4)
-    frame.with_columns(*quats, body=bodies).write_csv(path, float_precision=6)
+    write_csv(path, frame.with_columns(*quats, body=bodies))
 
 
 def write_bag(path: Path, quats_xyzw: NDArray[np.float64]) -> None:
@@ -114,53 +115,66 @@ def write_bag(path: Path, quats_xyzw: NDArray[np.float64]) -> None:
             writer.write(topic, stamp, store.serialize_ros1(message, imu.__msgtype__))
 
 
-def write_tenfold(folder: Path) -> None:
-    for name, has_header in (("narrow.csv", True), ("narrow.jsonl", False)):
-        with (folder / f"tenfold_{name}").open("wb") as out:
-            for copy in range(10):
-                with (folder / name).open("rb") as file:
-                    if has_header and copy:
-                        file.readline()
-                    shutil.copyfileobj(file, out)
-    table = parquet.read_table(folder / "narrow.parquet")
-    with parquet.ParquetWriter(folder / "tenfold_narrow.parquet", table.schema) as writer:
-        for _ in range(10):
-            writer.write_table(table)
-
-
-def write_fifths(folder: Path, frame: pl.DataFrame, quats: NDArray[np.float64]) -> None:
-    """Some inputs at a fifth of their size, to show whether memory grows with the rows."""
+def write_takes(folder: Path, frame: pl.DataFrame) -> None:
     folder.mkdir()
-    frame.write_csv(folder / "narrow.csv", float_precision=6)
-    write_documents(folder, frame.head(len(frame) // 5))
-    write_grouped(folder / "grouped.csv", frame)
-    np.save(folder / "quats.npy", quats[: len(frame)])
-    write_bag(folder / "imu.bag", quats[: len(frame) // 25])
+    for number in range(len(frame) // 5_000):
+        write_csv(folder / f"{number:04}.csv", frame.slice(number * TAKE_ROWS, TAKE_ROWS))
 
 
-def write_all(folder: Path, rows: int) -> None:
-    frame = narrow(rows)
-    frame.write_csv(folder / "narrow.csv", float_precision=6)
-    parquet.write_table(frame.to_arrow(), folder / "narrow.parquet")
-    frame.head(rows // 5).write_ndjson(folder / "narrow.jsonl")
-    frame.head(1_000).write_csv(folder / "small.csv", float_precision=6)
-    narrow(rows, at_lock=True).write_csv(folder / "locked.csv", float_precision=6)
-    shuffled = frame.sample(fraction=1, shuffle=True, seed=0).with_columns(frame["time"])
-    shuffled.write_csv(folder / "unrelated.csv", float_precision=6)
-    write_motive(folder / "motive.csv", rows // 50)
-    (folder / "takes").mkdir()
-    for number in range(rows // 5_000):
-        take = frame.slice(number * TAKE_ROWS, TAKE_ROWS)
-        take.write_csv(folder / "takes" / f"{number:04}.csv", float_precision=6)
-    write_tenfold(folder)
-    write_odd_rows(folder)
-    write_documents(folder, frame.head(rows // 5))
-    write_grouped(folder / "grouped.csv", frame)
-    quats = frame.select("qx", "qy", "qz", "qw").to_numpy(order="c")
-    np.save(folder / "quats.npy", quats)
-    write_bag(folder / "imu.bag", quats[: rows // 25])
-    write_fifths(folder / "fifth", frame.head(rows // 5), quats)
+def write_csv(path: Path, frame: pl.DataFrame) -> None:
+    frame.write_csv(path, float_precision=6)
+
+
+def unrelated(frame: pl.DataFrame) -> pl.DataFrame:
+    return frame.sample(fraction=1, shuffle=True, seed=0).with_columns(frame["time"])
+
+
+def xyzw(frame: pl.DataFrame) -> NDArray[np.float64]:
+    return np.asarray(frame.select("qx", "qy", "qz", "qw").to_numpy(order="c"))
+
+
+def short_groups(groups: int) -> pl.DataFrame:
+    """One take, with a column that cuts it into short ones."""
+    rows = groups * SHORT_GROUP_ROWS
+    return narrow(rows).with_columns(body=pl.Series(np.arange(rows) // SHORT_GROUP_ROWS))
+
+
+def crowd(bodies: int, takes_turns: bool) -> pl.DataFrame:
+    """Short takes, of which one in ten has a glitch and one in seven a gap."""
+    row = np.arange(bodies * CROWD_ROWS)
+    quats = quaternions(len(row), 0)
+    quats[10 :: 10 * CROWD_ROWS] = 0.5, -0.5, 0.5, 0.5
+    quats[5 :: 7 * CROWD_ROWS] = np.nan
+    body, frame = np.divmod(row, CROWD_ROWS)
+    columns = dict(zip(("qx", "qy", "qz", "qw"), quats.T, strict=True))
+    table = pl.DataFrame({"time": frame / RATE_HZ, "body": body, **columns}, nan_to_null=True)
+    return table.sort("time", "body") if takes_turns else table
+
+
+# Each is given its path, and the rows of the narrow take, by which all sizes go.
+INPUTS: dict[str, Callable[[Path, int], object]] = {
+    "narrow.csv": lambda path, rows: write_csv(path, narrow(rows)),
+    "narrow.parquet": lambda path, rows: parquet.write_table(narrow(rows).to_arrow(), path),
+    "narrow.jsonl": lambda path, rows: narrow(rows // 5).write_ndjson(path),
+    "one_line.json": lambda path, rows: write_document(path, narrow(rows // 5), None),
+    "pretty.json": lambda path, rows: write_document(path, narrow(rows // 5), 2),
+    "quats.npy": lambda path, rows: np.save(path, xyzw(narrow(rows))),
+    "imu.bag": lambda path, rows: write_bag(path, xyzw(narrow(rows // 25))),
+    "small.csv": lambda path, _: write_csv(path, narrow(1_000)),
+    "takes": lambda path, rows: write_takes(path, narrow(rows)),
+    "locked.csv": lambda path, rows: write_csv(path, narrow(rows, at_lock=True)),
+    "unrelated.csv": lambda path, rows: write_csv(path, unrelated(narrow(rows))),
+    "motive.csv": lambda path, rows: write_motive(path, rows // 50),
+    "grouped.csv": lambda path, rows: write_grouped(path, narrow(rows)),
+    "groups.csv": lambda path, rows: write_csv(path, short_groups(rows // 1_000)),
+    "more_groups.csv": lambda path, rows: write_csv(path, short_groups(rows // 100)),
+    "crowd.csv": lambda path, rows: write_csv(path, crowd(rows // 100, takes_turns=True)),
+    "queue.csv": lambda path, rows: write_csv(path, crowd(rows // 100, takes_turns=False)),
+    **dict.fromkeys(ODD_ROWS, write_odd_rows),
+}
 
 
 if __name__ == "__main__":
-    write_all(Path(sys.argv[1]), int(sys.argv[2]))
+    wanted = Path(sys.argv[1])
+    wanted.parent.mkdir(exist_ok=True)
+    INPUTS[wanted.name](wanted, int(sys.argv[2]))

@@ -11,11 +11,14 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-EULER = [str(Path(sys.executable).with_name("euler")), "convert", "--smooth", "-q"]
+EULER = [sys.executable, "-m", "euler_cli", "convert", "--smooth", "-q"]
+# A command that has run this long in all has averaged out the machine's moods.
+_ENOUGH_S = 15
 
 
 class Cost(NamedTuple):
     seconds: float
+    processor_seconds: float
     megabytes: float
 
 
@@ -23,11 +26,12 @@ def in_turn(commands: Mapping[str, Sequence[str]], rounds: int) -> dict[str, Cos
     """Median costs. The commands alternate, so that a machine's moods fall on all alike."""
     costs: dict[str, list[Cost]] = {name: [] for name in commands}
     turns = list(commands.items())
-    for _ in range(rounds):
+    for number in range(rounds):
         for name, command in turns:
-            costs[name].append(_run(command))
+            if sum(cost.seconds for cost in costs[name]) < _ENOUGH_S:
+                costs[name].append(_run(command))
         # Whoever follows a long, hungry run finds the caches cold, so the order changes.
-        random.Random(len(costs[name])).shuffle(turns)
+        random.Random(number).shuffle(turns)
     return {name: Cost(*map(median, zip(*runs, strict=True))) for name, runs in costs.items()}
 
 
@@ -58,4 +62,5 @@ def _run(command: Sequence[str]) -> Cost:
     seconds = time.perf_counter() - start
     if status:
         raise RuntimeError(f"failed: {' '.join(command)}")
-    return Cost(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6)
+    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return Cost(seconds, usage.ru_utime + usage.ru_stime, peak_bytes / 1e6)
