@@ -95,12 +95,16 @@ class Unwinder:
 
     def _summed(self, gains: Floats, openings: Ints, stretches: Stretches) -> Floats:
         """The half turns at each event; `openings` are the first events of the stretches."""
+        initial = self._half_turns.recall(stretches.origin_keys)
+        if not (stretches.links or gains.any()):
+            self._half_turns.store(stretches.keys, initial)
+            return np.repeat(initial, run_lengths(openings, gains.shape[1]), axis=1)
+
         # On the second solution the middle angle runs backwards, and so do its gains.
         switches, from_zero = np.abs(gains[1]), np.zeros(len(openings))
         gains[1] *= _alternating(running_sum(switches, openings, from_zero) - switches)
         totals = np.add.reduceat(gains, openings, axis=1)
 
-        initial = self._half_turns.recall(stretches.origin_keys)
         if stretches.links:
             initial = _handed_on(initial, totals, stretches.links)
         gains[1] *= np.repeat(_alternating(initial[1]), run_lengths(openings, gains.shape[1]))
