@@ -20,6 +20,9 @@ from euler_cli.streams.source import Source
 
 Values: TypeAlias = NDArray[Any] | pa.Array
 
+_ESCAPES_TO_LATIN_1 = {0xDC00 + byte: byte for byte in range(0x80, 0x100)}
+_DAYS = np.dtype("datetime64[D]")
+
 
 @dataclass(frozen=True)
 class Heading:
@@ -97,18 +100,37 @@ class BinaryTable(Table):
 def arrow_type(dtype: DTypeLike) -> pa.DataType:
     """The type of the column that NumPy values of this type become."""
     dtype = np.dtype(dtype)
-    return pa.string() if dtype.kind in "SUO" else pa.from_numpy_dtype(_plain_type(dtype))
+    if dtype.kind in "SUO":
+        return pa.string()
+    plain = _plain_type(dtype)
+    return pa.date32() if plain == _DAYS else pa.from_numpy_dtype(plain)
+
+
+def decoded(data: bytes) -> str:
+    """Bytes as UTF-8. Any that are not are taken as Latin-1, so that different names stay so."""
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode(errors="surrogateescape").translate(_ESCAPES_TO_LATIN_1)
 
 
 def as_string(value: object) -> str:
-    text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+    """A value as text, up to its first NUL."""
+    text = decoded(value) if isinstance(value, bytes) else str(value)
     return text.partition("\0")[0]
 
 
 def _plain_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
-    """In this machine's byte order, with floats in one of the two usual widths."""
+    """The nearest type that Arrow has, in this machine's byte order."""
     if dtype.kind == "f":
         return np.dtype(np.float32 if dtype.itemsize <= 4 else np.float64)
+    if dtype.kind in "Mm":
+        unit, _ = np.datetime_data(dtype)
+        if dtype.kind == "M" and unit in ("Y", "M", "W", "D"):
+            return _DAYS
+        if unit in ("ps", "fs", "as"):
+            unit = "ns"
+        return np.dtype(f"{dtype.kind}8[{unit if unit in ('ms', 'us', 'ns') else 's'}]")
     return dtype.newbyteorder("=")
 
 
@@ -120,9 +142,8 @@ def as_arrow(values: Values, is_for_arithmetic: bool = False) -> pa.Array:
     with np.errstate(all="ignore"):
         values = np.ascontiguousarray(values, _plain_type(values.dtype))
     if values.dtype.kind in "Mm":
-        return arrays.from_numpy(values.view(np.int64), np.isnat(values)).view(
-            arrow_type(values.dtype)
-        )
+        ticks = values.astype(np.int32) if values.dtype == _DAYS else values.view(np.int64)
+        return arrays.from_numpy(ticks, np.isnat(values)).view(arrow_type(values.dtype))
     if values.dtype.kind == "f" and not is_for_arithmetic:
         # A gap passes through as an empty cell.
         return arrays.from_numpy(values, np.isnan(values))

@@ -40,7 +40,7 @@ class Archive:
         return dict(members)
 
     def check_limits(self, depth: int) -> None:
-        """To be called while the arrays are listed, with how deep the listing has gone."""
+        """Refuse a file whose listing, now `depth` deep, has too many arrays or levels."""
         file = self.source.name
         if len(self.arrays) > limits.ARRAYS:
             raise limits.exceeded(file, "the number of arrays", f"{limits.ARRAYS:,}")
@@ -48,7 +48,7 @@ class Archive:
             raise limits.exceeded(file, "the depth of its nesting", f"{limits.NESTING_DEPTH}")
 
     def name(self, path: Path) -> str:
-        """As the file's own users write it: /data/poses in HDF5, trial(2).R in MATLAB."""
+        """A path as the file's users write it: /data/poses in HDF5, trial(2).R in MATLAB."""
         if self.format == "hdf5":
             return "/" + "/".join(map(str, path))
         joint = "." if self.is_matlab else "/"

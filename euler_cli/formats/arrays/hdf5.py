@@ -1,5 +1,6 @@
 """Read HDF5 with h5py. Nothing that points at another file is followed."""
 
+import importlib
 import io
 import math
 import struct
@@ -87,6 +88,8 @@ class Hdf5File:
         file = CheckedFile(source.spool())
         self.root = source.keep(self.h5py.File(file, "r", rdcc_nbytes=_CACHE_BYTES))
         self._seen: set[Any] = set()
+        self._foreign_names: dict[Path, bytes] = {}
+        """The names that are not UTF-8, as the file spells them."""
         self._dataset = lru_cache(maxsize=_MOST_OPEN)(self.root.__getitem__)
 
     def walk(self, path: Path, group: Any) -> None:
@@ -103,13 +106,18 @@ class Hdf5File:
             return
         self._seen.add(group.id)
         for name in group:
-            link = group.get(name, getlink=True)
             member_path = (*path, as_string(name))
-            if isinstance(link, self.h5py.HardLink):
+            if isinstance(name, bytes):
+                self._foreign_names[member_path] = name
+            # Group.get fails on a name that is not UTF-8.
+            spelling = name if isinstance(name, bytes) else name.encode()
+            link_type = group.id.links.get_info(spelling).type
+            if link_type == self.h5py.h5l.TYPE_HARD:
                 yield member_path, group[name]
-            elif isinstance(link, self.h5py.SoftLink):
+            elif link_type == self.h5py.h5l.TYPE_SOFT:
                 # It may lead through a link to another file. If not, its target is listed anyway.
-                self.archive.unread[member_path] = "a link", f"Use --section {listed([link.path])}."
+                target = as_string(group.id.links.get_val(spelling))
+                self.archive.unread[member_path] = "a link", f"Use --section {listed([target])}."
             else:
                 self.archive.unread[member_path] = "a link to another file", _SELF_CONTAINED
 
@@ -138,10 +146,7 @@ class Hdf5File:
             most = f"{limits.CHUNK_BYTES // limits.MIB} MiB"
             return f"stored in chunks over the limit of {most}", "Run h5repack with smaller chunks."
         if dataset.chunks and not self._can_unpack(dataset):
-            return (
-                "compressed by a plug-in of HDF5, such as Blosc, that is not installed",
-                "Save it again with gzip or lzf compression, or with none.",
-            )
+            return _unknown_compression()
         most_bytes = max(_MOST_TIMES_STORED * dataset.id.get_storage_size(), limits.MIB)
         if math.prod(dataset.shape) * item_bytes > most_bytes:
             return "declared, but nearly all unwritten", "Save only the rows that were recorded."
@@ -149,16 +154,21 @@ class Hdf5File:
 
     def _can_unpack(self, dataset: Any) -> bool:
         settings = dataset.id.get_create_plist()
-        filters = (settings.get_filter(number)[0] for number in range(settings.get_nfilters()))
-        return all(map(self.h5py.h5z.filter_avail, filters))
+        filters = [settings.get_filter(number)[0] for number in range(settings.get_nfilters())]
+        is_available = self.h5py.h5z.filter_avail
+        return all(
+            is_available(each) or (_load_plug_ins() and is_available(each)) for each in filters
+        )
 
     def attributes(self, path: Path) -> list[Stored]:
+        """The attributes of the group or dataset at a path, each as a small array."""
         owner = self.root
-        for key in path:
+        for depth, key in enumerate(path, 1):
+            foreign_name = self._foreign_names.get(path[:depth])
             # The rest of the path is the field of a compound dataset.
-            if not isinstance(owner, self.h5py.Group) or key not in owner:
+            if not isinstance(owner, self.h5py.Group) or not (foreign_name or key in owner):
                 return []
-            owner = owner[key]
+            owner = owner[foreign_name or key]
         found: list[Stored] = []
         for name in owner.attrs:
             with suppress(OSError, TypeError):  # It has a type that h5py cannot read.
@@ -172,3 +182,26 @@ class Hdf5File:
             return np.asarray(dataset[along(axis, start, stop)])
         values = np.asarray(dataset[()])
         return values[along(axis, start, stop)] if values.ndim else values
+
+
+def _load_plug_ins() -> bool:
+    """Give HDF5 the filters of hdf5plugin, such as Blosc and Zstandard; False if it is missing."""
+    try:
+        importlib.import_module("hdf5plugin")
+    except ImportError:
+        return False
+    return True
+
+
+def _unknown_compression() -> tuple[str, str]:
+    """What a dataset is whose filter HDF5 lacks, and what to do about it."""
+    from euler_cli.installation import install_command
+
+    save_again = "Save it again with gzip or lzf compression, or with none."
+    if _load_plug_ins():
+        return "compressed by a plug-in that hdf5plugin lacks", save_again
+    install = f"Or install hdf5plugin: {install_command('hdf5-plugins', 'hdf5plugin')}"
+    return (
+        "compressed by a plug-in, such as Blosc",
+        f"{save_again} {install}",
+    )

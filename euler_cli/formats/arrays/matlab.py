@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from euler_cli.cells.column import Path
 from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.formats.arrays.archive import Archive
+from euler_cli.formats.arrays.matlab_tables import add_tables
 from euler_cli.formats.arrays.matlab_v5 import list_v5
 from euler_cli.formats.arrays.matlab_v73 import list_v73
 from euler_cli.formats.arrays.reader import open_arrays
@@ -34,6 +35,7 @@ def open_mat(source: Source, options: ReadOptions) -> Table | list[Section[Table
         # Cells within cells are joined from the inside out.
         while len(fewer := _with_elements_joined(archive)) < len(archive.arrays):
             archive.arrays = fewer
+    add_tables(archive)
     archive.arrays = [array for array in archive.arrays if array.size]
     return open_arrays(archive, options)
 
@@ -88,7 +90,7 @@ def _joined_slice(
     start: int,
     stop: int,
 ) -> NDArray[Any]:
-    """`numbers` says which element stands at each place of the axes that follow `shape`."""
+    """A slice of joined elements. `numbers` says which stands at each place after `shape`."""
     is_across = axis >= len(shape)
     chosen = numbers[along(axis - len(shape), start, stop)] if is_across else numbers
     values = np.empty((*shape, *chosen.shape), dtype)

@@ -16,13 +16,9 @@ from numpy.typing import NDArray
 from euler_cli import limits
 from euler_cli.cells.column import Path
 from euler_cli.formats.arrays.archive import Archive
+from euler_cli.formats.arrays.matlab_tables import unread_object
 from euler_cli.formats.arrays.stored import Stored, Unpacked, in_memory, on_disk
 from euler_cli.formats.damage import DamageError, read_at
-
-OBJECT = (
-    "a MATLAB object, such as a table or a quaternion",
-    "Save its numbers as a plain array, for example with table2array or compact.",
-)
 
 # The types of elements.
 _NUMBERS = {
@@ -112,7 +108,9 @@ class _Lister:
         if path == ("",):  # MATLAB's own data about the file's objects.
             return
         if kind in (_OBJECT, _OLD_OBJECT):
-            archive.unread[path] = OBJECT
+            if kind == _OBJECT:
+                _next(parts)  # The name of its system of classes.
+            archive.unread[path] = unread_object(_next(parts).data().decode(errors="replace"))
         elif not math.prod(shape):
             archive.arrays.append(in_memory(path, np.empty((0, 0))))
         elif kind in (_CELL, _STRUCT):

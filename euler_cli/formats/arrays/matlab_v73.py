@@ -10,7 +10,8 @@ from euler_cli import limits
 from euler_cli.cells.column import Path
 from euler_cli.formats.arrays.archive import Archive
 from euler_cli.formats.arrays.hdf5 import Hdf5File
-from euler_cli.formats.arrays.matlab_v5 import OBJECT, text_array
+from euler_cli.formats.arrays.matlab_tables import unread_object
+from euler_cli.formats.arrays.matlab_v5 import text_array
 from euler_cli.formats.arrays.stored import Stored, in_memory
 from euler_cli.formats.binary_table import as_string
 
@@ -35,7 +36,7 @@ class _Lister:
         archive, h5py = self._archive, self._file.h5py
         archive.check_limits(depth)
         if "MATLAB_object_decode" in item.attrs:
-            archive.unread[path] = OBJECT
+            archive.unread[path] = unread_object(_class_of(item))
         elif isinstance(item, h5py.Group):
             if "MATLAB_sparse" not in item.attrs:
                 for field_path, field in self._file.members(path, item):

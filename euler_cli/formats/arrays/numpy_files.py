@@ -23,6 +23,7 @@ from euler_cli.notes import warning
 from euler_cli.streams.source import Source
 
 _NO_PICKLES = "Pickles can run any code. Save the numbers as plain arrays with numpy.savez."
+_MOST_HEADER_BYTES = 1 << 16
 
 
 class _Header(NamedTuple):
@@ -87,17 +88,29 @@ def open_npz(source: Source, options: ReadOptions) -> Table | list[Section[Table
 
 def _header(file: IO[bytes], size: int) -> _Header:
     # NumPy would read a header of any declared length before it refused a long one.
-    opening = io.BytesIO(file.read(min(size, 1 << 16)))
+    opening = io.BytesIO(file.read(min(size, _MOST_HEADER_BYTES)))
     version = npy.read_magic(opening)
     read = npy.read_array_header_1_0 if version == (1, 0) else npy.read_array_header_2_0
     with warnings.catch_warnings(action="ignore"):  # Of files that Python 2 wrote.
-        shape, is_fortran, dtype = read(opening)
+        text = _escaped_header(opening) if version == (3, 0) else opening
+        # Escapes make a header up to three times as long.
+        shape, is_fortran, dtype = read(text, max_header_size=3 * _MOST_HEADER_BYTES)
     header = _Header(shape, is_fortran, dtype, opening.tell())
     if min(shape, default=0) < 0:
         raise DamageError("an axis has a negative length")
     if header.data_stop > size and not dtype.hasobject:
         raise DamageError(f"it ends at byte {size:,}, but should reach {header.data_stop:,}")
     return header
+
+
+def _escaped_header(opening: IO[bytes]) -> io.BytesIO:
+    """A header of version 3.0, which is UTF-8, as one of 2.0, with escapes in its names."""
+    length = int.from_bytes(opening.read(4), "little")
+    text = opening.read(length)
+    if len(text) < length:
+        raise DamageError("its header breaks off")
+    escaped = text.decode().encode("ascii", "backslashreplace")
+    return io.BytesIO(len(escaped).to_bytes(4, "little") + escaped)
 
 
 def _arrays(

@@ -132,7 +132,7 @@ class _Arrays:
         return {name: ranks[name] for name in sorted(ranks, key=_in_counting_order)}
 
     def _is_offered(self, array: Stored, reading: Reading) -> bool:
-        """Where the values cannot speak for an array, its name must."""
+        """Whether an array may be chosen unasked: by its values, or failing that by its name."""
         if reading.roles.form.kind in ("rotvec", "euler"):
             return names_triples(array.leaf)
         return reading.support >= Support.CONSTANT or bool(named_kind(array.leaf))
@@ -155,7 +155,7 @@ class _Arrays:
 
 
 def _in_counting_order(name: str) -> str:
-    """So that demo_2 comes before demo_10."""
+    """A key for sorting that puts demo_2 before demo_10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name)
 
 

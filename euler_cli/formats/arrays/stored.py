@@ -20,9 +20,6 @@ Slicer = Callable[[int, int, int], NDArray[Any]]
 """From an axis, a start and a stop, that part of an array, with all of its axes in place."""
 
 _MOST_STRINGS = 10_000
-_TIMES = [
-    f"{kind}64[{unit}]" for kind in ("datetime", "timedelta") for unit in ("s", "ms", "us", "ns")
-]
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +115,7 @@ def on_disk(
 def with_fields_apart(array: Stored, depth: int = 0) -> Iterator[Stored]:
     """A structured array or compound dataset as one array for each field. Others as they are."""
     if not array.dtype.names:
-        if array.dtype.kind in "fiubSUO" or array.dtype.name in _TIMES:
+        if array.dtype.kind in "fiubSUOMm":
             yield array
         return
     if depth >= limits.NESTING_DEPTH:
