@@ -120,7 +120,7 @@ def _fields(header: bytes) -> Iterator[tuple[str, bytes]]:
 
 
 def _message_at(data: bytes, position: int) -> bytes:
-    """The index may point at the record of the message's connection, just before it."""
+    """The first message from a position on. An index may point at its connection's record."""
     while True:
         header_stop = position + 4 + _LENGTH.unpack_from(data, position)[0]
         stop = header_stop + 4 + _LENGTH.unpack_from(data, header_stop)[0]

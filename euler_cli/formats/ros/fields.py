@@ -14,7 +14,8 @@ from euler_cli.meaning.names import last_word, names_attitude
 Names = tuple[str, ...]
 
 TIME = "time"
-_TIMES = ("builtin_interfaces/msg/Time", "builtin_interfaces/msg/Duration")
+_INSTANT = "builtin_interfaces/msg/Time"
+_TIMES = (_INSTANT, "builtin_interfaces/msg/Duration")
 _LONGEST_ARRAY = 16
 
 
@@ -23,6 +24,8 @@ class Leaf(NamedTuple):
     type: str
     """A plain type, or TIME."""
     length: int | None = None
+    time_parts: tuple[str, str] = ("int32", "uint32")
+    """Of a TIME: the types of its seconds and nanoseconds. rosbags takes them for these."""
 
     @property
     def attributes(self) -> list[str]:
@@ -58,7 +61,7 @@ class Flat:
 
 
 def attribute(path: Names) -> str:
-    """rosbags puts an underscore after a name that Python reserves."""
+    """The attribute of a decoded message at a path. A name that Python reserves gains a _."""
     return ".".join(f"{name}_" if keyword.iskeyword(name) else name for name in path)
 
 
@@ -94,7 +97,7 @@ class _Flattener:
         for each in fields:
             path = (*outer, each.name)
             if each.type in _TIMES and each.length is None:
-                flat.leaves.append(Leaf(path, TIME))
+                flat.leaves.append(self._time(path, each.type))
             elif each.is_message and each.length is None:
                 if self._is_quaternion(each.type, each.name):
                     flat.poses.append(Pose(path, self._position_among(fields, outer)))
@@ -106,6 +109,13 @@ class _Flattener:
             elif "covariance" not in each.name:
                 flat.left_out.append(path)
         flat.left_out = [path for path in flat.left_out if path not in flat.element_names.values()]
+
+    def _time(self, path: Names, kind: str) -> Leaf:
+        """The leaf of a time or duration. In ROS 1, a time is unsigned and a duration signed."""
+        if not self._definition.is_ros1:
+            return Leaf(path, TIME)
+        part = "uint32" if kind == _INSTANT else "int32"
+        return Leaf(path, TIME, time_parts=(part, part))
 
     def _add_list(
         self, own: Field, path: Names, fields: list[Field], flat: Flat, depth: int

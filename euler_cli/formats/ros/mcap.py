@@ -1,9 +1,10 @@
-"""The MCAP container, with or without chunks, indexes and a summary."""
+"""The MCAP container, with or without chunks, indexes and a summary, whole or cut short."""
 
 import struct
 import zlib
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 
 from euler_cli import limits
 from euler_cli.formats.damage import DamageError, read_at
@@ -15,6 +16,7 @@ from euler_cli.formats.ros.storage import (
     in_time_order,
     unpacked,
 )
+from euler_cli.notes import warning
 from euler_cli.streams.source import Source
 
 REMEDY = "Copy it again, or rescue its messages with `mcap recover`."
@@ -26,7 +28,12 @@ _MESSAGE_HEAD = struct.Struct("<HIQQ")
 """Channel, sequence number, time of recording and time of publishing."""
 _CHUNK_HEAD = struct.Struct("<QQQI")
 """First time, last time, size and checksum when unpacked."""
+_CUT_CHUNK_HEAD_BYTES = _RECORD.size + _CHUNK_HEAD.size + 4 + len("zstd") + 8
 _INDEX_ENTRY_BYTES = 16
+_BREAKS_OFF = warning(
+    "The recording breaks off, as after a loss of power or a cut download. "
+    "Its messages are read up to there."
+)
 
 
 class Mcap:
@@ -39,10 +46,18 @@ class Mcap:
         self._loose: dict[int, int] = {}
         """Messages outside chunks are taken in runs, as if they were chunks: their ends."""
         self._stated_total: int | None = None
-        end = self._file.seek(0, 2) - len(_SIGNATURE)
-        if any(read_at(self._file, at, len(_SIGNATURE)) != _SIGNATURE for at in (0, end)):
-            raise DamageError("it does not start and end with the mark of MCAP")
-        self._walk(end)
+        self._cut_chunk: int | None = None
+        """The position of the chunk within which the file ends, if it does."""
+        if read_at(self._file, 0, len(_SIGNATURE)) != _SIGNATURE:
+            raise DamageError("it does not start with the mark of MCAP")
+        self._size = self._file.seek(0, 2)
+        end = self._size - len(_SIGNATURE)
+        is_cut = read_at(self._file, end, len(_SIGNATURE)) != _SIGNATURE
+        if is_cut:
+            self._walk_to_cut()
+            source.notes.append(_BREAKS_OFF)
+        elif self._walk(end) != (end, _FOOTER):
+            raise DamageError("its records do not end in a footer")
         totals: Counter[int] = Counter()
         # Without an index or a summary, only the chunks themselves say what they hold.
         has_summary = all(self._is_known(key) for chunk in self._chunks for key in chunk.counts)
@@ -50,6 +65,8 @@ class Mcap:
             if not (has_summary and chunk.counts):
                 self._survey(chunk)
             totals.update(chunk.counts)
+        if is_cut and not totals:
+            raise DamageError("it breaks off before its first whole message")
         if self._stated_total not in (None, totals.total()) or not all(map(self._is_known, totals)):
             raise DamageError("its messages do not agree with its summary")
         self.channels = [
@@ -71,15 +88,30 @@ class Mcap:
     def _is_known(self, channel: int) -> bool:
         return channel in self._topics and self._topics[channel][0] in self._schemas
 
-    def _walk(self, end: int) -> None:
-        """Look at the head of each record outside the chunks."""
+    def _walk_to_cut(self) -> None:
+        """Find the whole records of a file that lacks its end, and the chunk that it ends in."""
+        position, _ = self._walk(self._size)
+        # The last whole chunk may have lost some of its indexes, so it must be counted.
+        if self._chunks:
+            self._chunks[-1].counts = {}
+        head = self._read(position, min(_CUT_CHUNK_HEAD_BYTES, self._size - position))
+        if len(head) == _CUT_CHUNK_HEAD_BYTES and head[0] == _CHUNK:
+            self._cut_chunk = position
+            self._chunks.append(Chunk(position, _CHUNK_HEAD.unpack_from(head, _RECORD.size)[0]))
+
+    def _walk(self, end: int) -> tuple[int, int]:
+        """Note each whole record outside the chunks. Give where the last ends, and its kind."""
         position, operation = len(_SIGNATURE), 0
-        while position < end:
+        while position + _RECORD.size <= end:
             head = read_at(
                 self._file, position, min(_RECORD.size + _MESSAGE_HEAD.size, end - position)
             )
-            operation, size = _RECORD.unpack_from(head)
             start = position + _RECORD.size
+            following, size = _RECORD.unpack_from(head)
+            # No record is of kind 0, but a disk that lost power may hold zeros.
+            if not following or start + size > end:
+                break
+            operation = following
             if operation == _CHUNK:
                 self._chunks.append(
                     Chunk(position, struct.unpack_from("<Q", head, _RECORD.size)[0])
@@ -96,8 +128,7 @@ class Mcap:
             elif operation == _STATISTICS:
                 (self._stated_total,) = struct.unpack_from("<Q", head, _RECORD.size)
             position = start + size
-        if position != end or operation != _FOOTER:
-            raise DamageError("its records do not end in a footer")
+        return position, operation
 
     def _add_loose(self, position: int, stop: int, channel: int, time: int) -> None:
         run = self._chunks[-1] if self._chunks else None
@@ -141,12 +172,16 @@ class Mcap:
         position = chunk.position
         if position in self._loose:
             return self._read(position, self._loose[position] - position)
+        is_cut = position == self._cut_chunk
         _, size = _RECORD.unpack(self._read(position, _RECORD.size))
-        record = self._read(position + _RECORD.size, size)
-        _, _, unpacked_size, checksum = _CHUNK_HEAD.unpack_from(record)
-        check_chunk_size(unpacked_size, self._name)
+        body = position + _RECORD.size
+        record = self._read(body, self._size - body if is_cut else size)
         (compression,) = _strings(record, _CHUNK_HEAD.size, 1)
         start = _CHUNK_HEAD.size + 4 + len(compression) + 8
+        if is_cut:
+            return _whole_records(unpacked(record[start:], compression, self._name, is_cut=True))
+        _, _, unpacked_size, checksum = _CHUNK_HEAD.unpack_from(record)
+        check_chunk_size(unpacked_size, self._name)
         (packed_size,) = struct.unpack_from("<Q", record, start - 8)
         data = unpacked(record[start : start + packed_size], compression, self._name)
         if len(data) != unpacked_size or (checksum and checksum != zlib.crc32(data)):
@@ -168,6 +203,15 @@ def _records(data: bytes) -> Iterator[tuple[int, int, int]]:
         if stop > len(data):
             raise DamageError("a record runs past the end of its chunk")
         yield operation, start, stop
+
+
+def _whole_records(data: bytes) -> bytes:
+    """The contents of a chunk that was cut, without the record that the cut went through."""
+    end = 0
+    with suppress(DamageError, struct.error):
+        for _, _, stop in _records(data):
+            end = stop
+    return data[:end]
 
 
 def _strings(record: bytes, position: int, count: int) -> list[str]:

@@ -116,7 +116,7 @@ class RowMaker:
         self.own[dotted(leaf.path)] = len(self.headings)
         if leaf.type == TIME:
             heading = _heading((*outer, f"{name}_ns"), pa.int64(), "ns")
-            column = self._add(heading, partial(_nanoseconds, field))
+            column = self._add(heading, partial(_nanoseconds, field, leaf.time_parts))
             if name in ("stamp", "timestamp", "time_from_start"):
                 self.stamps.append(column)
         elif "string" in leaf.type:
@@ -152,7 +152,7 @@ def _heading(path: Names, kind: pa.DataType, unit: str = "") -> Heading:
 
 
 def _getter(names: list[str]) -> Callable[[Any], Row]:
-    """attrgetter gives a tuple only of two or more."""
+    """A function that gives these attributes as a tuple, even if there are fewer than two."""
     if len(names) > 1:
         return attrgetter(*names)
     getters = [attrgetter(name) for name in names]
@@ -163,8 +163,13 @@ def _numbers(field: int, dtype: str, fields: FieldValues) -> Values:
     return np.fromiter(fields[field], dtype, len(fields[field]))
 
 
-def _nanoseconds(field: int, fields: FieldValues) -> Values:
-    return _numbers(field, "int64", fields) * 1_000_000_000 + _numbers(field + 1, "int64", fields)
+def _nanoseconds(field: int, part_types: tuple[str, str], fields: FieldValues) -> Values:
+    """Whole times, from seconds and nanoseconds whose 32 bits are read as these types."""
+    seconds, nanoseconds = (
+        np.array(fields[place], np.int64).astype(dtype).astype(np.int64)
+        for place, dtype in enumerate(part_types, field)
+    )
+    return seconds * 1_000_000_000 + nanoseconds
 
 
 def _strings(field: int, fields: FieldValues) -> Values:

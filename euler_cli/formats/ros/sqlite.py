@@ -1,8 +1,10 @@
 """The SQLite container of ROS 2: tables of topics, of messages, and lately of definitions."""
 
 import os
+import shutil
 import sqlite3
 import struct
+import tempfile
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
@@ -11,8 +13,9 @@ from urllib.parse import quote
 from euler_cli import limits
 from euler_cli.formats.damage import DamageError
 from euler_cli.formats.ros.storage import Channel, Message
-from euler_cli.notes import warning
+from euler_cli.notes import Note, warning
 from euler_cli.streams.source import Source
+from euler_cli.streams.temporary import room_for
 
 REMEDY = "Copy it again. Of SQLite databases, only ROS 2 bags are read; export others as CSV."
 _HEADER = struct.Struct(">16xH6xII60xI")
@@ -22,14 +25,10 @@ _HEADER = struct.Struct(">16xH6xII60xI")
 class Database:
     def __init__(self, source: Source) -> None:
         header, path = source.head, Path(source.real_path())
-        _check_size(header, path.stat().st_size)
-        if source.path and _has_bytes(f"{source.path}-wal"):
-            source.notes.append(
-                warning(
-                    "The recording was not closed, and its last messages, in the -wal file, were "
-                    "not read. Run `PRAGMA wal_checkpoint` on a copy, in sqlite3, to join them."
-                )
-            )
+        if source.path and _has_bytes(log := f"{source.path}-wal"):
+            path = _joined_copy(source, path, log)
+        else:
+            _check_size(header, path.stat().st_size)
         # Opened as immutable, it takes no lock and leaves no files beside the bag.
         # The host is left empty, so that a Windows share is part of the path.
         address = f"file://{quote(os.fsencode(_rooted(path)), safe='/:')}?mode=ro&immutable=1"
@@ -76,14 +75,40 @@ class Database:
         return channels
 
 
+def _joined_copy(source: Source, path: Path, log: str) -> Path:
+    """A temporary copy of a database that was never closed, with its write-ahead log taken in.
+
+    SQLite writes to both files as it joins them, so it is not given the user's own.
+    """
+    with room_for(source.name):
+        folder = tempfile.TemporaryDirectory(prefix="euler-", ignore_cleanup_errors=True)
+        copy = Path(source.keep(folder), "bag.db3")
+        shutil.copyfile(path, copy)
+        shutil.copyfile(log, f"{copy}-wal")
+    with closing(sqlite3.connect(copy)) as database:
+        _, _, pages_joined = database.execute("PRAGMA wal_checkpoint").fetchone()
+    if pages_joined > 0:
+        source.notes.append(Note("The recording was not closed, so its -wal file was read too."))
+    else:
+        source.notes.append(
+            warning(
+                "The recording was not closed, and its -wal file holds nothing that can be read, "
+                "so its last messages may be missing."
+            )
+        )
+    with copy.open("rb") as file:
+        _check_size(file.read(_HEADER.size), copy.stat().st_size)
+    return copy
+
+
 def _rooted(path: Path) -> str:
-    """With forward slashes, and one before a drive's letter."""
+    """The absolute path with forward slashes, and one before a drive's letter."""
     text = path.absolute().as_posix()
     return text if text.startswith("/") else f"/{text}"
 
 
 def _check_size(header: bytes, size: int) -> None:
-    """SQLite reads the missing end of a last page as zeros."""
+    """Refuse a database that is cut short, whose missing end SQLite would read as zeros."""
     page_bytes, changes, pages, changes_when_counted = _HEADER.unpack_from(header)
     page_bytes = 1 << 16 if page_bytes == 1 else page_bytes
     if size % page_bytes or (changes == changes_when_counted and size < pages * page_bytes):

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from operator import itemgetter
 from typing import NamedTuple, Protocol
@@ -17,6 +18,7 @@ Message = tuple[int, bytes]
 
 _TIME = itemgetter(0)
 _MOST_WAITING_BYTES = 256 * limits.MIB
+_SHORT_READ_BYTES = 256
 
 
 class Channel(NamedTuple):
@@ -26,7 +28,7 @@ class Channel(NamedTuple):
     topic: str
     type: str
     encoding: str
-    """Only "ros1" and "cdr" can be decoded."""
+    """Only "ros1", "cdr" and "json" can be decoded."""
     definition: str
     """Empty if the bag holds none."""
     messages: int
@@ -79,14 +81,20 @@ def check_chunk_size(size: int, file: str) -> None:
         raise limits.exceeded(file, "the size of a chunk", most)
 
 
-def unpacked(data: bytes, compression: str, file: str) -> bytes:
+def unpacked(data: bytes, compression: str, file: str, is_cut: bool = False) -> bytes:
+    """The contents of a chunk; with `is_cut`, as much of them as can be unpacked."""
     if compression in ("", "none"):
         return data
     if compression not in ("bz2", "lz4", "zstd"):
         raise DamageError(f"a chunk has the unknown compression {compression!r}")
     pieces, size = [], 0
-    with pa.CompressedInputStream(pa.BufferReader(data), compression) as stream:
-        while piece := stream.read(min(16 * len(data), 4 * limits.MIB)):
+    # The read that meets the cut gives nothing, so reads are then kept short.
+    step = _SHORT_READ_BYTES if is_cut else min(16 * len(data), 4 * limits.MIB)
+    with (
+        suppress(OSError) if is_cut else nullcontext(),
+        pa.CompressedInputStream(pa.BufferReader(data), compression) as stream,
+    ):
+        while piece := stream.read(step):
             size += len(piece)
             check_chunk_size(size, file)
             pieces.append(piece)

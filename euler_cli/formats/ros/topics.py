@@ -96,7 +96,7 @@ def bag_files(source: Source, input_format: str | None) -> list[BagFile]:
 
 
 def topics_of(bag_files: list[BagFile]) -> dict[str, Topic]:
-    """By name. A name that was used for two types gives two topics."""
+    """The topics by name. A name that was used for two types gives two topics."""
     topics: dict[tuple[str, str], Topic] = {}
     for bag_file in bag_files:
         ids = defaultdict(set)

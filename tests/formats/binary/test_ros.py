@@ -94,7 +94,7 @@ BARE = {"use_statistics": False, "repeat_channels": False, "repeat_schemas": Fal
 def test_mcap_of_any_layout_comes_in_the_order_of_time(convert, version, settings):
     content = written_by_mcap(Ros(version), **settings)
     assert close(convert(content, "--section", "imu", "--strict").angles, ONE)
-    assert convert(content, "--section", "/log").refused("json", "only ROS messages")
+    assert convert(content, "--section", "/log").refused("no rotations found")
 
 
 def test_definitions_in_idl(euler):
