@@ -76,6 +76,22 @@ def test_a_visible_sheet_comes_before_a_hidden_one(run):
     assert close(run(book, "--section", "old").angles, [[0, 0, 0]])
 
 
+@pytest.mark.parametrize("place", [0, 1])
+def test_a_far_cell_refuses_only_its_own_sheet(run, place):
+    book = book_of(QUAT, *W)
+    book.create_sheet("notes", place)["XFD1000000"] = "stray"
+    unasked = run(book)
+    assert close(unasked.angles, ANGLES) and ("Warning" in unasked.err) == (place == 0)
+    assert close(run(book, "--section", "Sheet", "--strict").angles, ANGLES)
+    assert run(book, "--section", "notes").refused("notes", "limit", "stray cell")
+
+
+def test_a_zip_archive_is_named_with_its_files(euler):
+    with zipfile.ZipFile("log.zip", "w") as archive:
+        archive.writestr("Orientation.csv", "qw,qx,qy,qz\n1,0,0,0\n")
+    assert euler("convert", "log.zip").refused("zip archive", "Orientation.csv", "Unpack")
+
+
 def test_dates_that_disagree_in_the_zip_archive_do_no_harm(convert):
     book_of(QUAT, *W).save("take.xlsx")
     content = bytearray(Path("take.xlsx").read_bytes())

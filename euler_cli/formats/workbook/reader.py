@@ -10,27 +10,37 @@ from datetime import date, datetime, time
 from functools import partial
 from typing import Any
 
+from euler_cli import limits
 from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.errors import EulerError, reason, require
 from euler_cli.formats.sections import ranked
 from euler_cli.formats.text.reader import open_delimited
-from euler_cli.formats.workbook.sheet_xml import BlankedCells, blanked_cells, check_size
+from euler_cli.formats.workbook.sheet_xml import (
+    BlankedCells,
+    blanked_cells,
+    check_size,
+    reaches_too_far,
+)
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted, listed
 from euler_cli.streams.source import Source
 from euler_cli.streams.temporary import TemporaryStore
 
 _PREFERRED = "Segment Orientation - Quat"
+_SHRINK = "Clear any stray cell far from its table, or export it as CSV, which may have any size."
+_MAIN_MEMBERS = ("workbook.xml", "workbook.bin", "content.xml")
+"""One of these is in every .xlsx, .xlsb or .ods file."""
 
 
 def open_workbook(source: Source, options: ReadOptions) -> list[Section[Table]]:
-    calamine = require("python_calamine", "excel", "Reading a workbook")
     file = source.spool()
     with _in_our_words(source.name):
         # The older .xls is no zip archive.
         archive = source.keep(zipfile.ZipFile(file)) if zipfile.is_zipfile(file) else None
         if archive:
+            _refuse_other_zip(archive, source.name)
             check_size(archive, source.name)
+        calamine = require("python_calamine", "excel", "Reading a workbook")
         file.seek(0)
         try:
             workbook = calamine.CalamineWorkbook.from_filelike(file)
@@ -38,11 +48,18 @@ def open_workbook(source: Source, options: ReadOptions) -> list[Section[Table]]:
             if not archive:
                 raise
             workbook = _open_repacked(calamine, archive)
+        sheets = workbook.sheet_names or [""]
+        too_large = [sheet for sheet in sheets if archive and reaches_too_far(archive, sheet)]
     visible = calamine.SheetVisibleEnum.Visible
     hidden = {sheet.name for sheet in workbook.sheets_metadata if sheet.visible != visible}
     as_text = options._replace(delimiter=",", encoding=None, section=None)
 
+    ranks = {sheet: (sheet not in hidden, sheet == _PREFERRED) for sheet in sheets}
+    likeliest = max(ranks, key=ranks.__getitem__)
+
     def open_sheet(sheet: str) -> Table:
+        if sheet in too_large:
+            raise EulerError(f"{source.name}: {_too_large(sheet)}.", _SHRINK)
         with _in_our_words(source.name):
             rows = workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
             blanked = blanked_cells(archive, sheet) if archive else BlankedCells({}, [])
@@ -52,12 +69,29 @@ def open_workbook(source: Source, options: ReadOptions) -> list[Section[Table]]:
         table.format, table.facts = "xlsx", table.facts._replace(dialect="")
         if blanked.unsaved_formulas:
             table.notes.append(_unsaved(blanked.unsaved_formulas))
+        if likeliest in too_large and options.section is None:
+            passed_over = f"Not all was read: {_too_large(likeliest)}."
+            table.notes.append(warning(f"{passed_over} Name the sheet to read with --section."))
         return table
 
     return [
-        Section(sheet, (sheet not in hidden, sheet == _PREFERRED), partial(open_sheet, sheet))
-        for sheet in workbook.sheet_names or [""]
+        Section(sheet, (sheet not in too_large, *rank), partial(open_sheet, sheet))
+        for sheet, rank in ranks.items()
     ]
+
+
+def _too_large(sheet: str) -> str:
+    return f"the sheet {listed([sheet])} is larger than the limit of {limits.SHEET_CELLS:,} cells"
+
+
+def _refuse_other_zip(archive: zipfile.ZipFile, name: str) -> None:
+    """Name a zip archive that is no workbook, and the files in it."""
+    members = [member.filename for member in archive.infolist() if not member.is_dir()]
+    if not any(member.lower().endswith(_MAIN_MEMBERS) for member in members):
+        raise EulerError(
+            f"{name} is a zip archive, which euler does not read. It holds {listed(members, 4)}.",
+            "Unpack it, and convert the file with the rotations.",
+        )
 
 
 @contextmanager
@@ -69,12 +103,12 @@ def _in_our_words(name: str) -> Iterator[None]:
     except Exception as error:  # zipfile, zlib and calamine each raise kinds of their own.
         raise EulerError(
             f"{name} is no readable workbook: {reason(error)}.",
-            "Save it again as .xlsx or CSV; unpack a zip archive first.",
+            "Save it again as .xlsx or CSV.",
         ) from error
 
 
 def _open_repacked(calamine: Any, archive: zipfile.ZipFile) -> Any:
-    """calamine refuses a zip archive whose two copies of a date differ, as Xsens MVN's may."""
+    """Open a fresh copy of the archive. calamine refuses Xsens MVN's, whose dates disagree."""
     with TemporaryStore("the workbook") as store:
         copy = store.file
         with zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as repacked:

@@ -13,7 +13,8 @@ from euler_cli.errors import EulerError
 _ADDRESS = rb"""\br=["']([A-Z]{1,3})([0-9]{1,8})["']"""
 # A blank cell that only has a format closes at once, and takes no room in the grid.
 _FILLED_CELL = re.compile(_ADDRESS + rb"[^<>]*+(?<!/)>(?!</)")
-_CELL = re.compile(rb"<(?:\w+:)?c\s([^<>]*+)(?<!/)>((?:[^<]++|<(?!/?(?:\w+:)?c[\s>]))*+)")
+_CELL_START = re.compile(rb"<(?:\w+:)?c\s([^<>]*+)(?<!/)>")
+_CELL_TAG = re.compile(rb"</?(?:\w+:)?c[\s>]")
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 _ERROR_TYPE = re.compile(rb"""t=["']e["']""")
@@ -31,13 +32,21 @@ class BlankedCells(NamedTuple):
 
 
 def check_size(archive: zipfile.ZipFile, name: str) -> None:
-    """A sheet is held whole, as a grid: a small file can unpack, or reach, very far."""
-    members = archive.infolist()
-    if sum(member.file_size for member in members) > limits.WORKBOOK_BYTES:
-        raise _too_large(name, f"{limits.WORKBOOK_BYTES // limits.MIB:,} MiB unpacked")
-    sheets = (member.filename for member in members if "worksheets/" in member.filename)
-    if any(_grid_size(archive, sheet) > limits.SHEET_CELLS for sheet in sheets):
-        raise _too_large(name, f"{limits.SHEET_CELLS:,} cells to a sheet")
+    """Refuse a workbook that unpacks to more than the limit."""
+    if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_BYTES:
+        most = f"{limits.WORKBOOK_BYTES // limits.MIB:,} MiB"
+        raise EulerError(
+            f"{name}: the workbook is larger than the limit of {most} unpacked.",
+            "Export the sheet as CSV, which may have any size.",
+        )
+
+
+def reaches_too_far(archive: zipfile.ZipFile, sheet: str) -> bool:
+    """Whether a sheet has too many cells to hold, counting all up to its farthest."""
+    own = _member_of(archive, sheet)
+    # If it is not known which of them holds the sheet, all must fit.
+    members = [own] if own else [name for name in archive.namelist() if "worksheets/" in name]
+    return any(_grid_size(archive, member) > limits.SHEET_CELLS for member in members)
 
 
 def blanked_cells(archive: zipfile.ZipFile, sheet: str) -> BlankedCells:
@@ -46,7 +55,7 @@ def blanked_cells(archive: zipfile.ZipFile, sheet: str) -> BlankedCells:
     for piece in _pieces(archive, member) if member else ():
         if not (_ERROR_TYPE.search(piece) or _FORMULA.search(piece)):
             continue
-        for attributes, content in _CELL.findall(piece):
+        for attributes, content in _cells(piece):
             address, value = re.search(_ADDRESS, attributes), _VALUE.search(content)
             if not address:
                 continue
@@ -58,6 +67,13 @@ def blanked_cells(archive: zipfile.ZipFile, sheet: str) -> BlankedCells:
             elif not value and _FORMULA.search(content) and not _TEXT_TYPE.search(attributes):
                 found.unsaved_formulas.append((letters + number).decode())
     return found
+
+
+def _cells(piece: bytes) -> Iterator[tuple[bytes, bytes]]:
+    """The attributes and the content of each cell that has any content."""
+    for start in _CELL_START.finditer(piece):
+        end = _CELL_TAG.search(piece, start.end())
+        yield start[1], piece[start.end() : end.start() if end else None]
 
 
 def _member_of(archive: zipfile.ZipFile, sheet: str) -> str | None:
@@ -106,10 +122,3 @@ def _column_number(letters: bytes) -> int:
     for letter in letters:
         number = 26 * number + letter - ord("A") + 1
     return number
-
-
-def _too_large(name: str, limit: str) -> EulerError:
-    return EulerError(
-        f"{name}: the workbook is larger than the limit of {limit}.",
-        "Export the sheet as CSV, which may have any size.",
-    )
