@@ -16,7 +16,7 @@ _EXPORT_BVH = "Export the animation as BVH, for example from Blender, and conver
 _UNPACK = "Unpack it first. One layer of gzip, bzip2 or zstd can stay."
 _UNREAD = (
     (
-        rb"Kaydara FBX Binary|(?:\xef\xbb\xbf)?\s*(?:;[^\n]*\n\s*)*+FBXHeaderExtension:"
+        rb"Kaydara FBX Binary|(?:\xef\xbb\xbf)?\s*(?:;[^\n]*\n\s*)*FBXHeaderExtension:"
         rb"|(?:\xef\xbb\xbf)?; FBX \d[\d.]* project file",
         "an FBX file",
         _EXPORT_BVH,
@@ -39,12 +39,35 @@ _UNREAD = (
         "a MAT-file of version 4",
         "Load it in MATLAB or Octave, and save it again with -v7.",
     ),
+    (
+        rb"(?:\xef\xbb\xbf)?\s*(?:#[^\n]*\n\s*)*:(?:FULLY-SPECIFIED|DEGREES|RADIANS)\s",
+        "an Acclaim motion file (AMC)",
+        "Its angles need the skeleton in its .asf file. Convert the two to BVH, for example with "
+        "amc2bvh, and convert that.",
+    ),
+    # It has no signature: a count of images, then an id, a quaternion whose parts are at most 1,
+    # a position, a camera's id and a file name.
+    (
+        rb"(?s).{3}\0{5}.{4}(?:.{7}[\0\x80\x30-\x3f\xb0-\xbf]){4}.{24}.{3}\0[^\0-\x1f]{3}",
+        "a binary model of COLMAP",
+        "Run `colmap model_converter --input_path FOLDER --output_path FOLDER --output_type TXT`, "
+        "and convert images.txt.",
+    ),
     (rb"\xfd7zXZ\0", "packed with xz", _UNPACK),
     (rb"\x04\x22\x4d\x18", "packed with lz4", _UNPACK),
     (rb"\x1f\x8b\x08", "packed twice", _UNPACK),
     (rb"7z\xbc\xaf\x27\x1c|Rar!\x1a\x07", "a 7z or RAR archive", _UNPACK),
     (rb"(?s).{257}ustar(?:\x0000|  \0)", "a tar archive", _UNPACK),
 )
+
+_XML_DECLARATION = re.compile(rb"(?:\xef\xbb\xbf)?\s*<\?xml\s")
+_XML_MARKUP = re.compile(
+    rb"(?s)<!--.*?-->|<[?!][^<>]*>"
+    rb"""|</?[\w:.-]+(?:\s+[\w:.-]+\s*=\s*(?:"[^"<]*"|'[^'<]*'))*\s*/?>"""
+)
+# Delimiters, labels, line ends and loose ends are what the readers of text find rows by.
+_ROW_LIKE = re.compile(rb"[,;=(\[<\r\n]|:\s|^\s|[A-Za-z]:[-+.\d]")
+_XML_BYTES_JUDGED = 4096
 
 
 def binary_format(head: bytes) -> str | None:
@@ -68,3 +91,20 @@ def refuse_unread(head: bytes, file: str) -> None:
     for signature, what, remedy in _UNREAD:
         if re.match(signature, head):
             raise EulerError(f"{file} is {what}, which euler does not read.", remedy)
+    if _is_other_xml(head[:_XML_BYTES_JUDGED]):
+        raise EulerError(
+            f"{file} is XML, of which euler reads only Xsens MVNX.",
+            "Export the rotations as CSV or JSON from the program that wrote it.",
+        )
+
+
+def _is_other_xml(head: bytes) -> bool:
+    """Whether this starts an XML document that is no MVNX, and has no rows of text in it."""
+    is_declared = _XML_DECLARATION.match(head)
+    has_whole_element = b"</" in head or b"/>" in head
+    if not (is_declared and has_whole_element) or re.search(rb"<(?:\w+:)?mvnx[\s>]", head):
+        return False
+    *texts, rest = _XML_MARKUP.split(head)
+    # The head may end within a tag.
+    texts.append(rest.partition(b"<")[0])
+    return not any(text.strip() and _ROW_LIKE.search(text) for text in texts)

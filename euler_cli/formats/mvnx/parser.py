@@ -1,5 +1,6 @@
 """Parse MVNX as it arrives, keeping only its labels and the text of the poses in each frame."""
 
+import codecs
 import re
 from dataclasses import dataclass, field
 from xml.parsers import expat
@@ -13,6 +14,7 @@ from euler_cli.streams.source import Source
 _LABELLED = ("segment", "sensor")
 _POSES = ("orientation", "position", "sensorOrientation")
 _CALIBRATION = re.compile(r"(?i)identity|pose|calib")
+_DECLARATION = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]{1,40})["'][^>]*>""")
 _UNKNOWN_FRAMES = warning("Frames that are neither normal nor for calibration were passed over.")
 
 
@@ -25,7 +27,8 @@ class Frame:
 
 
 class Parser:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, encoding: str | None) -> None:
+        """`encoding` is used only for a file that declares one which expat lacks."""
         self.labels: dict[str, list[str]] = {}
         """Of segments and sensors, by the name of the element that lists them."""
         self.subject: dict[str, str] | None = None
@@ -35,6 +38,7 @@ class Parser:
         self.notes: list[Note] = []
         self.ended = False
         self._source = source
+        self._decoder = _decoder(source, encoding)
         self._open: list[str] = []
         self._frame: Frame | None = None
         self._text: list[str] = []
@@ -52,7 +56,8 @@ class Parser:
         self.ended = not block
         self._bytes_read += len(block)
         try:
-            self._expat.Parse(block, self.ended)
+            text = self._decoder.decode(block, self.ended) if self._decoder else block
+            self._expat.Parse(text, self.ended)
         except (expat.ExpatError, LookupError, ValueError) as error:  # The last two: an encoding.
             what = "breaks off" if self.ended else "is damaged"
             raise EulerError(
@@ -122,3 +127,23 @@ class Parser:
 
     def _place(self) -> str:
         return f"{self._source.name} line {self._expat.CurrentLineNumber}"
+
+
+def _decoder(source: Source, encoding: str | None) -> codecs.IncrementalDecoder | None:
+    """The decoder for a file in an encoding that expat lacks, such as GBK; else None."""
+    declaration = _DECLARATION.match(source.head)
+    if not declaration:
+        return None
+    try:
+        expat.ParserCreate().Parse(declaration[0])
+    except (expat.ExpatError, LookupError, ValueError) as error:
+        if encoding:
+            return codecs.getincrementaldecoder(encoding)()
+        declared = declaration[1].decode()
+        is_known = not isinstance(error, LookupError)
+        raise EulerError(
+            f"{source.name} declares the encoding {declared}, and MVNX is read as UTF-8.",
+            f"Add --encoding {declared}." if is_known else "Name its encoding with --encoding.",
+            "encoding",
+        ) from error
+    return None

@@ -42,8 +42,8 @@ _SECTIONS = {
 _STAMPS = {"tc": Heading("timecode", pa.string()), "ms": Heading("utc_ms", pa.int64(), "ms")}
 
 
-def open_mvnx(source: Source, _: ReadOptions) -> list[Section[Table]]:
-    parser = _at_first_frame(source)
+def open_mvnx(source: Source, options: ReadOptions) -> list[Section[Table]]:
+    parser = _at_first_frame(source, options.encoding)
     first = parser.frames[0].texts if parser.frames else {}
     sections = [
         name
@@ -61,15 +61,14 @@ def open_mvnx(source: Source, _: ReadOptions) -> list[Section[Table]]:
     def open_table(name: str) -> Table:
         if not unused:
             source.rewind()
-        return MvnxTable(
-            source, unused.pop() if unused else _at_first_frame(source), _SECTIONS[name]
-        )
+        fresh = unused.pop() if unused else _at_first_frame(source, options.encoding)
+        return MvnxTable(source, fresh, _SECTIONS[name])
 
     return [Section(name, (), partial(open_table, name)) for name in sections]
 
 
-def _at_first_frame(source: Source) -> Parser:
-    parser = Parser(source)
+def _at_first_frame(source: Source, encoding: str | None) -> Parser:
+    parser = Parser(source, encoding)
     while not (parser.frames or parser.ended):
         parser.read_on()
     return parser
@@ -107,7 +106,7 @@ class MvnxTable(BinaryTable):
         self.notes = parser.notes
 
     def _names(self, group: _Group, file: str) -> list[str]:
-        """One for each quaternion of the first frame. Props follow the body's own segments."""
+        """A name for each quaternion of the first frame. Props follow the body's own segments."""
         labels = self._parser.labels.get(group.labels, [])
         count, spare = divmod(
             len(self._parser.frames[0].texts.get(group.orientation, "").split()), 4
@@ -169,7 +168,7 @@ class MvnxTable(BinaryTable):
         return arrays.from_numpy(np.where(is_missing, 0, values).astype(np.int64), is_missing)
 
     def _seconds(self, milliseconds: Floats, rows_before: int) -> Floats:
-        """MVN's whole milliseconds step by 4 or 5 at 240 Hz. The rate restores even steps."""
+        """Times in seconds, made even by the rate: MVN's milliseconds step by 4 or 5 at 240 Hz."""
         seconds = milliseconds / 1000
         if not (rate := self.facts.rate):
             return seconds

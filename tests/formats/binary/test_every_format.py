@@ -102,6 +102,13 @@ def test_damage_is_reported_in_our_words(convert, name):
         (b"\xa3\x95\x80\x80YFMT\0BBnNZ" + bytes(100), "ArduPilot", "ardupilot_reader"),
         (pickle.dumps({"poses": [0.0]}), "pickle", "numpy.savez"),
         (struct.pack("<5i", 0, 1, 4, 0, 2) + b"q\0" + bytes(32), "version 4", "-v7"),
+        (b"#!OML:ASF a.asf\n:FULLY-SPECIFIED\n:DEGREES\n1\nroot 1 2 3 4 5 6\n", "AMC", "BVH"),
+        (
+            struct.pack("<QI7dI", 1, 7, 0.6, 0, -0.8, 1e-9, 10, -20, 30, 1) + b"a.jpg\0" + bytes(8),
+            "COLMAP",
+            "model_converter",
+        ),
+        (b'<?xml version="1.0"?>\n<a>\n <b id="0">1 0 0 0</b>\n</a>\n', "is XML", "CSV"),
         (lzma.compress(b"qw,qx,qy,qz\n1,0,0,0\n"), "xz", "Unpack"),
         (
             gzip.compress(gzip.compress(b"qw,qx,qy,qz\n1,0,0,0\n", mtime=0), mtime=0),
@@ -113,6 +120,27 @@ def test_damage_is_reported_in_our_words(convert, name):
 )
 def test_unread_formats_are_named(convert, content, named, advice):
     assert convert(content).refused(named, advice)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '<?xml version="1.0"?>\n<log>\n' + "<p>quat: 0.6, 0.8, 0, 0</p>\n" * 6 + "</log>\n",
+        '<?xml version="1.0"?>\n<about rate="60"/>\nqw,qx,qy,qz\n' + "0.6,0.8,0,0\n" * 6,
+        "<sensor>1</sensor>\n" + "0.6 0.8 0 0\n" * 6,
+        "# :DEGREES\n" + "0.6 0.8 0 0\n" * 6,
+    ],
+)
+def test_logs_that_resemble_unread_formats_are_read(convert, text):
+    expected = [[np.degrees(2 * np.arctan2(0.8, 0.6)), 0, 0]] * 6
+    assert close(convert(text, "--quat-order", "wxyz").angles, expected)
+
+
+def test_an_mvnx_in_a_foreign_encoding_is_named_and_then_read(convert):
+    body = WRITERS["mvnx"]().decode().rpartition("?>")[2]
+    content = f'<?xml version="1.0" encoding="GBK"?><!-- 步行 -->{body}'.encode("gbk")
+    assert convert(content).refused("Add --encoding GBK")
+    assert is_the_take(convert(content, "--encoding", "GBK", "--strict"))
 
 
 @pytest.mark.parametrize(
