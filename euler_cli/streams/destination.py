@@ -15,6 +15,7 @@ from euler_cli.streams.paths import STDIN, STDOUT, compression_by_extension, ide
 
 _DESCRIPTOR = re.compile(r"/dev/(?:stdout|stderr|fd/\d+)|/proc/[^/]+/fd/\d+")
 _RETRY_S = 0.001
+_REPLACE_WAITS_S = (0.01, 0.05, 0.1, 0.2, 0.4, 0.8)
 
 
 class Destination:
@@ -63,7 +64,8 @@ class Destination:
 
     def _open(self) -> io.FileIO:
         if self._path == STDOUT:
-            return io.FileIO(1, "w", closefd=False)
+            # Unlike FileIO, open gives a Windows console text, and not bytes in its code page.
+            return open(1, "wb", buffering=0, closefd=False)
         if not os.path.basename(self._path):
             raise IsADirectoryError("it names a folder; --out-dir takes one")
         is_link = os.path.islink(self._path)
@@ -112,7 +114,7 @@ class Destination:
             if self._file:
                 self._file.close()
             if self._temporary:
-                os.replace(self._temporary, self._target)
+                _replace(self._temporary, self._target)
                 self._temporary = None
         except OSError as error:
             if isinstance(error, PermissionError) and sys.platform == "win32":
@@ -139,6 +141,15 @@ class Destination:
             f"Cannot write {self._name}: {reason(error)}.",
             "Check that the folder exists, may be written to and has room.",
         )
+
+
+def _replace(temporary: str, target: str) -> None:
+    """Rename a file over another, and on Windows wait while a virus scanner holds either."""
+    for wait_s in _REPLACE_WAITS_S if sys.platform == "win32" else ():
+        with suppress(PermissionError):
+            return os.replace(temporary, target)
+        time.sleep(wait_s)
+    return os.replace(temporary, target)
 
 
 def refuse_overwriting(source: str, output: str) -> None:

@@ -1,4 +1,4 @@
-"""The one place where bytes wait that memory should not hold."""
+"""Temporary storage for bytes that memory should not hold."""
 
 import os
 from collections.abc import Iterator
