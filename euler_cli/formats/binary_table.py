@@ -16,11 +16,11 @@ from euler_cli.cells.cells import Cells, PendingCells, Request
 from euler_cli.cells.column import CellKind, Column, Path, unique_names
 from euler_cli.cells.facts import Facts
 from euler_cli.cells.table import Table
+from euler_cli.streams.lines import decoded
 from euler_cli.streams.source import Source
 
 Values: TypeAlias = NDArray[Any] | pa.Array
 
-_ESCAPES_TO_LATIN_1 = {0xDC00 + byte: byte for byte in range(0x80, 0x100)}
 _DAYS = np.dtype("datetime64[D]")
 
 
@@ -104,14 +104,6 @@ def arrow_type(dtype: DTypeLike) -> pa.DataType:
         return pa.string()
     plain = _plain_type(dtype)
     return pa.date32() if plain == _DAYS else pa.from_numpy_dtype(plain)
-
-
-def decoded(data: bytes) -> str:
-    """Bytes as UTF-8. Any that are not are taken as Latin-1, so that different names stay so."""
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        return data.decode(errors="surrogateescape").translate(_ESCAPES_TO_LATIN_1)
 
 
 def as_string(value: object) -> str:

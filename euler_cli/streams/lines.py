@@ -36,12 +36,12 @@ class Block(NamedTuple):
 
 
 def without_comments(text: str) -> str:
-    """With the lines that start with # or // left blank."""
+    """The text, with the lines that start with # or // left blank."""
     return re.sub(r"(?m)^[ \t]*(?:#|//).*", "", text)
 
 
 def detect_encoding(head: bytes) -> str | None:
-    """None stands for UTF-8, with Windows-1252 for bytes that are not."""
+    """The encoding that the first bytes show. None is UTF-8, with Windows-1252 for the rest."""
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
@@ -144,7 +144,7 @@ def _has_lone_return(data: bytes) -> bool:
 
 
 def _without_lone_returns(data: bytes) -> bytes:
-    """CR alone ends a line, except inside quotes among lines that end otherwise."""
+    """The bytes with LF for each lone CR, except inside quotes among lines that end otherwise."""
     if not _has_lone_return(data):
         return data
     # The last bytes may be the start of a CRLF, so they wait for the next piece.
@@ -161,5 +161,13 @@ def as_utf8(data: bytes, notes: list[Note]) -> bytes:
             data.decode()
     except UnicodeDecodeError:
         notes[:] = [_LEGACY_NOTE]
-        return data.decode(errors="surrogateescape").translate(_WINDOWS_1252).encode()
+        return decoded(data).encode()
     return data
+
+
+def decoded(data: bytes) -> str:
+    """Bytes as text, with any that are not UTF-8 read as Windows-1252."""
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode(errors="surrogateescape").translate(_WINDOWS_1252)

@@ -9,7 +9,6 @@ from itertools import islice
 from typing import Any
 
 from euler_cli.cells import arrays
-from euler_cli.formats.binary_table import decoded
 from euler_cli.formats.json.records.flattening import Flattener
 from euler_cli.formats.json.records.leaves import Leaves, Piece, of_texts
 from euler_cli.formats.json.table import RecordTable
@@ -18,6 +17,7 @@ from euler_cli.formats.ros.topics import Topic
 from euler_cli.meaning.fit import Support
 from euler_cli.meaning.names import mentions_attitude, mentions_pose
 from euler_cli.phrases import listed
+from euler_cli.streams.lines import decoded
 from euler_cli.streams.source import Source
 
 _CHILD = "child_frame_id"
