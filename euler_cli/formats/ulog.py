@@ -213,7 +213,7 @@ def _quaternions(topic: Any) -> dict[str, list[str]]:
 
 
 def _rank(topic: Any) -> tuple[int, ...]:
-    """Prefer the attitude, then real motion to constants and setpoints, then more rows."""
+    """A topic's rank: the attitude first, then motion before constants and setpoints, then rows."""
     with np.errstate(invalid="ignore"):
         samples = [
             np.array([topic.data[part] for part in parts], float)

@@ -107,7 +107,7 @@ class _Replay(io.RawIOBase):
 
 
 class _ArrowPacker:
-    """Arrow compresses only into a file, so this poses as one and collects what it is given."""
+    """Compresses through Arrow, by posing as the file that Arrow needs to write into."""
 
     closed = False
 

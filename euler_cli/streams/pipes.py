@@ -52,7 +52,7 @@ class SelectedPipe:
 
 
 class ThreadedPipe:
-    """Windows cannot select on pipes, so a thread reads ahead and we ask what it has."""
+    """Reads ahead in a thread and tells what has arrived, as Windows cannot select on pipes."""
 
     def __init__(self, file: Any) -> None:
         self._arrived: queue.Queue[bytes | OSError] = queue.Queue(_MOST_READS_AHEAD)
@@ -77,7 +77,7 @@ class ThreadedPipe:
         return data
 
     def close(self) -> None:
-        """The thread closes the file: on Windows, closing it here would wait for its read."""
+        """Have the thread close the file. On Windows, closing it here would wait for its read."""
         self._closed = True
         with suppress(queue.Empty):
             self._arrived.get_nowait()

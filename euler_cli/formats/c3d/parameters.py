@@ -19,7 +19,7 @@ class Processor(IntEnum):
     MIPS = 86
 
     def words(self, data: bytes) -> NDArray[np.uint16]:
-        """Counts are stored as signed, but are meant as unsigned once they pass 32,767."""
+        """Bytes as unsigned counts, which is what C3D's signed ones mean past 32,767."""
         return np.frombuffer(data, ">u2" if self is Processor.MIPS else "<u2")
 
     def floats(self, data: bytes) -> NDArray[np.float32]:
@@ -56,11 +56,11 @@ class Parameters:
         return [number for number in numbers if math.isfinite(number)]
 
     def number(self, name: str) -> float:
-        """Zero if it is absent."""
+        """A parameter's first number, or zero if it is absent."""
         return next(iter(self.numbers(name)), 0)
 
     def strings(self, name: str) -> list[str]:
-        """A list of over 255 goes on in NAME2, NAME3 and so on."""
+        """A parameter's strings. A list of over 255 goes on in NAME2, NAME3 and so on."""
         found: list[str] = []
         part, number = name, 1
         while isinstance(value := self._values.get(part), list):
