@@ -21,7 +21,6 @@ Reader = Callable[[Source, ReadOptions], Table | Sequence[Section[Table]]]
 _CONTROL = re.compile(r"[\0-\x08\x0e-\x1a]")
 _LINE_END = re.compile(rb"[\r\n]")
 _XML_ELEMENT = re.compile(r"<[\w:]+[\s>]")
-_YAML_KEY = re.compile(r"(?:- +)?[\w.\"'-]+ *:\s")
 _OPENING_CHARACTERS = 4096
 _WAIT_S = 1.0
 
@@ -60,13 +59,13 @@ def _format_of(source: Source, options: ReadOptions) -> str:
         return _late_binary_format(source)
     if name := name or signatures.text_format(opening):
         return name
-    # Flat YAML cannot be told from labelled lines by its content.
-    is_yaml = format_by_extension(source.name) == "yaml" and _YAML_KEY.match(opening)
-    return signature.format_of(opening) or ("yaml" if is_yaml else "csv")
+    is_named_yaml = format_by_extension(source.name) == "yaml"
+    is_whole = (source.ended or not source.live) and len(opening) < _OPENING_CHARACTERS
+    return signature.format_of(opening, is_named_yaml, is_whole) or "csv"
 
 
 def _late_binary_format(source: Source) -> str:
-    """The input is no text, so it may be waited for: its signature can lie further on."""
+    """The format of input that is no text. It is waited for, as a signature can lie further on."""
     while len(source.head) <= 2 * signatures.FARTHEST_HDF5_START and not source.ended:
         if signatures.binary_format(source.head) or (source.live and not source.ready(_WAIT_S)):
             break

@@ -104,7 +104,7 @@ class DocumentTable(RecordTable):
 
 
 def _can_stream(document: Any, path: Keys | None) -> bool:
-    """Only a long list can, and not one of bare arrays that may be a column beside others."""
+    """Whether the records are a long list, and no column of bare arrays beside others."""
     records = None if path is None else value_at(document, path)
     if not isinstance(records, LongList):
         return False

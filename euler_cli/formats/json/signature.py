@@ -22,17 +22,62 @@ _ROS_CHATTER = r"(?m)^(?:WARNING: (?:topic \[|no messages)|Is /clock|A message w
 _LABELLED_NUMBERS = (
     r"[^\"'\[{|>#][^#]*: |[-+.\d]+[,;\s]+[-+.\d]+[,;\s]+[-+.\d]+|\[+ *[-+.\d]+ +[-+.\d]"
 )
+# What a file that is named as YAML may start with: a key, a list, a marker, a tag or an anchor.
+_ANY_YAML_START = r"""(?:- +)?[\w."'-]+ *:\s|-\s|---\s|[!&]\S+\s"""
+_STRING = r'"(?:[^"\\]|\\.)*"?'
+# Outside its strings, JSON has only these. The last word may be cut short.
+_JSON_TOKENS = r"(?:[\s\[\]{}:,\"]|-?\d++(?:\.\d++)?(?:[eE][+-]?\d++)?|true|false|null|NaN)*\S{0,8}"
+_FIRST_KEY_IS_YAML = r"""[\[\s]*\{\s*(?:\w[\w .-]*|'[^'\n]*'):\s"""
 
 
-def format_of(opening: str) -> str | None:
-    """The name of the format, if text that opens so holds nested records."""
+def format_of(opening: str, is_named_yaml: bool = False, is_whole: bool = False) -> str | None:
+    """The name of the format, if text that opens so holds nested records.
+
+    With `is_whole`, nothing follows the opening.
+    """
+    if _is_flow_yaml(opening, is_named_yaml, is_whole):
+        return "yaml"
     if _JSON.match(opening):
         return None if re.match(_PRINTED_MATRIX, opening) else "json"
+    # Flat YAML cannot be told from labelled lines by its content.
+    if is_named_yaml and re.match(_ANY_YAML_START, opening):
+        return "yaml"
     return "yaml" if _YAML_START.match(opening) and _is_yaml(opening) else None
 
 
+def _is_flow_yaml(opening: str, is_named_yaml: bool, is_whole: bool) -> bool:
+    """Whether it is one document in brackets that is no JSON. A log has a value on each line."""
+    if not opening.startswith(("[", "{")):
+        return False
+    bare = re.sub(_STRING, '""', opening)
+    if is_named_yaml:
+        if re.fullmatch(_JSON_TOKENS, bare) or re.match(_PRINTED_MATRIX, opening):
+            return False
+    elif not re.match(_FIRST_KEY_IS_YAML, opening):
+        return False
+    end = _end_of_brackets(bare)
+    if end is None:
+        # A log's first line may have broken off, and then its second starts in the same way.
+        first, _, rest = bare.partition("\n")
+        return is_named_yaml or not (":" in first and rest.startswith(first.partition(":")[0]))
+    if rest := bare[end:].strip():
+        return rest.startswith(("---", "...", "#"))
+    has_several_records = bool(re.search(r"\},\s*\{|\],\s*\[", bare))
+    return is_named_yaml or "\n" in bare[:end] or (is_whole and has_several_records)
+
+
+def _end_of_brackets(text: str) -> int | None:
+    """Where the bracket that opens the text has closed; None if it stays open."""
+    depth = 0
+    for bracket in re.finditer(r"[\[\]{}]", text):
+        depth += 1 if bracket[0] in "[{" else -1
+        if not depth:
+            return bracket.end()
+    return None
+
+
 def _is_yaml(opening: str) -> bool:
-    """Every line must fit YAML, and some must have more than the `key: value` of a preamble."""
+    """Whether every line fits YAML, and some have more than the `key: value` of a preamble."""
     if opening.startswith("%YAML"):
         return True
     # The last line may be incomplete.

@@ -27,7 +27,7 @@ from euler_cli.threads import Workers, usable_cores
 
 
 def who_is_who(numberings: dict[Path, Numbering]) -> Note | None:
-    """Where bodies change places, the number in a track's name no longer tells which it is."""
+    """A remark that names the body behind each track's number, if bodies change places."""
     pairs = [
         f"{dotted(titled((*path, index)))} is {name}"
         for path, numbering in numberings.items()
@@ -59,7 +59,7 @@ def doubt_about(path: Path, numbering: Numbering, is_live: bool) -> Note:
 
 
 class RecordTable(Table):
-    """A file is searched for its keys first. A pipe cannot be, so its first records decide."""
+    """A table of nested records. Its columns come from all of a file, or the start of a pipe."""
 
     def __init__(self, source: Source, format_name: str, is_bare: bool) -> None:
         """With `is_bare`, the records are arrays and not objects."""
@@ -78,7 +78,7 @@ class RecordTable(Table):
         """The records from the start. Of a pipe, they are asked for only once."""
 
     def _survey_file(self, keep_cells: bool) -> None:
-        """With `keep_cells`, which suits only what fits in memory, nothing is parsed twice."""
+        """Find the columns. `keep_cells` saves parsing twice, for a file that fits in memory."""
         kept: list[tuple[Leaves, dict[Path, pa.Array]]] = []
 
         def flatten_all(flattener: Flattener) -> Iterator[Leaves]:

@@ -57,7 +57,7 @@ def document_batches(source: Source, encoding: str | None) -> Iterator[list[Docu
 
 
 def cut_short_warning(document: Document, last: Any, earlier: Sequence[Any]) -> Note | None:
-    """YAML has no closing bracket, so a cut file is often valid. Only its shape tells."""
+    """A warning if the last record looks cut short. YAML that is cut is often still valid."""
     if document.is_closed:
         return None
     line = document.line + document.text.rstrip("\n").count("\n")

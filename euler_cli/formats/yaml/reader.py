@@ -14,6 +14,7 @@ from euler_cli.formats.yaml.documents import (
     document_batches,
 )
 from euler_cli.formats.yaml.messages import MessageTable, is_tf, refusal, truncated_list_warning
+from euler_cli.formats.yaml.unity import clip_sections, is_clip
 from euler_cli.formats.yaml.values import YamlFault, load_library, parse
 from euler_cli.streams.lines import detect_encoding
 from euler_cli.streams.source import Source
@@ -37,6 +38,8 @@ def open_yaml(source: Source, options: ReadOptions) -> Table | list[Section[Tabl
         if is_alone or fault.is_limit:
             raise refusal(fault, opening[0], source.name) from None
         first = None
+    if is_alone and is_clip(first):
+        return clip_sections(source, first, options.section)
     if is_alone and not is_tf(first):
         return _open_document(source, opening[0], first, options.section)
     return MessageTable(source, encoding, chain([opening], batches), first)

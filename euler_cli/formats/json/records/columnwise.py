@@ -87,7 +87,7 @@ def _of_indexed_columns(value: Members) -> list[Members]:
 
 
 def _with_index(rows: list[Members], index: list[Any]) -> list[Members]:
-    """An index that only counts the rows from 0 says nothing, and is left out."""
+    """The rows, each with its label, unless the index only counts them from 0."""
     if all(label == str(row) for row, label in enumerate(index)):
         return rows
     name = unique_names([*rows[0], "index"])[-1]

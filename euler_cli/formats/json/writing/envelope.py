@@ -52,6 +52,8 @@ def _emptied(found: Records, plan: OutputPlan) -> Any:
     """The document with a placeholder in the place of its records."""
 
     def replaced(value: Any, path: Keys) -> Any:
+        if path and isinstance(value, list):
+            return [replaced(value[0], path[1:])]
         if path:
             return {**value, **_new_rates(value, plan), path[0]: replaced(value[path[0]], path[1:])}
         extras = beside_split_frame(value) if isinstance(value, dict) else {}
@@ -66,7 +68,7 @@ def _emptied(found: Records, plan: OutputPlan) -> Any:
 
 
 def _new_rates(wrapper: dict[str, Any], plan: OutputPlan) -> dict[str, Raw]:
-    """A wrapper that gives the frame rate must not give the old one for resampled records."""
+    """The wrapper's settings of the frame rate, with their values for resampled records."""
     if plan.same_rows or plan.rate is None:
         return {}
     numbers = [key for key, item in wrapper.items() if type(item) is Raw]
@@ -76,7 +78,7 @@ def _new_rates(wrapper: dict[str, Any], plan: OutputPlan) -> dict[str, Raw]:
 
 
 def _schema_of(columns: Sequence[Column], old: dict[str, Any]) -> dict[str, Any]:
-    """pandas reads only the fields that the schema lists, so it must list the new columns."""
+    """The schema with the new columns, as pandas reads only the fields that it lists."""
     known = {field["name"]: field for field in old["fields"]}
     fields: dict[str | int, Any] = {}
     for column in columns:
@@ -99,5 +101,8 @@ def _parts(value: Any, depth: int = 0) -> Iterator[str]:
             yield f"{',' if number else '{'}{dumps(key)}:"
             yield from _parts(item, depth + 1)
         yield "}"
+    elif isinstance(value, list) and len(value) == 1:
+        # The placeholder may be in here, and must be a part of its own.
+        yield from chain("[", _parts(value[0], depth + 1), "]")
     else:
         yield dumps(value, depth)
