@@ -1,9 +1,11 @@
-"""What a file says in words: its frame rate, and the order of its quaternions' components."""
+"""What a file says in words: its frame rate, the order of its quaternions, and its units."""
 
 import math
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 
+from euler_cli.meaning import names
 from euler_cli.meaning.time_units import SECONDS_IN
 from euler_cli.rotation.orders import QUAT_ORDERS
 
@@ -29,6 +31,8 @@ _ORDER_OF_QUATERNION = (
 # In text that is about the quaternion, as whole words: the w of "z (world frame)" is no component.
 _ORDER_ALONE = r"(?<![a-z])(?:q[_.]?)?{0}[\W_q]*{1}[\W_q]*{2}[\W_q]*{3}(?![a-z])"
 _SCALAR_AT = {"wxyz": "first", "xyzw": "last"}
+_TIME_OR_TRANSLATION = r"(?i)time|(?:.*[\W_])?t[xyz](?:/value)?"
+_VIDEO_RATES = tuple(rate / 1.001 for rate in (24, 30, 60, 120, 240))
 
 
 def rate_in_text(lines: Iterable[str], has_commas_between_cells: bool) -> float | None:
@@ -51,6 +55,33 @@ def rate_of_setting(key: str, value: float) -> float | None:
         return value
     # An interval of 1 or more is likelier in milliseconds, or a count, than in seconds.
     return 1 / value if names_interval(key) and 1e-9 < value < 1 else None
+
+
+def unrounded_interval(printed: Decimal) -> float:
+    """The seconds between frames that a printed value stands for: 1/30 for 0.0333333.
+
+    It stays as it is unless it has the digits to single out one whole rate, or one of video.
+    """
+    seconds = float(printed)
+    _, digits, exponent = printed.as_tuple()
+    if len(digits) < 3 or not 1e-9 < seconds < 1:
+        return seconds
+    last_place = 10.0 ** int(exponent)
+    # Rates one hertz apart have intervals that differ by the square of the interval.
+    if 2 * last_place > seconds**2:
+        return seconds
+    # Some writers round the last digit, and others cut the rest off.
+    intervals = (1 / rate for rate in (round(1 / seconds), *_VIDEO_RATES))
+    return next((each for each in intervals if -0.5 <= (each - seconds) / last_place < 1), seconds)
+
+
+def may_be_rotational(coordinate: str) -> bool:
+    """Whether a model's coordinate may be an angle, unlike time, pelvis_tx and box_transX."""
+    if re.fullmatch(_TIME_OR_TRANSLATION, coordinate):
+        return False
+    # In /jointset/slider/knee_angle/value, the joint's name says nothing of the coordinate.
+    own_name = coordinate.removesuffix("/value").removesuffix("/speed").rpartition("/")[2]
+    return names.names_triples(own_name) or not names.names_measurement(own_name, "")
 
 
 def names_rate(key: str) -> bool:
@@ -83,7 +114,7 @@ def quat_order_in_text(text: str, is_about_quaternion: bool = False) -> str:
 
 
 def _number(digits: str, is_cell: bool, has_commas_between_cells: bool) -> float:
-    """A comma may mark thousands, as in 1,000, or decimals, as in 59,94, or end the cell."""
+    """The value of digits whose comma marks thousands (1,000), decimals (59,94) or a cell's end."""
     whole, _, rest = digits.partition(",")
     if len(whole) == 1 and len(rest) == 3 and not is_cell:
         return float(whole + rest)

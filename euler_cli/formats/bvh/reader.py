@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from decimal import Decimal
 from functools import partial
 
 import numpy as np
@@ -10,6 +11,7 @@ from euler_cli.cells.cells import Cells, PendingCells, Request
 from euler_cli.cells.column import CellKind, Column, unique_names
 from euler_cli.cells.decimals import print_numbers
 from euler_cli.cells.facts import Facts, Link, Stated
+from euler_cli.cells.numbers import DECIMAL
 from euler_cli.cells.table import ReadOptions
 from euler_cli.errors import EulerError
 from euler_cli.formats.bvh.hierarchy import Hierarchy, Joint, parse_hierarchy
@@ -17,6 +19,7 @@ from euler_cli.formats.text.layout.head import NeedMore, peek_lines
 from euler_cli.formats.text.layout.layout import Layout
 from euler_cli.formats.text.parsing.dialect import RUNS, Dialect
 from euler_cli.formats.text.reader import DelimitedTable
+from euler_cli.meaning.statements import unrounded_interval
 from euler_cli.notes import Note
 from euler_cli.phrases import counted, listed
 from euler_cli.rotation.types import Floats
@@ -30,6 +33,7 @@ _TIME_DECIMALS = 6
 class BvhTable(DelimitedTable):
     def __init__(self, source: Source, options: ReadOptions) -> None:
         self.hierarchy = hierarchy = _read_hierarchy(source, options)
+        self._frame_time = _frame_time(hierarchy)
         names = unique_names(joint.name for joint in hierarchy.joints)
         labels: list[str | None] = []
         stated, partial_joints = [], []
@@ -48,7 +52,7 @@ class BvhTable(DelimitedTable):
         self.format = "bvh"
         self.facts = Facts(
             stated,
-            rate=1 / hierarchy.frame_time if hierarchy.frame_time else None,
+            rate=1 / self._frame_time if self._frame_time else None,
             clock_column=0,
             has_local_rotations=True,
             links={name: _link(joint, name_of) for joint, name in name_of.items() if joint.order},
@@ -86,7 +90,7 @@ class BvhTable(DelimitedTable):
         cells = self.parser.parse(
             block, Request(wanted, frozenset(n - 1 for n in request.numeric if n))
         )
-        times = np.arange(first, first + cells.rows, dtype=np.float64) * self.hierarchy.frame_time
+        times = np.arange(first, first + cells.rows, dtype=np.float64) * self._frame_time
         printed = print_numbers(times, _TIME_DECIMALS)
         # The time column stands before the channels, so each of those moves up by one.
         cells.arrays = {0: printed, **{index + 1: array for index, array in cells.arrays.items()}}
@@ -94,8 +98,16 @@ class BvhTable(DelimitedTable):
         return cells
 
 
+def _frame_time(hierarchy: Hierarchy) -> float:
+    """The seconds between frames, without the rounding of the `Frame Time:` line."""
+    printed = re.search(rf"(?i)time\W*?({DECIMAL})", "\n".join(hierarchy.lines[-2:]))
+    if printed is None or float(printed[1]) != hierarchy.frame_time:
+        return hierarchy.frame_time
+    return unrounded_interval(Decimal(printed[1]))
+
+
 def _link(joint: Joint, name_of: dict[Joint, str]) -> Link:
-    """Joints with no channels are rigid, so their offsets add to those of the joints below."""
+    """A joint's parent and offset. Joints with no channels are rigid, and add their offsets."""
     offset, above, obstacle = _offset_of(joint), joint.parent, ""
     while above is not None and above.order is None:
         if above.channels or (joint.position and _offset_of(above).any()):

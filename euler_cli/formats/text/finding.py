@@ -7,6 +7,7 @@ from euler_cli.cells.table import ReadOptions
 from euler_cli.formats.text.layout import header as headers
 from euler_cli.formats.text.layout.head import Head, NeedMore, peek_lines
 from euler_cli.formats.text.layout.layout import Found, Layout
+from euler_cli.formats.text.layout.misfits import check_delimiter, check_header_length
 from euler_cli.formats.text.layout.sniff import Split, best_split, layout_of_split, sniff
 from euler_cli.meaning.names import mention_rotation
 from euler_cli.notes import Note
@@ -52,7 +53,12 @@ def _layout_of(head: Head) -> Found:
         return layout
     check_widths(head)
     rules = REWRITES if head.options.no_header else VENDORS + REWRITES
-    return next(filter(None, (rule(head) for rule in rules)), None) or _first_table(head)
+    if found := next(filter(None, (rule(head) for rule in rules)), None):
+        return found
+    check_delimiter(head)
+    table = _first_table(head)
+    check_header_length(head, table)
+    return table
 
 
 def _plain_table(head: Head) -> Split | None:

@@ -82,7 +82,7 @@ def numeric_fields(body: Sequence[Row]) -> list[int]:
 
 
 def _has_row_name(row: Row, header: Row) -> bool:
-    """R writes a quoted name before each row, and nothing over it."""
+    """Whether the row opens with a quoted name that has nothing over it, as R writes."""
     is_quoted = 0 in row.quoted and row.cells[0].isalnum()
     return is_quoted and row.width == len(header.cells) + 1 and bool(header.cells[0])
 

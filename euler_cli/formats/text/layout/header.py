@@ -15,7 +15,7 @@ _UNIT_WORDS = (
     "float\\d*|double|u?int\\d*|integer|number|real|bool|boolean|string|text"
 )
 _UNIT = re.compile(
-    rf"(?i)\[.*\]|\(.*\)|[-=_]+|(?:{_UNIT_WORDS})(?:[/ *·^²³\d-]+(?:{_UNIT_WORDS})?)*+"
+    rf"(?i)\[.*\]|\(.*\)|[-=_]+|(?:{_UNIT_WORDS})(?>(?:[/ *·^²³\d-]+(?:{_UNIT_WORDS})?)*)"
 )
 _COMPONENT = re.compile(r"(?i)[a-z][\w./]*[wxyz\d]\]?(?: ?[\[(].*)?|[wxyz]|\w+\[\d+\]")
 _MARKS = re.compile(r"^\s*(?:#+|//+|%+)\s*")
@@ -142,6 +142,6 @@ def _holds_numbers(column: Sequence[tuple[str, int]]) -> bool:
 
 
 def _counts_columns(row: Row) -> bool:
-    """0,1,2,3 is what pandas writes over unnamed columns; it is no rotation."""
+    """Whether it is the 0,1,2,3 that pandas writes over unnamed columns."""
     digits = [cell for cell, kind in zip(row.cells, row.kinds, strict=True) if kind > 0]
     return len(digits) >= 4 and digits == [str(count) for count in range(len(digits))]

@@ -60,7 +60,7 @@ class Split:
         return is_full and all(len(name.split()) < 2 for name in header.cells)
 
     def score(self) -> tuple[bool, bool, bool, float, int]:
-        """The right delimiter fits the header, makes rows alike, and leaves least text."""
+        """The split's rank: the best fits the header, makes rows alike, and leaves least text."""
         share_of_text = sum(row.words for row in self.body) / (len(self.body) * self.fields)
         numbers = len(self.body) * len(self.numeric)
         is_plain = self.fits_header and headers.is_plain(self.rows[self.header or 0])
@@ -73,18 +73,39 @@ class Split:
         return not (lacks_key or is_names) and all(row.kinds[n] != TEXT for n in self.numeric)
 
     def _has_narrow_angle_names(self) -> bool:
-        """Roll, pitch and yaw just above the rows are a header too, though the rows are wider."""
+        """Whether roll, pitch and yaw stand just above rows that are wider than those names."""
         if not self.start or self.rows[self.start - 1].comment:
             return False
         names = {cell.lower() for cell in self.rows[self.start - 1].cells}
         return len(names) < self.width and names >= {"roll", "pitch", "yaw"}
+
+    def _is_setting(self, index: int) -> bool:
+        """Whether a line of a preamble has a word for each column only by chance.
+
+        It then reads `key = value`, or further lines of the preamble part it from the rows.
+        """
+        row = self.rows[index]
+        if self.delimiter not in (RUNS, " ") or headers.is_plain(row):
+            return False
+        if "=" in row.cells:
+            return True
+        between = (other for other in self.rows[index + 1 : self.start] if not other.comment)
+        settings = sum(
+            other.kinds[0] == TEXT
+            and len(other.cells) != self.fields
+            and not headers.is_units(other)
+            for other in between
+        )
+        return settings > (0 if row.numbers else 1) and not headers.names_components(row.cells)
 
     def _find_header(self) -> int | None:
         widths = range(self.width, self.fields + 2)
         found = [
             index
             for index, row in enumerate(self.rows[: self.start])
-            if headers.is_header(row, self.numeric, widths) and not _is_comment(row)
+            if headers.is_header(row, self.numeric, widths)
+            and not _is_comment(row)
+            and not self._is_setting(index)
         ]
         # Once plain names have data under them, a later row of words is a fault, not the header.
         for index in found:

@@ -38,8 +38,10 @@ FREE_WORD = r"(?<![\w.])[^\W\d][\w./-]*+"
 # A digit that is part of a name or a unit, as in q0, q[0] or m/s^2, is no value.
 _VALUE = rf"({_CLOCK}|(?<![\w.^/])(?<!\w\[)(?:{_NUMBER})|{_WORD})"
 # A label ends in a colon, or goes on after it up to a bracket, as "Rotation: in Quaternion [" does.
-_LABEL_END = r"""[\w)\]]['"]?[ \t]*(?:[:=][\s(\[{<]*|: [\w ()]+ \[\s*)$"""
-_HAS_LABEL = r"""(?<!\w)[^\W\d][\w)\]'"]*+[ \t]*+[:=]"""
+# A word with its numbers in brackets, as in "Bone 0: Position(1, 2, 3)", is a label too.
+_CALL = r"[^\W\d]{3,}+\("
+_LABEL_END = rf"""[\w)\]]['"]?[ \t]*(?:[:=][\s(\[{{<]*|: [\w ()]+ \[\s*)$|[:,;)] {_CALL}$"""
+_HAS_LABEL = rf"""(?<!\w)[^\W\d][\w)\]'"]*+[ \t]*+[:=]|: {_CALL}"""
 # Spaces are gone from the text between values, so the next label may follow at once.
 _ANGLE_UNIT = r"(?>°|deg(?:rees)?|rad(?:ians)?)(?![/:=]|i[ou])"
 _LONGEST_LINE = 10_000
@@ -100,7 +102,7 @@ class LineKind:
         """Whether a line that does not fit was meant to be of this kind."""
         if line.lstrip().startswith(COMMENT_MARKS):
             return False
-        labels = (text for text in self.between if ":" in text or "=" in text)
+        labels = (text for text in self.between if re.search("[:=(]", text))
         label = next(text for text in labels if re.search(r"[^\W\d]", text))
         other = kind_of(line)
         is_other = other is not None and len(set(other.names) - set(self.names)) > 1

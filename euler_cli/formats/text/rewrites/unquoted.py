@@ -20,7 +20,7 @@ _DATE_AND_TIME = r"\d\d?\d?\d?[-./]\d\d?[-./]\d{1,4} \d\d?:\d\d[\d:.+-]*+"
 _INSIDE = r'[^()\[\]"\n]'
 _FLAT = rf"[(\[]{_INSIDE}*+[)\]]"
 # Brackets may be nested twice, as in array([[1, 0, 0], ...]).
-_TUPLE = rf"[\w.]*+[(\[](?:{_INSIDE}++|[(\[](?:{_INSIDE}++|{_FLAT})*+[)\]])*+[)\]]"
+_TUPLE = rf"[\w.]*+[(\[](?:{_INSIDE}++|[(\[](?:{_INSIDE}++|{_FLAT})*[)\]])*[)\]]"
 # The time of day that the Arduino IDE's serial monitor puts before each line.
 _STAMP = r"(\d\d:\d\d:\d\d\.\d{3}) -> *"
 _WIDE_GAP = r" *\t *| {2,}"

@@ -7,11 +7,12 @@ from collections.abc import Callable
 
 from euler_cli.formats.text.layout.head import Head
 from euler_cli.formats.text.layout.layout import Found
-from euler_cli.formats.text.vendors import motive, opensim, qualisys, vicon
+from euler_cli.formats.text.vendors import lammps, motive, opensim, qualisys, vicon
 
 VENDORS: tuple[Callable[[Head], Found | None], ...] = (
     motive.recognise,
     vicon.recognise,
     qualisys.recognise,
     opensim.recognise,
+    lammps.recognise,
 )

@@ -17,7 +17,7 @@ _COMMENT = r"(?m)^#\W*" + r"\W+".join(_NAMES)
 _IMAGE = rf"\d+(?: +{DECIMAL}){{7}} +\d+ +\S.*"
 _POINTS = r"[-+.\deE \t]*"
 _DIRECTION = Note(
-    "COLMAP's poses are world-to-camera; add --invert for each camera's pose in the world."
+    "COLMAP stores world-to-camera poses; with --invert they are each camera's pose in the world."
 )
 
 

@@ -1,7 +1,7 @@
 """OpenSim storage files, whose settings say what the cells hold.
 
 With `DataType=Quaternion`, each cell after the time is w,x,y,z. `inDegrees` gives the unit of
-all angles.
+the rotational coordinates alone.
 """
 
 import re
@@ -10,10 +10,9 @@ from euler_cli.cells.facts import Stated
 from euler_cli.formats.text.layout.head import Head
 from euler_cli.formats.text.layout.layout import Layout
 from euler_cli.formats.text.layout.sniff import sniff
+from euler_cli.meaning.statements import may_be_rotational
 
 _SETTING = re.compile(r'(?im)^[ \t]*"?(DataType|inDegrees)[ \t]*=[ \t]*(Quaternion|yes|no)\b')
-# A coordinate that is a translation ends in _tx, _ty or _tz.
-_NO_ANGLE = r"(?i)time|.*_t[xyz](?:/value)?"
 
 
 def recognise(head: Head) -> Layout | None:
@@ -31,5 +30,5 @@ def recognise(head: Head) -> Layout | None:
         layout.facts = layout.facts._replace(tracks=stated)
     elif "indegrees" in settings and not layout.units:
         unit = "deg" if settings["indegrees"] == "yes" else "rad"
-        layout.units = ["" if re.fullmatch(_NO_ANGLE, str(n)) else unit for n in layout.labels]
+        layout.units = [unit if may_be_rotational(label or "") else "" for label in layout.labels]
     return layout

@@ -138,7 +138,7 @@ def _layout(head: Head, delimiter: str, section: _Titled) -> Layout:
 
 
 def _scan(head: Head, delimiter: str) -> list[_Titled]:
-    """Read the whole file once, as the section wanted may be anywhere in it."""
+    """Every section of the file. All of it is read, as the one wanted may be anywhere."""
     sections: list[_Titled] = []
     last_filled = 0
     for line, text in _lines(head):
@@ -169,6 +169,6 @@ def _is_title(row: Row) -> bool:
 
 
 def _kind_of_triple(heading: str) -> str:
-    """Three components are a rotation vector ("helical"), unless their heading says otherwise."""
+    """The kind of three components: a rotation vector ("helical"), unless the heading differs."""
     found = re.match(_QUANTITY, heading)
     return "rotvec" if re.fullmatch(_HELICAL, (found and found[1]) or "") else "euler"
