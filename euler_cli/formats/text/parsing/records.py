@@ -188,7 +188,7 @@ def _full_row(delimiter: str, width: int) -> str:
 
 def _inside_quotes(delimiter: str, width: int, backslashes: bool) -> str:
     text = r'[^"\\\n]++|\\.?' if backslashes else r'[^"\n]++|""'
-    return rf"(?:{text}|\n(?!{_full_row(delimiter, width)}))*+"
+    return rf"(?>(?:{text}|\n(?!{_full_row(delimiter, width)}))*)"
 
 
 @cache
@@ -198,7 +198,7 @@ def _cell(delimiter: str, width: int, backslashes: bool) -> re.Pattern[bytes]:
     padding = {RUNS: r"[ \t]*+", " ": ""}.get(delimiter, " *+")
     end = r"[ \t\r]*\n|[ \t]" if delimiter == RUNS else rf"[{marks}\n]"
     closed = rf'"(?P<closed>{_inside_quotes(delimiter, width, backslashes)})"'
-    loose = r'"(?P<loose>(?:[^"\n]++|"")*+)"'
+    loose = r'"(?P<loose>(?>(?:[^"\n]++|"")*))"'
     return _compiled(
         rf"(?P<padding>{padding})(?P<cell>{closed}(?=[ \r]*[{marks}\n])|{loose}|)"
         rf"(?P<bare>[^{marks}\n]*+)(?P<end>{end})"
@@ -218,4 +218,4 @@ def _plain_records(delimiter: str, width: int) -> re.Pattern[bytes]:
     marks = _marks(delimiter)
     inside = _inside_quotes(delimiter, width, False)
     quoted = rf'(?<![^{marks}\n])"{inside}"(?=\r*[{marks}\n])'
-    return _compiled(rf'(?:(?:[^"\n]++|{quoted})*+\n)*+')
+    return _compiled(rf'(?>(?:(?>(?:[^"\n]++|{quoted})*)\n)*)')
