@@ -21,6 +21,11 @@ class Stated(NamedTuple):
     is_labelled: bool = True
     """False where the file does not say which component is which, so that an option must."""
 
+    @property
+    def is_sequence(self) -> bool:
+        """Whether it is a first, second and third angle, about axes that the file leaves open."""
+        return self.kind == "euler" and not (self.is_labelled or self.order)
+
 
 class Link(NamedTuple):
     """How a track hangs in a skeleton whose rotations are each relative to the parent."""

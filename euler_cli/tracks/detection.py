@@ -29,7 +29,11 @@ class Detected(NamedTuple):
 
 def find_tracks(table: Table, options: TrackOptions) -> Detected:
     evidence = Evidence(table)
-    stated = [track for track in table.facts.tracks if options.kind in (None, track.kind)]
+    stated = [
+        track
+        for track in table.facts.tracks
+        if options.kind in (None, track.kind) and not track.is_sequence
+    ]
     if options.columns:
         found = Detected(_explicit(options, evidence), [], {})
     elif stated:
@@ -55,7 +59,12 @@ def _stated(stated: Sequence[Stated], options: TrackOptions, evidence: Evidence)
     table, notes = evidence.table, []
     tracks = [resolve_stated(track, options, evidence) for track in stated]
     if not table.facts.states_all_tracks:
-        claimed = {column for track in table.facts.tracks for column in track.columns}
+        claimed = {
+            column
+            for track in table.facts.tracks
+            if not track.is_sequence
+            for column in track.columns
+        }
         search = Search(options, evidence, claimed)
         search.take_sound_ones()
         further = [track for track in search.tracks() if not _is_original(track, tracks)]

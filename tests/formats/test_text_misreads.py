@@ -130,7 +130,6 @@ def test_a_second_of_bvh_keeps_its_last_frame(convert, frame_time, rows):
     assert len(convert(text, "--resample", 100, name="take.bvh").angles) == rows
 
 
-@pytest.mark.xfail(reason="Tracks read a stated, unlabelled triple by its letters.", strict=True)
 def test_nexus_joint_angles_are_first_second_and_third(convert):
     shank = from_angles("YXZ", [60, 5, 10]).as_rotvec(degrees=True)
     text = (

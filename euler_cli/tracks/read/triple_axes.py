@@ -94,6 +94,9 @@ def resolve_angles(candidate: Candidate, options: TrackOptions, evidence: Eviden
 
 def _axes(candidate: Candidate, order: Order, table: Table) -> tuple[str, Note | None]:
     """The axis of each of the candidate's numbers, and what to say if the names do not give it."""
+    columns = tuple(ref.column for ref in candidate.refs)
+    if any(stated.is_sequence and stated.columns == columns for stated in table.facts.tracks):
+        return order.axes, None
     if candidate.letters:
         return candidate.letters, None
     labels = column_labels(table, candidate.refs)

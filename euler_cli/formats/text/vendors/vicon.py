@@ -117,10 +117,12 @@ def _layout(head: Head, delimiter: str, section: _Titled) -> Layout:
     pairs = zip(bodies, axes.cells, strict=False)
     last = at + bool(units)
     # Model outputs have joint angles as X, Y, Z beside the segments' RX, RY, RZ.
-    has_joint_angles = any(
-        axis.lower() == "x" and angle_unit(unit)
-        for axis, unit in zip(axes.cells, units, strict=False)
-    )
+    # Their letters mean the first, second and third angle, whatever the axes are.
+    joint_angles = [
+        Stated(bodies[n], "euler", (n, n + 1, n + 2), units=angle_unit(unit), is_labelled=False)
+        for n, unit in enumerate(units)
+        if angle_unit(unit) and [cell.lower() for cell in axes.cells[n : n + 3]] == list("xyz")
+    ]
     return Layout(
         head.dialect(delimiter, section.rows[last + 1 :]),
         [f"{body}_{axis}" if body else axis for body, axis in pairs],
@@ -130,8 +132,8 @@ def _layout(head: Head, delimiter: str, section: _Titled) -> Layout:
         may_end_at=frozenset(n for n in range(1, len(bodies)) if bodies[n] != bodies[n - 1]),
         producer="Vicon",
         facts=Facts(
-            section.rotations,
-            states_all_tracks=not has_joint_angles,
+            [*section.rotations, *joint_angles],
+            states_all_tracks=not joint_angles,
             rate=number(section.rows[0].cells[0]),
         ),
     )
