@@ -63,7 +63,7 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
         needs = f"{purpose} needs {library} (the extra `{extra}`)"
         if isinstance(error, ModuleNotFoundError):
             raise EulerError(
-                f"{needs}, which is not installed.", f"Span: {install_command(extra, library)}"
+                f"{needs}, which is not installed.", f"Run: {install_command(extra, library)}"
             ) from error
         raise EulerError(
             f"{needs}, which is installed but does not load: {reason(error)}.",

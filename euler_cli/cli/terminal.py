@@ -15,7 +15,7 @@ from euler_cli.phrases import printable
 _DELAY_S = 1.0
 _STALL_S = 1.0
 # A command has an indented line to itself, or runs from "Span:" to the end of its line.
-_COMMAND = r"Span: .*"
+_COMMAND = r"Run: .*"
 # An option stays with the word after it, and with any further options and their words.
 _OPTIONS = r"""(?:[(]?--?[a-z][\w-]*(?: (?!--)(?:'[^']*'\S*|"[^"]*"\S*|\S+))?(?: (?=--)|\S*))+"""
 _UNBROKEN = re.compile(rf"( *)({_COMMAND}|\S*`[^`]*`\S*|{_OPTIONS}|\S+)")
