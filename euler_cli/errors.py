@@ -2,7 +2,9 @@
 
 import errno
 import importlib
+from collections.abc import Iterable, Mapping, Sequence
 from types import ModuleType
+from typing import Any, NamedTuple
 
 _LIBRARY_OF = {"yaml": "pyyaml"}
 # The loader, Python's threads and C++ report refused memory by these words and by no code.
@@ -23,6 +25,8 @@ class EulerError(Exception):
     """
 
     exit_code = 1
+    hints: Sequence["Hint"] = ()
+    """The ways on that are still to be tried, the best first."""
 
     def __init__(self, finding: str, remedy: str = "", settled_by: str = "") -> None:
         super().__init__(finding, remedy, settled_by)
@@ -32,6 +36,20 @@ class EulerError(Exception):
 
     def __str__(self) -> str:
         return f"{self.finding}\n{self.remedy}".rstrip()
+
+
+class Hint(NamedTuple):
+    """Options that might let a run go on, and the refusal that offers them."""
+
+    options: Mapping[str, Any]
+    """As fields of `TrackOptions`. Where the user must choose a value, any one stands for all."""
+    refusal: EulerError
+
+
+def offering(hints: Iterable[Hint], otherwise: EulerError) -> EulerError:
+    """A refusal that offers nothing until `checks.hints.tried` has found one of these to work."""
+    otherwise.hints = list(hints)
+    return otherwise
 
 
 class UsageError(EulerError):

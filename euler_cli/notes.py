@@ -22,6 +22,8 @@ class Note:
 
     text: str
     level: Level = Level.REMARK
+    is_of_one_motion: bool = False
+    """Whether it holds only if the rows are one body's motion, as advice on jumps does."""
 
     def __str__(self) -> str:
         return f"Warning: {self.text}" if self.level is Level.WARNING else self.text

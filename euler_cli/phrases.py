@@ -14,11 +14,14 @@ def shortened(text: str, most: int = 60) -> str:
     return text if len(text) <= most else text[: most - 3] + "..."
 
 
-def listed(names: Iterable[str], most: int = 12, separator: str = ", ") -> str:
-    """Names from a user's file, as many as a message can bear."""
+def listed(names: Iterable[str], most: int = 12, separator: str = ", ", width: int = 180) -> str:
+    """Names from a user's file: at `most` so many, and as many as fit in `width` characters."""
     every = list(names)
-    shown = separator.join(printable(shortened(name, 80)) for name in every[:most])
-    return shown if len(every) <= most else f"{shown} and {len(every) - most:,} more"
+    shown = [printable(shortened(name, 80)) for name in every[:most]]
+    while len(shown) > 1 and len(separator.join(shown)) > width:
+        shown.pop()
+    rest = len(every) - len(shown)
+    return separator.join(shown) + (f" and {rest:,} more" if rest else "")
 
 
 def printable(text: str) -> str:

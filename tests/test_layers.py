@@ -30,6 +30,7 @@ ROWS = [
     {"timing"},
     {"formats", "tracks"},
     {"options"},
+    {"checks"},
     {"motion"},
     {"convert"},
     {"report", "jobs", "api"},

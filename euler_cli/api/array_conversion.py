@@ -10,8 +10,6 @@ import pyarrow as pa
 from euler_cli.api.boundary import errors_reworded, options_of, texts_among, warn_of
 from euler_cli.api.kinds import frame_of, one_row
 from euler_cli.api.rotation_array import (
-    MATRIX_SHAPES,
-    WIDTHS,
     RotationArray,
     rotation_array,
     scipy_quaternions,
@@ -20,6 +18,7 @@ from euler_cli.api.wording import ArrayWording, FrameWording, Wording, joint_nam
 from euler_cli.convert.in_memory import Converted, HeldTable, convert_held
 from euler_cli.errors import EulerError, NoTrackError, UsageError
 from euler_cli.meaning.names import stated_axis
+from euler_cli.meaning.shapes import MATRIX_SHAPES, SIZES
 from euler_cli.notes import Note, refuse_warnings, warning
 from euler_cli.options.options import Options
 from euler_cli.rotation.types import Floats
@@ -107,7 +106,7 @@ def _of_table(held: HeldTable, options: Options, unfit: tuple[str, ...]) -> Floa
 def _by_names_else_whole(held: HeldTable, options: Options) -> Converted:
     """Where the names lead to no rotations, the columns are one rotation, as an array's are."""
     width, kind = held.cells.num_columns, options.input_kind
-    widths = WIDTHS[kind] if kind else (*WIDTHS["quat"], *WIDTHS["matrix"])
+    widths = SIZES[kind] if kind else (*SIZES["quat"], *SIZES["matrix"])
     if options.columns or width not in (1, *widths):
         return convert_held(held, options)
     whole = replace(options, columns=(f"1-{width}",))

@@ -16,12 +16,12 @@ from euler_cli.meaning import fit, shapes
 from euler_cli.notes import Note, warning
 from euler_cli.rotation.types import Floats
 
-WIDTHS, MATRIX_SHAPES = shapes.SIZES, shapes.MATRIX_SHAPES
 _EXPECTED = {
     "quat": "(n, 4) quaternions, or (frames, joints, 4)",
     "matrix": "(n, 3, 3), (n, 3, 4) or (n, 4, 4) matrices, or (frames, joints, 3, 3)",
     "rotvec": "(n, 3) rotation vectors, or (frames, joints, 3)",
     "euler": "(n, 3) angles, or (frames, joints, 3)",
+    "axis-angle": "(n, 4) axes, each followed by its angle, or (frames, joints, 4)",
     None: "(n, 4) quaternions or (n, 3, 3) matrices, with an axis of joints after n if need be",
 }
 _SCIPY = "scipy.spatial.transform"
@@ -76,7 +76,7 @@ def rotation_array(value: Any, kind: str | None, has_quat_order: bool) -> Rotati
     """`kind` is what the keywords say that the array holds, if they do."""
     numbers = _numbers(value.as_matrix() if is_instance(value, _SCIPY, "RigidTransform") else value)
     array, shape = RotationArray(numbers.filled(np.nan)), numbers.shape
-    if shape[-2:] in MATRIX_SHAPES and _holds_matrices(array, kind, has_quat_order):
+    if shape[-2:] in shapes.MATRIX_SHAPES and _holds_matrices(array, kind, has_quat_order):
         numbers = numbers.reshape(*shape[:-2], shape[-2] * shape[-1])
     _check_shape(numbers.shape, shape, kind)
     array.values = array.values.reshape(numbers.shape)
@@ -152,7 +152,7 @@ def _what_fits(values: Floats) -> tuple[bool, bool]:
 
 
 def _check_shape(flat: tuple[int, ...], given: tuple[int, ...], kind: str | None) -> None:
-    widths = WIDTHS[kind] if kind else (3, 4, 9, 12, 16)
+    widths = shapes.SIZES[kind] if kind else (3, 4, 9, 12, 16)
     if not 1 <= len(flat) <= 3 or flat[-1] not in widths or 0 in flat[1:]:
         raise UsageError(
             f"An array of shape {given} holds no rotations.", f"Pass {_EXPECTED[kind]}."

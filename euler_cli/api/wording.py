@@ -11,7 +11,7 @@ from euler_cli.options.spellings import flag
 from euler_cli.options.values import BEST, CHOICES, RANGES
 from euler_cli.phrases import printable
 from euler_cli.rotation.orders import parse_order
-from euler_cli.timing.clock import NO_COLUMN
+from euler_cli.timing.finding import NO_COLUMN
 
 KEYWORDS = {field.name: field for field in fields(Options)}
 _KEYWORD_OF = {flag(name): name for name in KEYWORDS}

@@ -175,3 +175,9 @@ def _bits(array: pa.Array, buffer: int) -> Bools:
         return np.zeros(len(array), bool)
     bits = np.unpackbits(np.frombuffer(array.buffers()[buffer], np.uint8), bitorder="little")
     return bits[array.offset : array.offset + len(array)].view(bool)
+
+
+def encoded(text: pa.Array) -> tuple[NDArray[np.int64], pa.Array]:
+    """A code for each cell, and the distinct values that the codes stand for."""
+    found = text.dictionary_encode()
+    return values_of(found.indices, np.int32).astype(np.int64), found.dictionary

@@ -95,6 +95,10 @@ class Table(ABC):
             self.samples.append(parse(Request()))
         return parse is not None
 
+    def limited_to(self, samples: list[Cells]) -> "Table":
+        """A table with the same columns and facts, but only these rows, to try options on."""
+        return _SampleTable(self, samples)
+
     def pending(self) -> Iterator[PendingCells]:
         self.samples = []
         while self._ahead:
@@ -107,3 +111,12 @@ class Table(ABC):
     def is_small(self) -> bool:
         """Whether threads would cost more than they save."""
         return self.source.is_small()
+
+
+class _SampleTable(Table):
+    def __init__(self, whole: Table, samples: list[Cells]) -> None:
+        super().__init__(whole.source, whole.format, whole.columns, whole.facts)
+        self.section, self.sections, self.samples = whole.section, whole.sections, list(samples)
+
+    def _cut(self) -> Iterator[PendingCells]:
+        return iter(())

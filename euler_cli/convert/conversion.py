@@ -10,10 +10,10 @@ import numpy as np
 import pyarrow as pa
 
 from euler_cli.cells.column import Column, Ref
+from euler_cli.checks.axes import AxesCheck
 from euler_cli.convert import output_format
 from euler_cli.convert.bvh_output import check_skeleton, moves_skeleton
 from euler_cli.convert.columns import Origin, Value, ValueKind, arrange
-from euler_cli.convert.frame_notes import frame_notes
 from euler_cli.convert.quantity_choice import quantity_for
 from euler_cli.convert.summary import Detail, Summary
 from euler_cli.errors import EulerError, reason
@@ -105,9 +105,11 @@ class Conversion:
         self.arrangement = arranged = arrange(
             recording, self._quantity, format_name, kind.nests(table)
         )
+        written = recording.selection.names
+        axes = AxesCheck(table, recording.tracks, written, options, arranged.origins)
         self._notes = [
             *arranged.notes,
-            *frame_notes(recording, arranged),
+            *axes.notes(),
             *idle_options(options, table.format, format_name),
         ]
         plan = OutputPlan(
@@ -202,7 +204,7 @@ class Conversion:
 
     def _summary(self) -> Summary:
         recording = self._recording
-        notes = [*recording.notes(), *self._notes]
+        notes = [*recording.notes(self._quantity.notes()), *self._notes]
         if self._late:
             notes.append(
                 warning(
@@ -218,7 +220,7 @@ class Conversion:
             recording.invalid,
             recording.read_as(),
             str(self._quantity),
-            (*self._quantity.notes(), *notes),
+            tuple(notes),
         )
 
 

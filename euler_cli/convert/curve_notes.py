@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from math import degrees, radians
 
 import numpy as np
@@ -79,6 +80,7 @@ class CurveNotes:
                 found.append(_flip_note(flip_count, longest))
         if swings:
             found.append(self._swing_note(swings))
+        found = [replace(note, is_of_one_motion=True) for note in found]
         if self._misses:
             error, place = self._worst_miss
             found.append(

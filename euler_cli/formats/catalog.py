@@ -88,7 +88,7 @@ FORMATS = {
         _ROS,
         signature=rb"SQLite format 3\0|" + BAG_METADATA,
     ),
-    "mcap": Format((".mcap",), "ROS 1 or 2 messages; needs rosbags", _ROS, signature=rb"\x89MCAP"),
+    "mcap": Format((".mcap",), "ROS or JSON messages; needs rosbags", _ROS, signature=rb"\x89MCAP"),
     "ulog": Format(
         (".ulg",), "PX4; needs pyulog", "ulog:open_ulog", signature=rb"ULog\x01\x12\x35"
     ),

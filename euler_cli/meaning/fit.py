@@ -31,6 +31,12 @@ _STEADY = 1.1
 _MOST_SKEW = 0.2
 _FEW_ROWS = 10
 _MOST_ERROR_IN_FEW_ROWS = 0.01
+# A filter that normalises by a quick inverse square root misses unit length by up to this.
+_MOST_ERROR_OF_A_FILTER = 3e-3
+# Sensors that send whole numbers scale a quaternion by a power of 2 or of 10.
+_USUAL_SCALES = np.array([*(2.0 ** np.arange(33)), *(10.0 ** np.arange(10))])
+# No angle is written larger than this, in degrees, unless it is wound up.
+_LARGEST_ANGLE = 720
 # Where only a width suggests rotations, at most one row in so many may be none.
 _ROWS_PER_STRAY = 10
 _BORDER_ERROR = 1e-4
@@ -129,14 +135,51 @@ def graded_quaternions(values: Floats) -> list[Span]:
 
 
 def fits_by_chance(span: Span, values: Floats) -> bool:
-    """Whether four numbers fit loosely in a few rows, or are a direction and a small number."""
+    """Whether four numbers fit worse than rounding explains, or are a direction and a small one."""
     if span.size != 4:
         return False
+    own = values[span.start : span.start + 4]
     if values.shape[-1] < _FEW_ROWS:
         return span.error > _MOST_ERROR_IN_FEW_ROWS
     with np.errstate(all="ignore"):
-        errors = [np.abs(length(values[n : n + 3]) - 1) for n in (span.start, span.start + 1)]
-    return any(Span(0, 3, float(np.nanmean(error))).beats(span) for error in errors)
+        errors = [np.abs(length(own[n : n + 3]) - 1) for n in (0, 1)]
+        usual = float(np.nanmedian(np.abs(length(own[:, own.any(axis=0)]) - 1)))
+    is_direction = any(Span(0, 3, float(np.nanmean(error))).beats(span) for error in errors)
+    return is_direction or usual > max(_MOST_ERROR_OF_A_FILTER, _last_digit(own))
+
+
+def are_directions(triples: Floats, may_be_whole: bool) -> bool:
+    """Whether all these have length 1, but for rounding. With `may_be_whole`, 0, 0, 1 counts."""
+    if is_trivial(triples):
+        return may_be_whole and bool((length(triples) == 1).all())
+    with np.errstate(all="ignore"):
+        return bool(
+            np.abs(length(triples) - 1).max() <= min(max(_last_digit(triples), _ROUNDING), 0.01)
+        )
+
+
+def are_axis_and_angle(values: Floats) -> bool:
+    """Whether the first three of four numbers are plainly nearer to length 1 than all four are."""
+    with np.errstate(all="ignore"):
+        of_three, of_four = (np.abs(length(part) - 1).max() for part in (values[:3], values))
+    return bool(np.ptp(values[3]) > 0 and Span(0, 3, of_three).beats(Span(0, 4, of_four)))
+
+
+def are_one_large_number(quaternions: Floats) -> bool:
+    """Whether one number makes nearly all their length, which is no scale that sensors use.
+
+    Normalised, they would be the same pose whatever the other three were.
+    """
+    with np.errstate(all="ignore"):
+        lengths = length(quaternions[:, np.nan_to_num(quaternions).any(axis=0)])
+        shares = np.abs(quaternions).max(axis=0)[np.nan_to_num(quaternions).any(axis=0)] / lengths
+        is_usual = are_unit(lengths[None, :, None] / _USUAL_SCALES).any(axis=1)
+    return bool(len(lengths) and (shares > 1 - _ROUNDING).all() and not is_usual.all())
+
+
+def are_beyond_angles(values: Floats) -> bool:
+    """Whether any of these numbers is too large for an angle, as positions in mm are."""
+    return bool((np.abs(values) > _LARGEST_ANGLE).any())
 
 
 def fills_row(values: Floats, size: int) -> bool:
@@ -251,3 +294,10 @@ def _checked(values: Floats) -> validation.Checked:
 def _are_valid(checked: validation.Checked) -> Bools:
     first_numbers = checked.values[(0,) * (checked.values.ndim - checked.faults.ndim)]
     return np.asarray(~np.isnan(first_numbers))
+
+
+def _last_digit(values: Floats) -> float:
+    """The worth of the last decimal that these numbers have, if they have at most four."""
+    known = values[np.abs(values) < _LARGEST_ANGLE]
+    decimals = (n for n in range(5) if np.allclose(known, known.round(n), rtol=0, atol=1e-7))
+    return 10.0 ** -next(decimals, 9)

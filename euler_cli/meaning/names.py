@@ -110,7 +110,10 @@ def names_measurement(label: str, unit: str) -> bool:
 def rotation_sizes(name: str) -> frozenset[int]:
     """How many numbers a rotation under this key may have. Empty if it names no rotation."""
     said = words(name)
-    if said & (vocabulary.ROTATION | vocabulary.ROTVEC | {"euler", "rpy"}):
+    if said & (vocabulary.ROTATION | vocabulary.ROTVEC | {"euler", "rpy"}) or said >= {
+        "axis",
+        "angle",
+    }:
         return _POSE_SIZES | {3}
     poses = vocabulary.ANY_ROTATION | (vocabulary.MATRIX - {"mat", "matrix"}) | {"q", "r"}
     if said & poses or any(word.startswith(("quat", "orient", "transform")) for word in said):
@@ -166,6 +169,14 @@ def mentions_attitude(fields: str) -> bool:
 def names_counter(label: str) -> bool:
     """Whether a column's name says that it counts the rows."""
     return bool(re.search(_COUNTER_IN_TEXT, label))
+
+
+def names_angle_of(label: str, axis_stem: str) -> bool:
+    """Whether a column is the angle that goes with an axis, as rot_angle does with rot_x."""
+    said = frozenset(word for word in words(label) if not angle_unit(word))
+    own = said & vocabulary.ANGLE
+    is_axis = words(axis_stem) & (vocabulary.ROTATION | {"axis"})
+    return bool(own and is_axis) and said - own <= words(axis_stem) | vocabulary.ROTATION
 
 
 def is_secondary(name: str) -> bool:

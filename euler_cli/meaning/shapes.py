@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 Places = NDArray[np.intp]
 MATRIX_SIZES = (9, 12, 16)
 MATRIX_SHAPES = ((3, 3), (3, 4), (4, 4))
-SIZES = {"quat": (4,), "matrix": MATRIX_SIZES, "rotvec": (3,), "euler": (3,)}
+SIZES = {"quat": (4,), "matrix": MATRIX_SIZES, "rotvec": (3,), "euler": (3,), "axis-angle": (4,)}
 """How many numbers each kind of rotation may have."""
 
 

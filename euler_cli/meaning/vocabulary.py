@@ -13,10 +13,13 @@ ROTATION = _set_of("rot rots rotation rotations orientation orientations ori ori
 ROTATION_MATRIX = _set_of("dcm rotm rotmat rotmats rmat")
 MATRIX = _set_of("mat matrix transform transforms transformation pose extrinsic extrinsics")
 EULER = _set_of("euler eul angle angles rpy ypr")
+ANGLE = _set_of("angle theta")
 ROTVEC = _set_of("rotvec rvec helical")
 JOINT_VECTORS = _set_of("pose poses fullpose theta thetas rotvecs rvecs aa")
 """What body models such as SMPL call the rotation vectors of their joints."""
 ANY_ROTATION = QUATERNION | ROTATION | ROTATION_MATRIX
+IN_AXES = ANY_ROTATION | ROTVEC | _set_of("euler eul rpy ypr roll pitch yaw")
+"""Numbers so named change with the axes. Those of an "angle" may be a joint's, and need not."""
 SEVERAL_QUATERNIONS = QUATERNION | _set_of("rotations orientations")
 """These make 12 or 16 numbers several quaternions, and no matrix."""
 
@@ -35,6 +38,7 @@ OTHER_MATRIX = _set_of(
 )
 """Matrices that can be exactly the identity, so that only their names tell."""
 INERTIAL = _set_of("gyro gyroscope accel accelerometer magnetometer")
+POSE_OF_SIX = _set_of("pose coords coordinates state")
 TOOL = _set_of("tcp tool ee eef effector flange cartesian")
 """A robot's tool has a pose of six numbers, of which the first three are a position."""
 SECONDARY = CORRECTION | _set_of(
@@ -48,6 +52,7 @@ POSITION = _set_of(
     "pos position positions translation translations trans transl tvec tvecs location loc origin "
     "center centre xyz t p"
 )
+VELOCITY = _set_of("v vel velocity velocities")
 SENSED = INERTIAL | _set_of(
     "acc acceleration gravity grav gyr mag magn magnetic vel velocity pos position trans "
     "translation temp temperature"
@@ -69,6 +74,7 @@ DURATION = _set_of(
 )
 """These make a time say how long, and not when."""
 COUNT = _set_of("frame frames counter index idx sample packet seq")
+PACKET_COUNT = _set_of("packet counter")
 NO_COUNT = _set_of("header child tracker rate")
 """Beside these, a frame is a coordinate frame or a setting."""
 

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from euler_cli.cells.cells import Cells
 from euler_cli.rotation.algebra.rotations import Rotations
 from euler_cli.rotation.types import Floats, Ints
-from euler_cli.tracks.read.decoding import Decoded
 
 _Value = TypeVar("_Value", np.float64, np.int64)
 
@@ -71,15 +70,6 @@ class Batch(NamedTuple):
 
     def without_places(self) -> "Batch":
         return self._replace(cells=self.cells.without_places())
-
-
-class AsRead(NamedTuple):
-    """The rows of a batch before any step, for those who check the file and change nothing."""
-
-    cells: Cells
-    decoded: Decoded
-    times: Floats | None
-    groups: Ints | None
 
 
 def rows_by_group(groups: Ints | None, rows: int) -> list[tuple[int, Ints]]:

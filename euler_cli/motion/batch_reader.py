@@ -7,8 +7,9 @@ import numpy as np
 
 from euler_cli.cells.cells import PendingCells, Request
 from euler_cli.cells.column import CellKind
+from euler_cli.checks.as_read import AsRead
 from euler_cli.errors import EulerError
-from euler_cli.motion.batch import AsRead, Batch
+from euler_cli.motion.batch import Batch
 from euler_cli.motion.context import Context
 from euler_cli.motion.positions import read_positions
 from euler_cli.rotation.types import Floats

@@ -18,7 +18,8 @@ from euler_cli.notes import Note
 from euler_cli.options.options import Options
 from euler_cli.phrases import printable
 from euler_cli.rotation.types import Floats
-from euler_cli.timing.clock import Clock, find_clock
+from euler_cli.timing.clock import Clock
+from euler_cli.timing.finding import find_clock
 from euler_cli.tracks.track import Track
 
 

@@ -3,7 +3,6 @@
 import threading
 
 import numpy as np
-import pyarrow as pa
 
 from euler_cli.cells import arrays
 from euler_cli.cells.cells import Cells
@@ -23,7 +22,7 @@ class Groups:
 
     def of(self, cells: Cells) -> Ints:
         """The number of each row's group."""
-        codes, values = encoded(as_text(cells.arrays[self.index], self.column.kind))
+        codes, values = arrays.encoded(as_text(cells.arrays[self.index], self.column.kind))
         known = self.numbers
         with self._lock:
             numbers = [known.setdefault(value, len(known)) for value in values.to_pylist()]
@@ -36,12 +35,6 @@ class Groups:
 
     def name_of(self, number: int) -> str:
         return self.names()[number]
-
-
-def encoded(text: pa.Array) -> tuple[Ints, pa.Array]:
-    """A code for each cell, and the distinct values that the codes stand for."""
-    found = text.dictionary_encode()
-    return arrays.values_of(found.indices, np.int32).astype(np.int64), found.dictionary
 
 
 def earlier_alike(numbers: Ints) -> Ints:

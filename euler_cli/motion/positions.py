@@ -18,6 +18,7 @@ from euler_cli.tracks.evidence import Evidence
 from euler_cli.tracks.find.explicit import column_refs
 from euler_cli.tracks.find.positions import named_positions, position_of
 from euler_cli.tracks.track import Track
+from euler_cli.tracks.wording import spelled
 
 _OPTION = "--position-columns"
 
@@ -48,17 +49,6 @@ def positions_of(
     if lacking:
         notes.append(Note(f"No position for {listed(lacking, 6)}."))
     return taken, notes
-
-
-def spelled(refs: Sequence[Ref], table: Table) -> str:
-    """Columns as --position-columns takes them."""
-    names = [table.columns[ref.column].name for ref in refs]
-    if refs[0].size == len(refs):
-        return names[0]
-    return ",".join(
-        f"{name}[{ref.element}]" if ref.size > 1 else name
-        for name, ref in zip(names, refs, strict=True)
-    )
 
 
 def read_positions(

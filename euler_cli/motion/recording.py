@@ -3,26 +3,28 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
-from euler_cli.cells.cells import PendingCells
+from euler_cli.cells.cells import PendingCells, Request
 from euler_cli.cells.table import Table
+from euler_cli.checks.all_checks import Checks, track_options
+from euler_cli.checks.as_read import AsRead
+from euler_cli.checks.axes import local_as_world
 from euler_cli.errors import EulerError
-from euler_cli.motion.batch import AsRead, Batch
+from euler_cli.motion.batch import Batch
 from euler_cli.motion.batch_reader import BatchReader, first_fault
 from euler_cli.motion.context import Context
 from euler_cli.motion.groups import Groups
-from euler_cli.motion.long_table import LongTable
 from euler_cli.motion.selection import Selection, select
 from euler_cli.motion.steps.base import RowStep, Step
-from euler_cli.notes import Note, warning
+from euler_cli.notes import Note
 from euler_cli.options.options import Options
-from euler_cli.phrases import counted, listed
+from euler_cli.phrases import listed
 from euler_cli.progress import Progress
 from euler_cli.rotation.types import Floats
 from euler_cli.threads import Stages, Workers, unchanged, usable_cores
 from euler_cli.timing.clock import Clock
+from euler_cli.timing.following import ClockFollower
 from euler_cli.tracks.detection import find_tracks
-from euler_cli.tracks.track import TrackOptions
-from euler_cli.tracks.watch import Watch
+from euler_cli.tracks.evidence import Evidence
 
 Prepared = TypeVar("Prepared")
 Followed = TypeVar("Followed")
@@ -30,10 +32,6 @@ Out = TypeVar("Out")
 Value = TypeVar("Value")
 Watcher = Callable[[AsRead], None]
 _Piece = tuple[int, PendingCells]
-_LOCAL_TAKEN_AS_GLOBAL = warning(
-    "The file says that its rotations are local, each relative to its parent, but they were "
-    "taken as rotations in the world. Export it in global coordinates."
-)
 
 
 class Recording:
@@ -43,7 +41,10 @@ class Recording:
         self.table = table
         self.options = options
         self.name = table.source.name
-        self.tracks, self.detection_notes, titles = find_tracks(table, _track_options(options))
+        try:
+            self.tracks, self.detection_notes, titles = find_tracks(table, track_options(options))
+        except EulerError as error:
+            raise self.with_hint(error) from None
         table.rename_columns(titles)
         # The skeleton links the file's own tracks, and not those that the user has made.
         links = {} if options.columns else table.facts.links
@@ -53,15 +54,14 @@ class Recording:
             if track.doubt and not lenient:
                 raise track.doubt
         self.context = Context(table, options, self.tracks, selection, self.groups, links)
-        self.long_table = LongTable(table, self.tracks)
-        """Watches only where a history would mix bodies, or `stream` is asked to find them."""
+        self.checks: Checks | None = None
+        """Those of the last stream."""
         self.lock_margins: Floats | None = None
         """For --order best: how near each three-axis order brings each written track to lock."""
         self.rows_read = 0
         self._stops_at_invalid = not lenient and options.on_invalid == "error"
         self._reader: BatchReader | None = None
-        self._watch: Watch | None = None
-        self._mixes_bodies = False
+        self._follows_rows = False
 
     @property
     def selection(self) -> Selection:
@@ -100,33 +100,45 @@ class Recording:
         *,
         kept: Iterable[int] = (),
         timed: bool = False,
-        finds_bodies: bool = False,
+        follows_rows: bool = False,
         watchers: Sequence[Watcher] = (),
         progress: Progress | None = None,
     ) -> Iterator[Out]:
         """Take each batch through the steps, and then through the caller's `stages`.
 
         The `kept` columns come along in its cells, and with `timed` it has the times of the
-        clock's columns. The `watchers` see the rows as they were read, in order.
+        clock's columns. The `watchers` see the rows as they were read, in order. `follows_rows`
+        says that the caller takes the rows for one motion.
         """
         steps = self._steps()
         timed = timed or any(step.needs_times for step in steps)
         clock = self.clock if timed and self.clock.columns else None
+        follower = ClockFollower(clock) if clock else None
         has_history = self.options.smooth or any(step.mixes_rows for step in steps)
-        self._mixes_bodies = has_history and not self.groups
-        watched_columns: set[int] = set()
-        if self._mixes_bodies or (finds_bodies and not self.groups):
-            watchers, watched_columns = [*watchers, self.long_table.see], self.long_table.columns
-        reader = self._reader = BatchReader(
-            self.context, frozenset(kept), watched_columns, clock, self._stops_at_invalid
+        self._follows_rows = follows_rows or has_history
+        kept = frozenset(kept)
+        checks = self.checks = Checks(
+            self.table,
+            self.tracks,
+            self.selection.read,
+            self.options,
+            self.clock if self.options.needs_seconds or self.options.lowpass else None,
+            is_grouped=self.groups is not None,
+            at_hand=None if self._follows_rows else kept,
         )
-        watch = self._watch = Watch(self.table, self.selection.read, self.options.normalize)
+        reader = self._reader = BatchReader(
+            self.context, kept, checks.columns, clock, self._stops_at_invalid
+        )
         pieces = enumerate(self.table.pending())
         leading, later = _split_at_first_history(steps)
 
         def changed(piece: _Piece) -> tuple[AsRead, Batch] | None:
             number, parse = piece
-            if (found := reader.read(parse, is_first=number == 0)) is None:
+            try:
+                found = reader.read(parse, is_first=number == 0)
+            except EulerError as error:
+                raise self.with_hint(error, parse) from None
+            if found is None:
                 return None
             as_read, batch = found
             for step in leading:
@@ -136,7 +148,9 @@ class Recording:
         def watched(pair: tuple[AsRead, Value]) -> Value:
             as_read, value = pair
             self.rows_read += as_read.cells.rows
-            watch.see(as_read.decoded, as_read.cells, as_read.groups)
+            if follower and as_read.times is not None:
+                follower.follow(as_read.times, as_read.groups)
+            checks.see(as_read)
             for watcher in watchers:
                 watcher(as_read)
             if progress:
@@ -171,24 +185,36 @@ class Recording:
         notes = [*table.source.notes, *table.notes, *self.detection_notes]
         if self.options.section is None and (note := section_note(table)):
             notes.insert(0, note)
-        options = self.options
-        speaks_of_world = options.joints or options.calibrates or len(set(options.frames)) > 1
-        if table.facts.has_local_rotations and not self.context.links and speaks_of_world:
-            notes.append(_LOCAL_TAKEN_AS_GLOBAL)
+        notes += local_as_world(table, self.options, has_skeleton=bool(self.context.links))
         return [*notes, *(note for track in self.selection.read for note in track.notes)]
 
-    def notes(self) -> list[Note]:
-        """Everything that was assumed or noticed, each said once. The stream must have ended."""
-        notes = self.opening_notes()
-        if self._reader and self._reader.skipped_lines:
-            lines = counted(self._reader.skipped_lines, "line")
-            notes.append(Note(f"Skipped {lines} that held no row."))
-        notes += self._watch.notes() if self._watch else []
-        notes += self.long_table.notes() if self._mixes_bodies else []
+    def notes(self, leading: Iterable[Note] = ()) -> list[Note]:
+        """Everything that was assumed or noticed, each said once. The stream must have ended.
+
+        The caller's own notes go first, but none that takes several bodies for one.
+        """
+        notes = [note for note in leading if not (note.is_of_one_motion and self.body_column)]
+        notes += self.opening_notes()
+        if self.checks and self._reader:
+            notes += self.checks.notes(self._reader.skipped_lines, self._follows_rows)
         return list(dict.fromkeys([*notes, *self.context.notes]))
 
     def first_fault(self, as_read: AsRead, is_first: bool = False) -> EulerError:
-        return first_fault(self.context, as_read, is_first)
+        return self.with_hint(first_fault(self.context, as_read, is_first))
+
+    def with_hint(self, error: EulerError, parse: PendingCells | None = None) -> EulerError:
+        """The refusal with the first of its hints that works on these rows, or the first rows."""
+        if not error.hints:
+            return error
+        from euler_cli.checks.hints import tried
+
+        sample = [parse(Request())] if parse else list(Evidence(self.table).samples())
+        return tried(error, self.table, sample, track_options(self.options))
+
+    @property
+    def body_column(self) -> str | None:
+        """The column that tells apart bodies which were taken for one, once a stream has ended."""
+        return self.checks.body_column if self.checks else None
 
     def _steps(self) -> list[Step]:
         selection = self.selection
@@ -234,16 +260,3 @@ def _groups(table: Table, options: Options) -> Groups | None:
     wanted = options.group_by
     index = table.facts.body_column if wanted is None else table.find_column(wanted, "--group-by")
     return None if index is None else Groups(index, table.columns[index])
-
-
-def _track_options(options: Options) -> TrackOptions:
-    return TrackOptions(
-        options.input_kind,
-        options.columns,
-        options.quat_order,
-        options.matrix_layout,
-        options.from_order,
-        options.from_units,
-        options.normalize,
-        is_selective=bool(options.track),
-    )

@@ -30,10 +30,28 @@ def is_time(column: Column) -> bool:
 
 def is_time_or_frame(column: Column) -> bool:
     """Whether a column holds times, or counts the rows."""
-    said = words(column.label)
     # An unnamed column is a data frame's index.
-    is_count = bool(said & vocabulary.COUNT) and not said & vocabulary.NO_COUNT
-    return is_time(column) or (not column.hidden and (is_count or not column.label))
+    return is_time(column) or is_count(column) or not (column.hidden or column.label)
+
+
+def is_count(column: Column) -> bool:
+    """Whether its name says that it numbers the frames, the samples or the packets."""
+    said = words(column.label)
+    return not column.hidden and bool(said & vocabulary.COUNT) and not said & vocabulary.NO_COUNT
+
+
+def is_packet_counter(column: Column) -> bool:
+    """Whether it is a sensor's own count of what it has sent, in which a hole is a lost packet."""
+    said = words(column.label)
+    return bool(said & vocabulary.PACKET_COUNT) and said <= vocabulary.PACKET_COUNT | {
+        "sample",
+        "number",
+    }
+
+
+def is_sample_time_fine(column: Column) -> bool:
+    """Whether it is the clock of an Xsens or Movella sensor."""
+    return words(column.label) >= {"sample", "time", "fine"}
 
 
 def may_name_clock(name: str) -> bool:

@@ -19,6 +19,7 @@ NO_DAYS = "0 days "
 """How pandas starts a time since the start."""
 TIME_OF_DAY = rf"(?:{NO_DAYS})?(\d?\d:\d\d:\d\d(?:\.\d{{1,9}})?)"
 DAY_S = 86_400
+_DATE = r"^\d{4}-\d\d-\d\d(?:[T ][-+:.\dZ]+)?$"
 
 
 def counts_in(cells: Cells, index: int, column: Column, origin: int) -> Floats:
@@ -43,6 +44,7 @@ def _less(whole: pa.Array, origin: int) -> Floats:
 
 
 def unit_of_dates(example: pa.Array, column: Column) -> Fraction | None:
+    """The seconds in one count of a column of dates; None if this cell of it is no date."""
     kind = arrays.plain(example).type
     if pa.types.is_temporal(kind):
         days_or_ms = Fraction(DAY_S) if kind.bit_width == 32 else SECONDS_IN["ms"]
@@ -53,12 +55,27 @@ def unit_of_dates(example: pa.Array, column: Column) -> Fraction | None:
 
 
 def _dates(text: pa.Array) -> pa.Array | None:
-    # ISO 8601, the 2023/03/06/02:25:06.5 of ROS, or a time of day alone.
+    """These cells as dates, with a null for each that is none; None if no cell is a date.
+
+    They may be ISO 8601, with a space before the zone too, the 2023/03/06/02:25:06.5 of ROS,
+    or a time of day alone.
+    """
     text = pc.replace_substring_regex(text, f"^{TIME_OF_DAY}$", r"1970-01-01 \1")
     text = pc.replace_substring_regex(text, r" (\d:)", r" 0\1")
     text = pc.replace_substring_regex(text, r"^(\d{4})/(\d\d)/(\d\d)[/ ]", r"\1-\2-\3 ")
-    text = arrays.nulled(text, pc.invert(arrays.matches(text, r"^\d{4}-")))
+    text = pc.replace_substring_regex(text, r" (?:([-+]\d\d:?\d\d)|UTC)$", r"\1Z")
+    text = pc.replace_substring_regex(text, r"([-+]\d\d:?\d\d)Z$", r"\1")
+    text = arrays.nulled(text, pc.invert(arrays.matches(text, _DATE)))
+    dates = _valid_dates(text)
+    return dates if dates.null_count < len(dates) else None
+
+
+def _valid_dates(text: pa.Array) -> pa.Array:
+    """Arrow refuses a whole array for one bad cell, so the bad ones are found by halving it."""
     for kind in (pa.timestamp("ns"), pa.timestamp("ns", "UTC")):
         with suppress(pa.ArrowInvalid):
-            return text.cast(kind) if text.null_count < len(text) else None
-    return None
+            return text.cast(kind).view(pa.timestamp("ns"))
+    if len(text) == 1:
+        return pa.nulls(1, pa.timestamp("ns"))
+    half = len(text) // 2
+    return pa.concat_arrays([_valid_dates(text[:half]), _valid_dates(text[half:])])

@@ -23,7 +23,7 @@ _MICROSECOND = SECONDS_IN["us"]
 
 def with_times(cells: Cells, seconds: Floats, clock: Clock, rate: float) -> Cells:
     """The cells with `seconds`, from the clock's origin, in those of its columns that they have."""
-    if cells.arrays.keys().isdisjoint(clock.indices):
+    if clock.is_packet_counter or cells.arrays.keys().isdisjoint(clock.indices):
         return cells
     first = clock.columns[0]
     if len(clock.columns) > 1:
@@ -39,7 +39,7 @@ def with_times(cells: Cells, seconds: Floats, clock: Clock, rate: float) -> Cell
 
 
 def _parts(seconds: Floats, clock: Clock, rate: float) -> list[pa.Array]:
-    """Every column but the last holds whole units, and the last what is left."""
+    """The times split over their columns: whole units in all but the last, which has the rest."""
     *larger, last = clock.columns
     tick_s = min(part_unit(last), _MICROSECOND)
     ticks = _rounded(seconds * int(1 / tick_s))
@@ -58,6 +58,8 @@ def _parts(seconds: Floats, clock: Clock, rate: float) -> list[pa.Array]:
 def _numbers(seconds: Floats, clock: Clock, rate: float) -> pa.Array:
     column, counts = clock.columns[0], seconds / float(clock.unit_s)
     decimals = _decimals(clock, rate)
+    if clock.wraps_at:
+        counts = (counts + clock.origin) % clock.wraps_at - clock.origin
     if column.kind is CellKind.TYPED and pa.types.is_floating(column.arrow_field.type):
         return arrays.from_numpy(counts + clock.origin)
     if not decimals:
@@ -73,7 +75,7 @@ def _numbers(seconds: Floats, clock: Clock, rate: float) -> pa.Array:
 
 
 def _decimals(clock: Clock, rate: float) -> int:
-    """None where whole numbers stay whole. Otherwise enough for microseconds, or finer steps."""
+    """How many to print: none if whole numbers stay whole, else enough for µs or finer steps."""
     if clock.is_whole and _is_whole_step(clock.unit_s, rate):
         return 0
     finest = min(float(_MICROSECOND), 1e-3 / rate)
@@ -86,7 +88,7 @@ def _is_whole_step(unit_s: Fraction, rate: float) -> bool:
 
 
 def _temporal(seconds: Floats, clock: Clock, rate: float) -> pa.Array:
-    """A type too coarse for the new steps gives way to microseconds."""
+    """The times as Arrow's dates or durations; in µs if their type is too coarse for the steps."""
     kind, unit_s = clock.columns[0].arrow_field.type, clock.unit_s
     is_coarse = unit_s > _MICROSECOND and not _is_whole_step(unit_s, rate)
     if is_coarse or kind.bit_width == 32:

@@ -9,11 +9,13 @@ from euler_cli.notes import Note
 from euler_cli.rotation.orders import Order
 
 TRIPLES = ("euler", "rotvec")
+WITH_UNITS = (*TRIPLES, "axis-angle")
 KIND_NAMES = {
     "quat": "quaternion",
     "matrix": "matrix",
     "rotvec": "rotation vector",
     "euler": "Euler angles",
+    "axis-angle": "axis and angle",
 }
 
 
@@ -93,7 +95,7 @@ class Track(NamedTuple):
     name: str
     kind: str
     refs: tuple[Ref, ...]
-    """As wxyz, as a 3x3 row by row, as xyz, or as `order` has them.
+    """As wxyz, as a 3x3 row by row, as xyz, as xyz and an angle, or as `order` has them.
 
     A quaternion may have x, y and z alone, and then its w is the positive root.
     """
@@ -117,6 +119,8 @@ class Track(NamedTuple):
     """Which of quat_order and matrix_layout it was read by, or agrees with."""
     is_named: bool = False
     """Names or the file's header say that it is a rotation, whatever its values."""
+    is_lettered: bool = False
+    """The file gives each of its numbers a letter."""
     doubt: EulerError | None = None
     """What must be settled before it may be converted."""
     lacks: str = ""
@@ -129,6 +133,6 @@ class Track(NamedTuple):
 
     @property
     def parsed_refs(self) -> tuple[Ref, ...]:
-        """The numbers that `decode` and `Watch` need from every batch."""
+        """The numbers that `decode` and the checks need from every batch."""
         watched = self.translation if self.is_layout_assumed else ()
         return (*self.refs, *self.border, *watched)

@@ -38,3 +38,14 @@ def column_labels(table: Table, refs: Sequence[Ref]) -> list[str]:
     if not table.facts.has_header or refs[0].size > 1:
         return []
     return [table.columns[ref.column].label for ref in refs]
+
+
+def spelled(refs: Sequence[Ref], table: Table) -> str:
+    """Columns as --position-columns takes them."""
+    names = [table.columns[ref.column].name for ref in refs]
+    if refs[0].size == len(refs):
+        return names[0]
+    return ",".join(
+        f"{name}[{ref.element}]" if ref.size > 1 else name
+        for name, ref in zip(names, refs, strict=True)
+    )

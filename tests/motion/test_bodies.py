@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from euler_cli.motion import long_table
+from euler_cli.checks import bodies
 from tests.support import close, lines, wander, wxyz
 
 ROWS = 40
@@ -79,7 +79,7 @@ def test_one_body_with_a_label_is_left_alone(convert, name, values, times):
 def test_a_second_body_whose_clock_starts_again(
     convert, block_bytes, monkeypatch, most_rows, start, warns
 ):
-    monkeypatch.setattr(long_table, "_MOST_ROWS", most_rows)
+    monkeypatch.setattr(bodies, "_MOST_ROWS", most_rows)
     rows = [["A", n / 100, *FIRST[n]] for n in FRAMES]
     rows += [["B", start + n / 100, *SECOND[n]] for n in FRAMES]
     for size in (1 << 20, 500):

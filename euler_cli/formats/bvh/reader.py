@@ -33,7 +33,6 @@ _TIME_DECIMALS = 6
 class BvhTable(DelimitedTable):
     def __init__(self, source: Source, options: ReadOptions) -> None:
         self.hierarchy = hierarchy = _read_hierarchy(source, options)
-        self._frame_time = _frame_time(hierarchy)
         names = unique_names(joint.name for joint in hierarchy.joints)
         labels: list[str | None] = []
         stated, partial_joints = [], []
@@ -52,7 +51,7 @@ class BvhTable(DelimitedTable):
         self.format = "bvh"
         self.facts = Facts(
             stated,
-            rate=1 / self._frame_time if self._frame_time else None,
+            rate=1 / _frame_time(hierarchy) if hierarchy.frame_time else None,
             clock_column=0,
             has_local_rotations=True,
             links={name: _link(joint, name_of) for joint, name in name_of.items() if joint.order},
@@ -90,7 +89,7 @@ class BvhTable(DelimitedTable):
         cells = self.parser.parse(
             block, Request(wanted, frozenset(n - 1 for n in request.numeric if n))
         )
-        times = np.arange(first, first + cells.rows, dtype=np.float64) * self._frame_time
+        times = np.arange(first, first + cells.rows, dtype=np.float64) * self.hierarchy.frame_time
         printed = print_numbers(times, _TIME_DECIMALS)
         # The time column stands before the channels, so each of those moves up by one.
         cells.arrays = {0: printed, **{index + 1: array for index, array in cells.arrays.items()}}

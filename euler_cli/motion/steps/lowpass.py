@@ -11,13 +11,13 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
+from euler_cli.checks.steps import shortfall_warnings
 from euler_cli.errors import EulerError, require
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.context import Context
 from euler_cli.motion.holding.spool import Bundle, Spool
 from euler_cli.motion.holding.waiting import Waiting
 from euler_cli.motion.steps.base import HistoryStep
-from euler_cli.motion.steps.shortfall import shortfall_warnings
 from euler_cli.motion.steps.stretch_filter import StretchFilter, margin_rows
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted

@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from euler_cli.checks.steps import shortfall_warnings
 from euler_cli.errors import EulerError
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.context import Context
 from euler_cli.motion.holding.overlap import Overlap, Window, checked_times
 from euler_cli.motion.steps.aliasing import Aliasing
 from euler_cli.motion.steps.base import HistoryStep
-from euler_cli.motion.steps.shortfall import shortfall_warnings
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted, printable
 from euler_cli.rotation.algebra import quaternions

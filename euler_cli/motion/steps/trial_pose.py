@@ -97,5 +97,7 @@ class TrialPose:
         notes = unrest_notes(context, spread.ravel(), trial.name)
         pairs = [(read[track].name, trial.tracks[other]) for track, other in partners.items()]
         if unlike := [f"{a or NO_NAME} with {b or NO_NAME}" for a, b in pairs if a != b]:
-            notes.append(Note(f"--still-from paired {listed(unlike, len(unlike))}."))
+            notes.append(
+                Note(f"--still-from paired {listed(unlike, len(unlike), width=80 * len(unlike))}.")
+            )
         return notes

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from euler_cli.checks.steps import shortfall_warnings
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.context import Context
 from euler_cli.motion.holding.overlap import Overlap, Patches, Window, checked_times
 from euler_cli.motion.holding.waiting import Waiting
 from euler_cli.motion.steps.base import HistoryStep
-from euler_cli.motion.steps.shortfall import shortfall_warnings
 from euler_cli.notes import warning
 from euler_cli.phrases import counted
 from euler_cli.rotation.algebra import quaternions

@@ -74,7 +74,7 @@ def _notes(recording: Recording, by_time: bool) -> list[Note]:
 def _file(recording: Recording, by_time: bool) -> File:
     clock = recording.clock.why if by_time else None
     options = recording.options
-    is_relative = options.zero_heading or options.calibrate or options.joint or options.zero
+    is_relative = options.zero_heading or options.calibrate or options.joints or options.zero
     turns_come_last = not (is_relative or recording.context.is_local)
     has_one_track = len(recording.tracks) == 1
     return File(recording.name, recording.read_as(), clock, has_one_track, turns_come_last)

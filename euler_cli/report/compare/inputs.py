@@ -12,7 +12,7 @@ from euler_cli.notes import Note
 from euler_cli.options.options import Options
 from euler_cli.progress import Progress
 from euler_cli.streams.source import Source
-from euler_cli.timing.clock import find_clock
+from euler_cli.timing.finding import find_clock
 from euler_cli.tracks.track import TRIPLES
 
 

@@ -6,7 +6,7 @@ from euler_cli.errors import EulerError
 from euler_cli.motion.recording import Recording
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import printable
-from euler_cli.timing.clock import NO_COLUMN
+from euler_cli.timing.finding import NO_COLUMN
 from euler_cli.timing.intervals import is_nearly_sorted
 from euler_cli.timing.reading import counts_in
 

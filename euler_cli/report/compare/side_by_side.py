@@ -104,7 +104,7 @@ class _ClockCheck:
     def __init__(self, a: Recording, b: Recording) -> None:
         self.notes: list[Note] = []
         self._origins = a.clock.origin_s, b.clock.origin_s
-        self._is_counted = a.clock.counts_rows or b.clock.counts_rows
+        self._is_counted = not (a.clock.has_own_start and b.clock.has_own_start)
         self._firsts: tuple[float, float] | None = None
         self._step = 0.0
 

@@ -42,6 +42,9 @@ def advise(survey: Survey, opener: Opener) -> Advice | None:
     if health.invalid.any():
         advice.options["on_invalid"] = "gap"
     familiar = _familiar_order(survey)
+    if health.rows == 1:
+        advice.options["order"] = str(familiar)
+        return advice
     if not health.is_a_motion:
         advice.add(
             "The rows look like separate poses and not one motion, so they are not smoothed.",
@@ -50,9 +53,13 @@ def advise(survey: Survey, opener: Opener) -> Advice | None:
         return advice
     if health.glitches.any() and not options.despike:
         survey = _advise_on_glitches(advice, survey, opener)
+    if len(survey.recording.selection.isb) == len(survey.recording.selection.names):
+        # These joints have the orders of the standard.
+        advice.options["smooth"] = True
+        return advice
     order = _advise_order(advice, survey, familiar)
     advice.options["smooth"] = True
-    if survey.margin_deg(order) < NEAR_LOCK_DEG:
+    if survey.poses.margin_deg(order) < NEAR_LOCK_DEG:
         _advise_near_lock(advice, survey, order, opener)
     return advice
 
@@ -60,6 +67,8 @@ def advise(survey: Survey, opener: Opener) -> Advice | None:
 def _can_be_converted(survey: Survey) -> bool:
     health, tracks = survey.health, survey.recording.selection.read
     if not (survey.is_complete and survey.ranking()) or any(track.doubt for track in tracks):
+        return False
+    if survey.recording.checks and survey.recording.checks.values.refutations():
         return False
     # Unless its names vouch for a track, a few valid rows among many invalid ones are chance.
     return all(
@@ -85,17 +94,16 @@ def _advise_on_glitches(advice: Advice, survey: Survey, opener: Opener) -> Surve
     if not survey.health.are_glitches_sure:
         advice.add(f"The rows are far apart, so the glitches may be real. If not, add {despike}.")
         return survey
-    advice.add(
-        f"{despike} blanks the glitches. To bridge them, and any other gap as short, add "
-        f"--fill-gaps {USUAL_LONGEST}.",
-        despike=USUAL_LONGEST,
-    )
+    reason = f"{despike} blanks the glitches."
+    if survey.health.can_be_bridged:
+        reason += f" To bridge them, and any other gap as short, add --fill-gaps {USUAL_LONGEST}."
+    advice.add(reason, despike=USUAL_LONGEST)
     options = replace(survey.recording.options, despike=USUAL_LONGEST)
     return Survey(opener.recording(options), opener.progress)
 
 
 def _advise_order(advice: Advice, survey: Survey, familiar: Order) -> Order:
-    margin = survey.margin_deg(familiar)
+    margin = survey.poses.margin_deg(familiar)
     best, best_margin = next(iter(survey.ranking()), (familiar, margin))
     gain = best_margin - margin
     is_plainly_better = gain >= _PLAIN_GAIN_DEG or gain >= max(_PLAIN_GAIN_DEG / 2, margin)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from itertools import chain, count
 from typing import Any
 
 from euler_cli.options.spellings import flag
@@ -14,12 +15,25 @@ _KEPT_FORMATS = ("json", "jsonl", "parquet")
 
 def convert_command(path: str, input_format: str, given: Mapping[str, Any]) -> str:
     """`given` holds options as keywords, in the form that the command line gave them."""
+    extension = input_format if input_format in _KEPT_FORMATS else "csv"
+    return _command(path, given, "angles", extension)
+
+
+def bvh_command(path: str, given: Mapping[str, Any]) -> str:
+    """The command that gives an animation clean curves."""
+    return _command(path, {**given, "order": "best", "smooth": True}, "clean", "bvh")
+
+
+def _command(path: str, given: Mapping[str, Any], ending: str, extension: str) -> str:
+    """Its output is named after the input, and is no file that exists."""
     words = ["euler", "convert"]
     if path != STDIN:
         words.append(os.path.join(".", path) if path.startswith("-") else path)
     stem = "" if path == STDIN else split_name(os.path.abspath(path))[0].lstrip("-") + "_"
-    extension = input_format if input_format in _KEPT_FORMATS else "csv"
-    return command_line(*words, *option_words(given), "-o", f"{stem}angles.{extension}")
+    numbers = chain([""], (f"_{number}" for number in count(2)))
+    outputs = (f"{stem}{ending}{number}.{extension}" for number in numbers)
+    output = next(name for name in outputs if not os.path.lexists(name))
+    return command_line(*words, *option_words(given), "-o", output)
 
 
 def option_words(given: Mapping[str, Any]) -> list[str]:

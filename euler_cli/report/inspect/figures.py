@@ -9,9 +9,11 @@ from euler_cli.extractors import day
 from euler_cli.notes import Level
 from euler_cli.report.inspect.command import option_words
 from euler_cli.report.inspect.inspection import Inspection, Interpretation
+from euler_cli.report.inspect.poses import Poses
 from euler_cli.report.inspect.producer_angles import OwnAngles
 from euler_cli.report.inspect.survey import Survey
 from euler_cli.rotation.algebra import quaternions
+from euler_cli.rotation.axes import axis_name
 from euler_cli.rotation.orders import Order
 
 Report = dict[str, Any]
@@ -33,6 +35,8 @@ def figures(inspection: Inspection) -> Report:
         "columns": [column.name for column in table.columns if not column.hidden],
         "group_by": None,
         "groups": None,
+        "bodies": [],
+        "up": None,
         "tracks": [],
         "orders": [],
         "own_angles": [],
@@ -40,6 +44,7 @@ def figures(inspection: Inspection) -> Report:
         "problems": [note.text for note in inspection.notes if note.level is Level.PROBLEM],
         "notes": [str(note) for note in inspection.notes if note.level is not Level.PROBLEM],
         "best_order": None,
+        "advised_order": None,
         "advice": [],
         "command": None,
     }
@@ -50,6 +55,8 @@ def figures(inspection: Inspection) -> Report:
     report["tracks"] = [_track(found, n, is_settled) for n in range(len(recording.selection.names))]
     if groups := recording.groups:
         report |= {"group_by": groups.column.name, "groups": len(groups.numbers)}
+    if is_settled and found.survey.knows_poses:
+        report |= {"bodies": _bodies(found.survey), "up": axis_name(recording.options.vertical)}
     return report | _of_poses(found) if is_settled else report
 
 
@@ -82,6 +89,26 @@ def _track(found: Interpretation, written: int, is_settled: bool) -> Report:
     return report | _orders(survey.ranking([written]) if is_settled else [])
 
 
+def _bodies(survey: Survey) -> list[Report]:
+    """Each track that is written; where rows are grouped, each of each of the first groups."""
+    recording = survey.recording
+    groups, selection = recording.groups, recording.selection
+    named: list[tuple[str | None, Poses]] = [(None, survey.poses)]
+    if groups:
+        named = [(groups.name_of(number), poses) for number, poses in survey.groups.items()]
+    bodies = []
+    for group, poses in named:
+        for track, name in enumerate(selection.names):
+            # A joint's rotation is from its parent, so it says nothing of the vertical.
+            is_in_world = selection.source_of(track) and not recording.context.is_local
+            upright = poses.upright_axis(track, recording.options.vertical) if is_in_world else None
+            axis, off_deg = upright or (None, None)
+            body: Report = {"group": group, "track": name, "rows": poses.rows}
+            body |= {"upright_axis": axis, "upright_off_deg": off_deg}
+            bodies.append(body | _orders(poses.ranking([track])))
+    return bodies
+
+
 def _orders(ranking: list[tuple[Order, float]]) -> Report:
     return {
         "orders": [
@@ -97,6 +124,7 @@ def _of_poses(found: Interpretation) -> Report:
     survey = found.survey
     return _orders(survey.ranking()) | {
         "own_angles": [_own_angles(own, survey) for own in survey.own_angles],
+        "advised_order": found.order,
         "advice": found.reasons,
         "command": found.command,
     }
@@ -104,7 +132,7 @@ def _of_poses(found: Interpretation) -> Report:
 
 def _alternative(answer: Mapping[str, str], found: Interpretation) -> Report:
     # A person may know the right answer by the roll, pitch and yaw of the first pose.
-    first = quaternions.to_matrix(found.survey.first_poses[:, :1])
+    first = quaternions.to_matrix(found.survey.poses.first[:, :1])
     angles = np.degrees(day.extract(list(first))).ravel()
     return {
         "option": " ".join(option_words(answer)),

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from euler_cli.motion.batch import AsRead
+from euler_cli.checks.as_read import AsRead
 from euler_cli.rotation.algebra import quaternions
 from euler_cli.rotation.algebra.validation import MAX_DRIFT
 from euler_cli.rotation.continuity.chains import Carry, Chains
@@ -30,6 +30,8 @@ class Health:
         self.drift, self.largest_step = np.zeros((2, tracks))
         self.largest_step_row = np.zeros(tracks, np.int64)
         self._steps, self._small_steps, self._leaps = np.zeros((3, tracks), np.int64)
+        self.can_be_bridged = False
+        """Whether any glitch has rows on both sides, unlike a false start."""
         self._last_pose_and_row = Carry(5)
         self._glitch_finder = GlitchFinder()
 
@@ -64,6 +66,7 @@ class Health:
     def _count(self, glitches: Iterable[Glitch]) -> None:
         for glitch in glitches:
             self.glitches[glitch.track] += 1
+            self.can_be_bridged |= not glitch.is_false_start
 
     def _add_steps(self, quat: Floats, chains: Chains, is_grouped: bool) -> None:
         rows = np.broadcast_to(self.rows + np.arange(quat.shape[-1]), quat.shape[1:])

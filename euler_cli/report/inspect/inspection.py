@@ -12,7 +12,7 @@ from euler_cli.notes import Note
 from euler_cli.options.options import Options
 from euler_cli.progress import Progress
 from euler_cli.report.inspect.advice import advise
-from euler_cli.report.inspect.command import convert_command
+from euler_cli.report.inspect.command import bvh_command, convert_command
 from euler_cli.report.inspect.opening import Opener, problem
 from euler_cli.report.inspect.survey import Survey
 from euler_cli.streams.source import Source
@@ -39,6 +39,8 @@ class Interpretation:
     """None if nothing would give a sound result."""
     reasons: list[str]
     """Why the command has its options."""
+    order: str | None = None
+    """The command's."""
 
 
 @dataclass
@@ -73,7 +75,7 @@ def _interpreted(path: str, given: Mapping[str, Any], opener: Opener) -> Interpr
     opened = opener.opened(Options.of(**given))
     recording = opened.recording
     survey = Survey(recording, opener.progress)
-    if not recording.groups and (bodies := recording.long_table.column()):
+    if bodies := recording.body_column:
         opened.added["group_by"] = bodies
         recording = opener.recording(replace(recording.options, group_by=bodies))
         survey = Survey(recording, opener.progress)
@@ -85,7 +87,11 @@ def _interpreted(path: str, given: Mapping[str, Any], opener: Opener) -> Interpr
     advised = opened.added | advice.options
     kept = {name: value for name, value in given.items() if name not in advised}
     command = convert_command(path, recording.table.format, kept | advised)
-    return Interpretation(survey, opened.added, problems, command, advice.reasons)
+    reasons, options = advice.reasons, recording.options
+    if recording.context.links and "smooth" in advised and not options.changes_motion:
+        for_bvh = {name: value for name, value in (kept | advised).items() if name != "track"}
+        reasons.append(f"For clean curves in a BVH instead: {bvh_command(path, for_bvh)}")
+    return Interpretation(survey, opened.added, problems, command, reasons, advised.get("order"))
 
 
 def _alternatives(

@@ -68,7 +68,7 @@ class Opener:
         if len(named_sections(table.section_names())) > 1 and options.section is None:
             opened.added["section"] = table.section
             named = replace(opened.recording.options, section=table.section)
-            opened.recording = Recording(table, named, lenient=True)
+            opened.recording = recording_of(table, named, lenient=True)
         return opened
 
     def _normalized_if_scaled(self, options: Options) -> Opened:
@@ -100,7 +100,8 @@ def _refusal_of_scaled_data(recording: Recording) -> EulerError | None:
         is_scaled = is_mended.sum(axis=1) > (~as_asked.rotations.gaps()).sum(axis=1)
         for index in is_scaled.nonzero()[0]:
             row = int(is_mended[index].argmax())
-            refusal = fault_error(cells, table, tracks[index], row, normalize=False, is_first=True)
+            fault = fault_error(cells, table, tracks[index], row, normalize=False, is_first=True)
+            refusal = recording.with_hint(fault)
             if refusal.settled_by == "normalize":
                 return refusal
     return None

@@ -4,23 +4,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from euler_cli.checks.as_read import AsRead
 from euler_cli.errors import EulerError, UsageError
-from euler_cli.motion.batch import AsRead, Batch
+from euler_cli.motion.batch import Batch
 from euler_cli.motion.recording import Recording
 from euler_cli.notes import Note
 from euler_cli.progress import Progress
 from euler_cli.report.inspect.health import Health
 from euler_cli.report.inspect.opening import problem
+from euler_cli.report.inspect.poses import Poses, lock_margins
 from euler_cli.report.inspect.producer_angles import ProducerAngles
-from euler_cli.rotation.angles.canonical import least_lock_margins
-from euler_cli.rotation.orders import ORDERS, THREE_AXIS_ORDERS, Order
+from euler_cli.rotation.orders import Order
 from euler_cli.rotation.types import Floats
 from euler_cli.threads import Stages, unchanged
 from euler_cli.timing.intervals import is_plausible
 
 _ROWS_FOR_A_RATE = 10_000
-# An intrinsic order locks where its twin does.
-_EXTRINSIC = tuple(order for order in ORDERS if not order.intrinsic)
+_MOST_GROUPS = 40
 
 
 class Survey:
@@ -34,8 +34,9 @@ class Survey:
         self.problems: list[Note] = []
         self.is_complete = True
         """False if an error ended the pass."""
-        self.first_poses = np.full((4, written), np.nan)
-        self._margins = np.full((len(_EXTRINSIC), written), np.nan)
+        self.poses = Poses(written)
+        self.groups: dict[int, Poses] = {}
+        """The same for each of the first groups, by its number."""
         self._own = ProducerAngles(recording.table, list(map(selection.source_of, range(written))))
         self._times: list[Floats] = []
         self._timed_group: int | None = None
@@ -54,18 +55,8 @@ class Survey:
         """Angles of an unknown order show their gaps and their jumps, but not their poses."""
         return all(track.lacks != "from_order" for track in self.recording.selection.read)
 
-    def margin_deg(self, order: Order, tracks: Sequence[int] | None = None) -> float:
-        """The nearest that these tracks, or all, come to lock; NaN if they have no pose."""
-        margins = self._margins[_EXTRINSIC.index(order.twin if order.intrinsic else order)]
-        nearest = np.fmin.reduce(margins if tracks is None else margins[list(tracks)])
-        return round(float(np.degrees(nearest)), 3)
-
     def ranking(self, tracks: Sequence[int] | None = None) -> list[tuple[Order, float]]:
-        """The three-axis orders with their margins, the farthest from lock first."""
-        margins = [(order, self.margin_deg(order, tracks)) for order in THREE_AXIS_ORDERS]
-        if np.isnan(margins[0][1]) or not self.knows_poses:
-            return []
-        return sorted(margins, key=lambda pair: -pair[1])
+        return self.poses.ranking(tracks) if self.knows_poses else []
 
     def rate_hz(self) -> float | None:
         return (
@@ -74,7 +65,7 @@ class Survey:
 
     def _run(self, progress: Progress | None) -> None:
         def with_margins(batch: Batch) -> tuple[Batch, Floats]:
-            return batch, least_lock_margins(batch.rotations.matrix(), _EXTRINSIC)
+            return batch, lock_margins(batch)
 
         with self.recording.workers() as workers:
             for batch, margins in self.recording.stream(
@@ -82,13 +73,14 @@ class Survey:
                 Stages(with_margins, unchanged, unchanged),
                 kept=self._own.columns,
                 timed=True,
-                finds_bodies=True,
+                follows_rows=True,
                 watchers=[self._see],
                 progress=progress,
             ):
-                self._margins = np.fmin(self._margins, margins)
+                self.poses.add(batch, margins)
                 self._own.add(batch)
-                self._keep_first_poses(batch)
+                if batch.groups is not None:
+                    self._add_to_groups(batch)
 
     def _see(self, as_read: AsRead) -> None:
         health = self.health
@@ -107,12 +99,12 @@ class Survey:
             times = times[as_read.groups == self._timed_group]
         self._times.append(times)
 
-    def _keep_first_poses(self, batch: Batch) -> None:
-        if np.isnan(self.first_poses).any():
-            quat = batch.rotations.quat()
-            first_rows = np.argmin(np.isnan(quat[0]), axis=1)
-            firsts = quat[:, np.arange(quat.shape[1]), first_rows]
-            self.first_poses = np.where(np.isnan(self.first_poses), firsts, self.first_poses)
+    def _add_to_groups(self, batch: Batch) -> None:
+        for group, rows in batch.rows_by_group():
+            if group in self.groups or len(self.groups) < _MOST_GROUPS:
+                its = batch.without_cells().take(rows)
+                poses = self.groups.setdefault(group, Poses(len(self.recording.selection.names)))
+                poses.add(its, lock_margins(its))
 
     def _measured_rate(self) -> float | None:
         """From the mean of the steps near the median, as dropped rows lengthen the others."""

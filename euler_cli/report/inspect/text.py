@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 
 from rich.console import RenderableType
 
@@ -19,16 +20,23 @@ _LONG_COLUMN_NAME = 12
 
 def print_inspection(report: Report) -> None:
     out = console()
+    commands = [each["command"] for each in report["readings"] or [report] if each["command"]]
+    # Left for the terminal to wrap, so that each can be pasted as one line.
+    print_commands = partial(out.print, plain("\n".join(commands)), soft_wrap=True)
+    out.print(_file(report))
+    out.print()
+    if len(commands) == 1:
+        out.print(plain("What to type; the reasons follow:", "bold"))
+        print_commands()
+        out.print()
     for part in _parts(report):
         out.print(part)
         out.print()
-    commands = [each["command"] for each in report["readings"] or [report] if each["command"]]
     if commands:
         out.print(
             plain("To convert it, one of:" if len(commands) > 1 else "To convert it:", "bold")
         )
-        # Left for the terminal to wrap, so that it can be pasted as one line.
-        out.print(plain("\n".join(commands)), soft_wrap=True)
+        print_commands()
     elif report["problems"]:
         out.print(paragraph("Once that is settled, euler inspect ends with a command to paste."))
     else:
@@ -36,7 +44,8 @@ def print_inspection(report: Report) -> None:
 
 
 def _parts(report: Report) -> Iterator[RenderableType]:
-    yield _file(report)
+    for problem in report["problems"]:
+        yield paragraph(f"As it stands, euler convert would refuse it: {problem}", "red")
     if len(sections := named_sections(report["sections"])) > 1:
         yield _sections(sections)
     if tracks := report["tracks"]:
@@ -44,12 +53,10 @@ def _parts(report: Report) -> Iterator[RenderableType]:
         yield table(counted(len(tracks), "track"), ["track", "read as", "columns"], rows)
         yield from _health([track for track in tracks if track["columns"]], report["group_by"])
     if report["orders"]:
-        yield from _orders(report)
+        yield from _poses(report)
     yield from map(own_angles, report["own_angles"])
     if report["notes"]:
         yield paragraph("\n".join(report["notes"]))
-    for problem in report["problems"]:
-        yield paragraph(f"As it stands, euler convert would refuse it: {problem}", "red")
     if alternatives := report["readings"]:
         yield _alternatives(alternatives)
         for each in alternatives:
@@ -83,7 +90,7 @@ def _sections(sections: list[str]) -> RenderableType:
         for first, *alike in families.values()
     ]
     text = f"Its {len(sections):,} sections, for --section, the likeliest first:\n"
-    text += listed(shown, _MOST_SECTIONS)
+    text += listed(shown, _MOST_SECTIONS, width=80 * _MOST_SECTIONS)
     if len(sections) > min(len(shown), _MOST_SECTIONS):
         text += "\n--json lists them all."
     return paragraph(text)
@@ -144,20 +151,35 @@ def _health_cells(track: Report, with_glitches: bool) -> dict[str, str]:
     return cells
 
 
-def _orders(report: Report) -> Iterator[RenderableType]:
-    ranked = report["orders"]
+def _poses(report: Report) -> Iterator[RenderableType]:
+    """The margins of the orders that matter: the advised one, the default and the best."""
+    twins = {each["order"]: each["same_as"] for each in report["orders"]}
+    advised = [order for order, twin in twins.items() if report["advised_order"] in (order, twin)]
+    shown = list(dict.fromkeys([*advised, "xyz", report["best_order"]]))
+    bodies = report["bodies"]
+    has_upright = any(body["upright_axis"] for body in bodies)
 
     def row(name: str, figures: Report) -> list[str]:
         margins = {each["order"]: f"{each['lock_margin_deg']:.1f}°" for each in figures["orders"]}
-        cells = (margins.get(each["order"], "-") for each in ranked)
-        return [name, *cells, figures["best_order"] or "-"]
+        best = figures["best_order"]
+        cells = [name, *(margins.get(order, "-") for order in shown)]
+        cells.append(f"{best} ({margins[best]})" if best else "-")
+        if axis := figures.get("upright_axis"):
+            return [*cells, f"{axis} ({figures['upright_off_deg']:.0f}° off)"]
+        return [*cells, "-"] if has_upright else cells
 
-    rows = [row(_name(track), track) for track in report["tracks"]]
+    rows = [
+        row(": ".join(filter(None, [body["group"], body["track"]])) or NO_NAME, body)
+        for body in bodies
+    ]
     if len(rows) > 1:
         rows.append(row("whole file", report))
-    headings = ["track", *(f">{each['order']}\n{each['same_as']}" for each in ranked), "best"]
-    yield table("Nearest approach to gimbal lock, best order first", headings, rows)
-    yield paragraph("The upper-case order gives the same three angles, listed backwards.")
+    headings = ["track", *(f">{order}\n{twins[order]}" for order in shown), "best\norder"]
+    if has_upright:
+        headings.append("axis up at\nthe start")
+    yield table("Nearest approach to gimbal lock", headings, rows)
+    key = "The upper-case order gives the same three angles, listed backwards."
+    yield paragraph(f"{key}\nUp is {report['up']}; --up changes that." if has_upright else key)
 
 
 def _alternatives(alternatives: list[Report]) -> RenderableType:

@@ -1,7 +1,7 @@
 """Stream a recording into the curves of a plot."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -69,7 +69,7 @@ def _unsmoothed(options: Options) -> Options:
 class _NamedPanel(Panel):
     """Its labels are those of --names or --isb, which do not show the axes that give the hues."""
 
-    axis_hues: list[int]
+    axis_hues: list[int] = field(default_factory=list)
 
     @property
     def hues(self) -> list[int]:
@@ -97,7 +97,7 @@ class _Gatherer:
         stages = Stages(self._prepare, unchanged, unchanged)
         with self._recording.workers() as workers:
             for prepared in self._recording.stream(
-                workers, stages, timed=True, finds_bodies=True, progress=progress
+                workers, stages, timed=True, follows_rows=True, progress=progress
             ):
                 self._add(*prepared)
         return self._curves()
@@ -129,10 +129,8 @@ class _Gatherer:
         ][: self._most_tracks]
         panels = [panel for each in drawn for panel in self._panels(*each)]
         notes = [
-            *recording.notes(),
-            *recording.long_table.notes(),
+            *recording.notes(self._angles.notes()),
             *idle_options(self._options, recording.table.format, "plot"),
-            *self._angles.notes(),
             *self._naming_notes,
         ]
         if (total := len(self._groups) * len(recording.selection.names)) > len(drawn):

@@ -80,8 +80,7 @@ class _Measurement:
                 self._moments.add(curves, batch.group_numbers())
         names = recording.selection.names
         notes = [
-            *quantity.notes(),
-            *recording.notes(),
+            *recording.notes(quantity.notes()),
             *quantity.naming_notes(names),
             *idle_options(self._options, recording.table.format, "stats"),
         ]

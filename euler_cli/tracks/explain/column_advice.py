@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from euler_cli.cells.cells import Cells
 from euler_cli.cells.column import Ref, packed_refs
@@ -11,13 +11,12 @@ from euler_cli.cells.table import Table
 from euler_cli.meaning import fit, names, vocabulary
 from euler_cli.meaning.fit import Span
 from euler_cli.meaning.shapes import MATRIX_SIZES
-from euler_cli.phrases import listed
+from euler_cli.phrases import counted
 from euler_cli.rotation.types import Floats
 from euler_cli.tracks.evidence import sample_of, size_in
 from euler_cli.tracks.wording import column_span
 
 _MOST_NUMBERS = 2000
-_MOST_NAMED = 4
 
 
 class Find(NamedTuple):
@@ -26,41 +25,47 @@ class Find(NamedTuple):
     """It holds only zeros and ones, as flags and covariances often do."""
 
 
-def column_advice(cells: Cells, table: Table) -> str:
-    """Name the columns that really hold rotations and the options for them; empty if none do."""
+class Offer(NamedTuple):
+    """A remedy in words, and its options as fields of `TrackOptions`."""
+
+    words: str
+    options: dict[str, Any]
+
+
+def column_offers(cells: Cells, table: Table) -> Iterator[Offer]:
+    """Offer --columns for all the quaternions in these rows, and then for all the matrices."""
     found = [each for series in _series(cells, table) for each in _finds(series, cells)]
     found = [each for each in found if not each.is_trivial] or found
-    quaternions = [each.refs for each in found if len(each.refs) == 4]
-    matrices = [each.refs for each in found if len(each.refs) > 4]
-    sentences = []
-    if quaternions:
-        where, options = _where(quaternions, table)
-        sentences.append(
-            f"Unit length, as a quaternion has, is found in {where}. Use {options} "
-            "--quat-order wxyz (scalar first), or the same with xyzw (scalar last)."
+    may_be_flags = " They hold only zeros and ones, so they may be flags." * any(
+        each.is_trivial for each in found
+    )
+    if spans := _apart([each.refs for each in found if len(each.refs) == 4], table):
+        yield Offer(
+            f"{counted(len(spans), 'set')} of four numbers {'has' if len(spans) == 1 else 'have'} "
+            f"unit length, as a quaternion has. Use {_options(spans)} --quat-order wxyz (scalar "
+            f"first), or the same with xyzw (scalar last).{may_be_flags}",
+            {"columns": spans, "quat_order": "wxyz", "kind": None, "from_order": None},
         )
-    if matrices:
-        where, options = _where(matrices, table)
-        sentences.append(
-            f"A rotation matrix is found in {where}. Use {options}, "
-            "and --matrix-layout column-major if it is listed by columns."
+    if spans := _apart([each.refs for each in found if len(each.refs) > 4], table):
+        yield Offer(
+            f"A rotation matrix is among them. Use {_options(spans)}, and --matrix-layout "
+            f"column-major if it is listed by columns.{may_be_flags}",
+            {"columns": spans, "kind": None, "from_order": None},
         )
-    if found and found[0].is_trivial:
-        sentences.append("They hold only zeros and ones, so check that they are not flags.")
-    return "\n".join(sentences)
 
 
-def _where(found: Sequence[Sequence[Ref]], table: Table) -> tuple[str, str]:
-    """The places in words, and a --columns for each that overlaps none before it."""
-    spans = [column_span(table, refs) for refs in found]
-    options, used = [], set[Ref]()
-    for refs, span in zip(found, spans, strict=True):
+def _apart(found: Sequence[Sequence[Ref]], table: Table) -> tuple[str, ...]:
+    """Each of these that overlaps none before it, as --columns takes it."""
+    spans, used = [], set[Ref]()
+    for refs in found:
         if used.isdisjoint(refs):
             used.update(refs)
-            bare = span.replace("[", "").replace("]", "")
-            options.append(f"--columns {span if shlex.quote(bare) == bare else shlex.quote(span)}")
-    noun = "columns " if found[0][0].size == 1 else ""
-    return noun + listed(spans, _MOST_NAMED), " ".join(options[:_MOST_NAMED])
+            spans.append(column_span(table, refs))
+    return tuple(spans)
+
+
+def _options(spans: Sequence[str]) -> str:
+    return " ".join(f"--columns {shlex.quote(span)}" for span in spans)
 
 
 def _series(cells: Cells, table: Table) -> Iterator[Sequence[Ref]]:

@@ -6,7 +6,7 @@ from euler_cli.cells.table import Table
 from euler_cli.meaning import names, vocabulary
 from euler_cli.notes import Note, warning
 from euler_cli.rotation.orders import ORDERS, Order
-from euler_cli.tracks.track import KIND_NAMES, TRIPLES, Track, TrackOptions
+from euler_cli.tracks.track import KIND_NAMES, TRIPLES, WITH_UNITS, Track, TrackOptions
 from euler_cli.tracks.wording import column_list
 
 _SEQUENCES = {order.axes for order in ORDERS}
@@ -37,7 +37,7 @@ def _of_unused_options(tracks: Sequence[Track], options: TrackOptions) -> Iterat
             "The file says where each entry belongs" if "matrix" in kinds else "No matrix was read"
         )
         yield warning(f"{why}, so --matrix-layout was not used. Leave it out.")
-    if options.from_units and kinds.isdisjoint(TRIPLES):
+    if options.from_units and kinds.isdisjoint(WITH_UNITS):
         yield warning(
             "No angles were read, so --from-units was not used. The unit of the output is --units."
         )

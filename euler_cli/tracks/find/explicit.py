@@ -13,7 +13,7 @@ from euler_cli.tracks.evidence import Evidence
 from euler_cli.tracks.find.by_name import rotation_candidates
 from euler_cli.tracks.find.packed import joint_candidates
 from euler_cli.tracks.find.triples import triple_candidates
-from euler_cli.tracks.track import KIND_NAMES, Candidate, Labelling, TrackOptions
+from euler_cli.tracks.track import KIND_NAMES, TRIPLES, Candidate, Labelling, TrackOptions
 
 _RANGE = r"([0-9]{1,9})(?:-([0-9]{1,9}))?"
 _ELEMENTS = r"(.+)\[([0-9]{1,9})(?:-([0-9]{1,9}))?\]"
@@ -95,9 +95,9 @@ def _kinds(count: int, options: TrackOptions) -> list[str]:
     """The kinds of rotation that so many numbers may be."""
     if options.kind == "quat" and count == 3:
         return ["quat"]
-    return [
-        kind for kind, sizes in SIZES.items() if count in sizes and options.kind in (None, kind)
-    ]
+    # Four numbers are an axis and an angle only if --from says so.
+    kinds = [options.kind] if options.kind else ["quat", "matrix", *TRIPLES]
+    return [kind for kind in kinds if count in SIZES[kind]]
 
 
 def _kind(spec: str, count: int, options: TrackOptions) -> str:
@@ -124,6 +124,8 @@ def _with_labels(
     """Add what the names say, as their letters and indices settle the order here too."""
     refs = candidate.refs
     labels = tuple(table.columns[ref.column].label for ref in refs)
+    if candidate.kind == "axis-angle":
+        return candidate._replace(stem=labels[0] if refs[0].size > 1 else "")
     if refs[0].size > 1:
         order = quat_order_in(labels[0]) if len(refs) == 4 else ""
         return candidate._replace(stem=labels[0], letters=order)

@@ -24,7 +24,7 @@ def named_positions(table: Table, tracks: Sequence[Track], evidence: Evidence) -
     labels, owners = table.labels(), {_owner(track.name) for track in tracks}
     taken = {ref.column for track in tracks for ref in (*track.refs, *track.translation)}
     found = []
-    for stem, refs in _triples(labels, evidence):
+    for stem, refs in _triples(labels, evidence, vocabulary.POSITION):
         said = names.words(stem)
         is_position = said & vocabulary.POSITION or not _owner(stem) or _owner(stem) in owners
         unit = table.columns[refs[0].column].unit or names.split_unit(labels[refs[0].column])[1]
@@ -35,6 +35,13 @@ def named_positions(table: Table, tracks: Sequence[Track], evidence: Evidence) -
             repeat = column.name.removeprefix(column.label) if said & vocabulary.POSITION else ""
             found.append(Position(refs, _owner(stem + repeat)))
     return found
+
+
+def named_velocities(table: Table, evidence: Evidence) -> list[tuple[Ref, ...]]:
+    """Every x, y, z that its names call a velocity, and not an angular one."""
+    triples = _triples(table.labels(), evidence, vocabulary.VELOCITY)
+    said = ((names.words(stem), refs) for stem, refs in triples)
+    return [refs for words, refs in said if words & vocabulary.VELOCITY and "angular" not in words]
 
 
 def position_of(
@@ -59,17 +66,20 @@ def position_of(
     return fitting[0].refs if len(fitting) == 1 else ()
 
 
-def _triples(labels: tuple[str, ...], evidence: Evidence) -> Iterator[tuple[str, tuple[Ref, ...]]]:
+def _triples(
+    labels: tuple[str, ...], evidence: Evidence, telling: frozenset[str]
+) -> Iterator[tuple[str, tuple[Ref, ...]]]:
+    """Those lettered x, y, z, and those numbered or packed whose names have a `telling` word."""
     for group in components.groups(labels, components.letters):
         for at in components.occurrences(group.members):
             if at.keys() >= set("xyz"):
                 yield group.stem, tuple(Ref(at[axis]) for axis in "xyz")
     for group in components.groups(labels, components.indices):
         numbers = [member.label for member in group.members]
-        if numbers in (list("012"), list("123")) and names.words(group.stem) & vocabulary.POSITION:
+        if numbers in (list("012"), list("123")) and names.words(group.stem) & telling:
             yield group.stem, tuple(Ref(member.column) for member in group.members)
     for index, label in enumerate(labels):
-        if names.words(label) & vocabulary.POSITION and evidence.size_of(index) == 3:
+        if names.words(label) & telling and evidence.size_of(index) == 3:
             yield names.split_unit(label)[0], packed_refs(index, 3)
 
 

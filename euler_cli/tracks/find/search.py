@@ -8,7 +8,7 @@ import numpy as np
 from euler_cli.cells.cells import Cells
 from euler_cli.errors import EulerError
 from euler_cli.tracks.evidence import Evidence
-from euler_cli.tracks.find import by_name, packed, unnamed
+from euler_cli.tracks.find import axis_angles, by_name, packed, unnamed
 from euler_cli.tracks.find.track_names import track_names
 from euler_cli.tracks.find.triples import listed_triples, table_triples
 from euler_cli.tracks.read.decoding import decode
@@ -51,6 +51,11 @@ class Search:
 
     def run(self) -> bool:
         """Take all that are well named, or else the best of the rest. False if there is none."""
+        if self.options.kind == axis_angles.KIND:
+            self._consider(axis_angles.named_axis_angles(self.evidence, is_asked=True))
+            if not self.found:
+                self._consider(axis_angles.unnamed_axis_angles(self.evidence))
+            return bool(self.found)
         self._consider(filter(self._is_wanted, self._flat()))
         self.in_cells = list(self._packed(hinted=True))
         self._consider(filter(self._is_wanted, self.in_cells))
@@ -97,6 +102,8 @@ class Search:
     def _weaker_candidates(self) -> Iterator[Iterable[Candidate]]:
         """Each group is worked out only when those before it have failed."""
         options, evidence = self.options, self.evidence
+        if options.kind is None:
+            yield axis_angles.named_axis_angles(evidence, is_asked=False)
         if options.kind in TRIPLES:
             yield listed_triples(self.labels, options.from_order)
         yield unnamed.positional_candidates(options, evidence)

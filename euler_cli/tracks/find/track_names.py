@@ -9,7 +9,7 @@ from euler_cli.meaning import vocabulary
 from euler_cli.meaning.names import TOKEN
 
 _LEADING = (vocabulary.QUATERNION | vocabulary.ROTATION) & vocabulary.NOT_IN_TRACK_NAMES | {"q"}
-_INITIALS = {"quat": "q", "matrix": "mr", "rotvec": "vr", "euler": "r"}
+_INITIALS = {"quat": "q", "matrix": "mr", "rotvec": "vr", "euler": "r", "axis-angle": "ar"}
 _SEPARATORS = frozenset("_-./:|,;")
 
 
@@ -38,7 +38,8 @@ def _shorter_names(stem: str, kind: str) -> tuple[str, str, str]:
     # A lone letter is generic only next to the component: the R of Foot_R_qw is a side.
     if stop and tokens[-1][0] in _INITIALS[kind]:
         stop -= 1
-    while stop and tokens[stop - 1][0] in vocabulary.NOT_IN_TRACK_NAMES:
+    generic = vocabulary.NOT_IN_TRACK_NAMES | ({"axis"} if kind == "axis-angle" else set())
+    while stop and tokens[stop - 1][0] in generic:
         stop -= 1
     if stop == len(tokens):
         leads = len(tokens) > 1 and tokens[0][0] in _LEADING

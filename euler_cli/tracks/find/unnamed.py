@@ -166,7 +166,7 @@ def _quaternions(
     if last is None or (starts and last not in starts):
         if len(starts) != 1:
             return []
-        return [Candidate("quat", refs[starts[0] : starts[0] + 4], Naming.ANONYMOUS)]
+        return [_lone_quaternion(refs[starts[0] : starts[0] + 4], evidence)]
     table = evidence.table
     is_tum_shaped = starts_with_clock and len(refs) == _TUM_SIZE == refs[-1].column + 1
     labelling = Labelling.TUM if is_tum_shaped else None
@@ -180,6 +180,21 @@ def _quaternions(
         "unit length too. Give --columns to say which."
     )
     return [candidate._replace(notes=(doubt,))]
+
+
+def _lone_quaternion(refs: tuple[Ref, ...], evidence: Evidence) -> Candidate:
+    """Four numbers that only their length picks out of a row, with a warning if it fits loosely."""
+    candidate, values = (
+        Candidate("quat", refs, Naming.ANONYMOUS),
+        fit.thinned(evidence.numbers(refs)),
+    )
+    if not any(fit.fits_by_chance(span, values) for span in fit.valid_spans(values, 4)):
+        return candidate
+    doubt = warning(
+        f"Took columns {column_span(evidence.table, refs)} for the quaternion, though their length "
+        "is only roughly 1, as that of gravity may be. Give --columns to confirm it."
+    )
+    return candidate._replace(notes=(doubt,))
 
 
 def _joints(
@@ -216,4 +231,6 @@ def _ticks_evenly(ref: Ref, evidence: Evidence) -> bool:
 def _has_valid_row(refs: Sequence[Ref], evidence: Evidence) -> bool:
     """Whether any row is a rotation, or none can be judged yet."""
     values = evidence.numbers(refs)
-    return not values.any() or fit.count_valid(values) > 0
+    # An index beside three zeros has unit length too, so such rows count only among their like.
+    graded = values[:, ~np.isin(np.nan_to_num(values), (-1, 0, 1)).all(axis=0)]
+    return not values.any() or fit.count_valid(graded if graded.size else values) > 0

@@ -71,6 +71,7 @@ def resolve_quaternion(candidate: Candidate, options: TrackOptions, evidence: Ev
         refs,
         f"quaternion {how}",
         notes=(*notes, *filter(None, [_of_omitted_zeros(refs, evidence)])),
+        is_lettered=bool(letters),
         follows=frozenset(["quat_order"] if agrees else []),
     )
 

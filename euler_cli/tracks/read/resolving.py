@@ -11,8 +11,8 @@ from euler_cli.meaning.shapes import SIZES
 from euler_cli.rotation.algebra.validation import MAX_DRIFT
 from euler_cli.rotation.orders import parse_order
 from euler_cli.tracks.evidence import Evidence
+from euler_cli.tracks.read.angles import resolve_angles, resolve_axis_angle, resolve_vector
 from euler_cli.tracks.read.quaternion_order import resolve_quaternion
-from euler_cli.tracks.read.triple_axes import resolve_angles, resolve_vector
 from euler_cli.tracks.track import Candidate, Labelling, Track, TrackOptions
 from euler_cli.tracks.wording import column_place
 
@@ -24,6 +24,7 @@ def resolve(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> 
         "matrix": _resolve_matrix,
         "rotvec": resolve_vector,
         "euler": resolve_angles,
+        "axis-angle": resolve_axis_angle,
     }[candidate.kind]
     track = resolver(candidate, options, evidence)
     is_named = candidate.is_labelled or bool(

@@ -1,12 +1,13 @@
-"""Which of three numbers is about which axis, and in what unit."""
+"""Euler angles, rotation vectors and axes with angles: which number is which, in what unit."""
 
 import re
 
 import numpy as np
 
+from euler_cli.cells.column import Ref
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError
-from euler_cli.meaning import names
+from euler_cli.meaning import fit, names, vocabulary
 from euler_cli.meaning.guess import Basis, Guess, best_founded, given
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import UNIT_NAMES, listed
@@ -22,6 +23,7 @@ _USUAL_SYMBOLS = {"r": "x", "p": "y", "h": "z", "phi": "x", "theta": "y", "psi":
 
 
 def resolve_vector(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> Track:
+    """The track of a rotation vector, or a doubt if nothing gives its unit."""
     table = evidence.table
     refs = names.in_axis_order(candidate.refs, column_labels(table, candidate.refs))
     stated = _stated_unit(candidate, table)
@@ -52,7 +54,40 @@ def resolve_vector(candidate: Candidate, options: TrackOptions, evidence: Eviden
     return track._replace(doubt=refusal, lacks="from_units")
 
 
+def resolve_axis_angle(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> Track:
+    """The track with its numbers as x, y, z and the angle, whose unit is never guessed."""
+    table = evidence.table
+    refs = candidate.refs if candidate.letters else _with_angle_last(candidate.refs, evidence)
+    guess = _unit(_stated_unit(candidate._replace(refs=refs[3:]), table), options)
+    if guess:
+        read_as = f"axis and angle, {UNIT_NAMES[guess.value]}"
+        return Track("", candidate.kind, refs, read_as, units=guess.value, notes=guess.notes())
+    doubt = EulerError(
+        f"{column_place(table, candidate.columns)}: an axis and an angle, which has no unit.",
+        "Use --from-units rad or --from-units deg.",
+    )
+    read_as = "axis and angle, unit unknown"
+    return Track("", candidate.kind, refs, read_as, units="rad", doubt=doubt, lacks="from_units")
+
+
+def _with_angle_last(refs: tuple[Ref, ...], evidence: Evidence) -> tuple[Ref, ...]:
+    """The angle may come first. Its name shows that, or else the length of the other three."""
+    labels = column_labels(evidence.table, refs) or [""] * 4
+    is_first, is_last = (
+        bool(names.words(labels[end]) & vocabulary.ANGLE) and not names.lettered_axes(labels[end])
+        for end in (0, 3)
+    )
+    if is_first == is_last:
+        values = evidence.numbers(refs)
+        is_first = fit.are_unit(values[1:]).sum() > fit.are_unit(values[:3]).sum()
+    axis, labels, angle = (
+        (refs[1:], labels[1:], refs[0]) if is_first else (refs[:3], labels[:3], refs[3])
+    )
+    return (*names.in_axis_order(axis, labels), angle)
+
+
 def resolve_angles(candidate: Candidate, options: TrackOptions, evidence: Evidence) -> Track:
+    """The track of Euler angles, in the sequence of --from-order, or a doubt without that."""
     table, refs, order = evidence.table, candidate.refs, options.from_order
     guess = _unit(_stated_unit(candidate, table), options) or Guess("deg", Basis.USUAL, _OPTION)
     units = guess.value

@@ -1,6 +1,7 @@
-"""Notice a table with one row per body per frame, whose bodies a history would mix."""
+"""Check for several bodies that take turns in one track, and find the column that names them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -10,15 +11,14 @@ from euler_cli.cells import arrays
 from euler_cli.cells.numbers import read_numbers
 from euler_cli.cells.printing import as_text
 from euler_cli.cells.table import Table
+from euler_cli.checks.as_read import AsRead
 from euler_cli.meaning import vocabulary
 from euler_cli.meaning.names import words
-from euler_cli.motion.batch import AsRead
-from euler_cli.motion.groups import encoded
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import printable
 from euler_cli.rotation.algebra import quaternions
 from euler_cli.rotation.types import Floats, Ints
-from euler_cli.timing.columns import is_time_or_frame
+from euler_cli.timing.columns import is_time, is_time_or_frame
 from euler_cli.tracks.track import Track
 
 _MOST_ROWS = 20_000
@@ -30,16 +30,20 @@ _MOST_KEY_COLUMNS = 3
 _ROWS_FOR_FRACTIONS = 64
 # Bodies are told apart if each alone moves this many times less than the rows as they stand.
 _CALMER_BY = 3
+_FEWEST_TURNS = 4
 _ROWS_PER_BODY = 3
 
 
-class LongTable:
+class BodyCheck:
     """Watches the columns that may name a body or a frame.
 
     It keeps their first rows, and a few more from where a label that never changed first does.
+    With `at_hand`, it asks for no other column unless its name suggests a body.
     """
 
-    def __init__(self, table: Table, tracks: Sequence[Track]) -> None:
+    def __init__(
+        self, table: Table, tracks: Sequence[Track], at_hand: Collection[int] | None = None
+    ) -> None:
         self._table = table
         rotations = {column for track in tracks for column in track.columns}
         others = {
@@ -52,7 +56,11 @@ class LongTable:
         if not table.facts.has_header and 0 in others:
             self._keys = [0]
         self._named = {index for index in others if words(others[index].label) & vocabulary.GROUP}
-        labels = [index for index in others if index in self._named or index not in self._keys]
+        # A count such as idx may number the bodies, but a time never does.
+        labels = [index for index in others if index in self._named or not is_time(others[index])]
+        labels = [index for index in labels if index in self._named or [index] != self._keys]
+        if at_hand is not None:
+            labels = [index for index in labels if index in self._named or index in at_hand]
         labels.sort(key=lambda index: index not in self._named)
         self._labels = labels[:_MOST_LABEL_COLUMNS]
         self.columns = {*self._labels, *self._keys} if self._labels else set()
@@ -90,7 +98,7 @@ class LongTable:
     def _first_change(self, as_read: AsRead, start: int) -> int | None:
         """The row at which a label takes its second value. The last row shows whether one does."""
         if self._unchanged is None:
-            values = {n: encoded(pa.concat_arrays(self._texts[n]))[1] for n in self._labels}
+            values = {n: arrays.encoded(pa.concat_arrays(self._texts[n]))[1] for n in self._labels}
             self._unchanged = {
                 index: value[0].as_py()
                 for index, value in values.items()
@@ -103,13 +111,14 @@ class LongTable:
                 return next(row for row, cell in enumerate(cells, start) if cell != value)
         return None
 
+    @cached_property
     def column(self) -> str | None:
-        """The name of the column that tells the bodies apart, if the table has several."""
+        """The name of the column that tells the bodies apart, if the rows seen have several."""
         if not (self._labels and self._rows):
             return None
         quat = np.concatenate(self._quats, axis=1)
         codes = {
-            index: encoded(pa.concat_arrays(self._texts[index]))[0]
+            index: arrays.encoded(pa.concat_arrays(self._texts[index]))[0]
             for index in {*self._labels, *self._keys}
         }
         for index in self._labels:
@@ -127,10 +136,17 @@ class LongTable:
                 return self._table.columns[index].name
         return None
 
-    def notes(self) -> list[Note]:
-        if (name := self.column()) is None:
+    def notes(self, are_mixed: bool) -> list[Note]:
+        """A warning if a step followed the rows as one motion, and otherwise a remark."""
+        if (name := self.column) is None:
             return []
         quoted = printable(name) if name.replace(".", "_").isidentifier() else repr(name)
+        if not are_mixed:
+            return [
+                Note(
+                    f"The rows seem to be of several bodies; --group-by {quoted} tells them apart."
+                )
+            ]
         return [
             warning(
                 "The rows seem to be of several bodies, but were followed as one motion. "
@@ -147,7 +163,9 @@ class LongTable:
 def _is_measured(text: pa.Array) -> bool:
     """Whether any cell is a fraction or a list, which no name of a body is."""
     return bool(
-        arrays.matches(text, r"^[\[({]|^[-+]?[0-9]*\.[0-9]*[1-9][0-9]*(?:$|[eE,; ])").true_count
+        arrays.matches(
+            text, r"^[\[({][-+.\d\s\[({\"']|^[-+]?[0-9]*\.[0-9]*[1-9][0-9]*(?:$|[eE,; ])"
+        ).true_count
     )
 
 
@@ -176,13 +194,14 @@ def _has_histories(bodies: Ints) -> bool:
 
 
 def _is_calmer_apart(bodies: Ints, quat: Floats) -> bool:
-    """Whether the bodies take turns, and each moves far less than the rows do as they stand."""
+    """Whether the pose jumps where the label changes, and is much as it was when it comes back."""
     changes = bodies[1:] != bodies[:-1]
     by_body = np.argsort(bodies, kind="stable")
-    is_same_body = np.diff(bodies[by_body]) == 0
+    # A body comes back where its next row is not the next row of the table.
+    comes_back = (np.diff(bodies[by_body]) == 0) & (np.diff(by_body) > 1)
     mixed = quaternions.distance(quat[:, 1:], quat[:, :-1])[changes]
-    apart = quaternions.distance(quat[:, by_body[1:]], quat[:, by_body[:-1]])[is_same_body]
+    apart = quaternions.distance(quat[:, by_body[1:]], quat[:, by_body[:-1]])[comes_back]
     mixed, apart = mixed[~np.isnan(mixed)], apart[~np.isnan(apart)]
-    if changes.mean() < 1 / 4 or not _has_histories(bodies) or min(len(mixed), len(apart)) < 4:
+    if not _has_histories(bodies) or min(len(mixed), len(apart)) < _FEWEST_TURNS:
         return False
     return bool(np.median(mixed) > _CALMER_BY * np.median(apart) + np.radians(1))

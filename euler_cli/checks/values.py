@@ -1,4 +1,4 @@
-"""Doubts about the tracks that only the whole stream can raise or settle."""
+"""Check the values: stand-ins for a lost body, numbers of another form, and assumed units."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -6,26 +6,32 @@ import numpy as np
 
 from euler_cli.cells.cells import Cells
 from euler_cli.cells.table import Table
+from euler_cli.checks.as_read import AsRead
+from euler_cli.checks.placeholders import Placeholders
+from euler_cli.meaning import fit
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted, listed
 from euler_cli.rotation.algebra.validation import LEAST_MARKER, is_marker, markers
-from euler_cli.rotation.types import Ints
-from euler_cli.tracks.placeholders import Placeholders
+from euler_cli.rotation.types import Floats
+from euler_cli.tracks.evidence import sample_of
 from euler_cli.tracks.read.decoding import Decoded
-from euler_cli.tracks.track import TRIPLES, Track
+from euler_cli.tracks.track import TRIPLES, Track, TrackOptions
 from euler_cli.tracks.wording import column_list
 
+# Rounded to a few digits, a whole turn in radians stays below this.
+_TURN_RAD = 6.3
 
-class Watch:
+
+class ValueCheck:
     """Sees every batch, in order and on one thread at a time, and says what it noticed.
 
     `tracks` are those that were decoded. The cells must hold their `parsed_refs`.
     """
 
-    def __init__(self, table: Table, tracks: Sequence[Track], normalizes: bool) -> None:
+    def __init__(self, table: Table, tracks: Sequence[Track], options: TrackOptions) -> None:
         self._table = table
         self._tracks = tracks
-        self._normalizes = normalizes
+        self._normalizes = options.normalize
         self._has_matrices = any(track.kind == "matrix" for track in tracks)
         self._rows = 0
         self._has_pose = np.zeros(len(tracks), bool)
@@ -37,8 +43,12 @@ class Watch:
         self._unit_unseen = [track for track in tracks if track.is_unit_assumed]
         self._has_turned = False
         self._lone_marker = ""
+        self._unjudged = [track for track in tracks if _may_be_other_form(track, options)]
+        self._columns_read = len({column for track in tracks for column in track.columns})
+        self._other_forms: list[Note] = []
 
-    def see(self, decoded: Decoded, cells: Cells, groups: Ints | None) -> None:
+    def see(self, as_read: AsRead) -> None:
+        cells, decoded, _, groups = as_read
         if not cells.rows:
             return
         rotations = decoded.rotations
@@ -52,6 +62,8 @@ class Watch:
             values = rotations.matrix() if self._has_matrices else rotations.quat()
             self._placeholders.see(values, groups)
             self._lone_marker = self._lone_marker or self._first_lone_marker(decoded, cells)
+        if self._unjudged:
+            self._judge_forms(cells)
         if self._unit_unseen:
             self._see_angles(cells)
         self._layout_unseen = [
@@ -60,7 +72,45 @@ class Watch:
 
     def notes(self) -> list[Note]:
         """What the rows so far give reason to say."""
-        return [*self._of_empty_tracks(), *self._of_stand_ins(), *self._of_assumptions()]
+        found = [*self._empty_tracks(), *self._lost_bodies(), *self._assumptions()]
+        return [*self.refutations(), *found]
+
+    def refutations(self) -> list[Note]:
+        """The warnings that say the numbers are not what they were read as."""
+        return self._other_forms[:1]
+
+    def _judge_forms(self, cells: Cells) -> None:
+        """Judge each track once, by the first batch in which it has two different rows."""
+        for track in self._unjudged[:]:
+            values = sample_of(cells, track.refs)
+            values = values[:, np.isfinite(values).all(axis=0) & values.any(axis=0)]
+            if values.size and (track.kind == "matrix" or (values != values[:, :1]).any()):
+                self._unjudged.remove(track)
+                self._other_forms += filter(None, [self._other_form(track, values)])
+
+    def _other_form(self, track: Track, values: Floats) -> Note | None:
+        where = column_list(self._table, track.columns)
+        if track.kind == "matrix" and not fit.are_scaled_rotations(values):
+            return warning(
+                f"The numbers in {where} are far from any scaled rotation, so what --normalize "
+                "makes of them means nothing. Check --columns."
+            )
+        # A vector such as 0, 0, 1 is a likely axis only if there is a number for its angle.
+        has_spare = track.refs[0].size == 4 or len(self._table.columns) > self._columns_read
+        may_be_whole = track.kind == "rotvec" and has_spare
+        if track.kind in TRIPLES and fit.are_directions(values, may_be_whole):
+            return warning(
+                f"The three numbers in {where} have length 1 in every row, as an axis has. If its "
+                "angle stands beside it, give --from axis-angle."
+            )
+        # A scalar of nearly 1, rounded, makes a direction of any three numbers that include it.
+        in_file = values[np.argsort([sorted(track.refs).index(ref) for ref in track.refs])]
+        if track.kind == "quat" and fit.are_axis_and_angle(in_file) and abs(values[0]).min() < 0.9:
+            return warning(
+                f"In {where} the first three numbers alone have length 1, and the fourth varies. "
+                "If they are an axis and an angle, give --from axis-angle; else --from quat."
+            )
+        return None
 
     def _see_markers(self, decoded: Decoded, cells: Cells) -> None:
         if not self._markers:
@@ -86,12 +136,12 @@ class Watch:
         return f"{min(found)[1]:.10g} at {cells.place(min(found)[0])}" if found else ""
 
     def _see_angles(self, cells: Cells) -> None:
-        """One angle beyond a whole turn in radians shows that the file is in degrees."""
+        """Look for an angle beyond a whole turn in radians, which shows that they are degrees."""
         for track in self._unit_unseen:
             angles = np.array([cells.values(ref) for ref in track.refs])
             largest = np.fmax.reduce(np.abs(angles[:, ~markers(angles)]), axis=None, initial=0)
             self._has_turned |= bool(largest > 0)
-            if largest > 2 * np.pi:
+            if largest > _TURN_RAD:
                 self._unit_unseen = []
                 return
 
@@ -101,7 +151,7 @@ class Watch:
         translation = self._tracks[index].translation
         return any((np.abs(cells.values(ref)[is_tracked]) > 0).any() for ref in translation)
 
-    def _of_empty_tracks(self) -> Iterator[Note]:
+    def _empty_tracks(self) -> Iterator[Note]:
         empty = np.flatnonzero(~self._has_pose)
         if not (self._rows and len(empty)):
             return
@@ -116,7 +166,7 @@ class Watch:
             # A body that was never in view is an ordinary part of an export.
             yield Note(finding)
 
-    def _of_stand_ins(self) -> Iterator[Note]:
+    def _lost_bodies(self) -> Iterator[Note]:
         if self._markers:
             yield warning(
                 f"Took {counted(self._markers, 'rotation')} with the same impossible number in "
@@ -136,7 +186,7 @@ class Watch:
                 "to make them gaps."
             )
 
-    def _of_assumptions(self) -> Iterator[Note]:
+    def _assumptions(self) -> Iterator[Note]:
         if self._unit_unseen and self._has_turned:
             yield warning(
                 "The angles are all small and name no unit, so they were read as degrees. "
@@ -154,3 +204,11 @@ class Watch:
         return listed(
             (track.name or column_list(self._table, track.columns) for track in tracks), 6
         )
+
+
+def _may_be_other_form(track: Track, options: TrackOptions) -> bool:
+    """Whether numbers of another form would pass for this track's without a fault."""
+    if track.kind == "quat":
+        is_by_option = "quat_order" in track.follows and not track.is_lettered
+        return is_by_option and options.kind is None and len(track.refs) == 4
+    return track.kind in TRIPLES or (track.kind == "matrix" and options.normalize)

@@ -1,4 +1,4 @@
-"""The warning that a step could do nothing with many rows, for want of tracked neighbours."""
+"""Check that a step did not pass over many rows, for want of tracked neighbours."""
 
 from collections.abc import Sequence
 
