@@ -16,6 +16,8 @@ _TAKES = frozenset(["trial", "take", "episode", "session", "run", "recording"])
 _MOMENTS = frozenset(
     ["frame", "keyframe", "step", "view", "image", "img", "photo", "shot", "scan", "capture"]
 )
+_POSES = frozenset(["pose", "waypoint"])
+_POSE_SIZES = (6, 7, 12, 16)
 _FRAME_KEY = re.compile(r"(?i)(?:frame|step|f|t)?[ _-]?\d+(?:\.\d+)?|.+\.(?:png|jpe?g|tiff?|exr)")
 _NUMBER = re.compile(r"\d+")
 # Nobody pads the number of a body to three digits without saying what the body is.
@@ -44,6 +46,11 @@ def surely_count_rows(keys: Collection[str]) -> bool:
     if names.last_word(_stem(keys)) in _MOMENTS:
         return True
     return not names_bodies(_stem(keys)) and any(map(_PADDED.search, keys))
+
+
+def count_poses(keys: Collection[str], numbers: int) -> bool:
+    """Whether keys such as "Pose 1", with so many numbers each, are poses and not columns."""
+    return numbers in _POSE_SIZES and bool(_counted_words(keys) & _POSES)
 
 
 def may_count_rows(keys: Collection[str]) -> bool:

@@ -159,12 +159,13 @@ def _is_numbered_rows(value: dict[str, Any], path: Keys) -> bool:
     """Whether names such as view_000 each hold one pose, and no body, column or whole take."""
     if not row_keys.may_count_rows(value) or len(path) > _WRAPPER_DEPTH:
         return False
-    is_sure = row_keys.surely_count_rows(value)
+    key, first = next(((key, item) for key, item in value.items() if item), ("", None))
+    is_pose = isinstance(first, list) and row_keys.count_poses(value, len(first))
+    is_sure = is_pose or row_keys.surely_count_rows(value)
     if not is_sure and (
         row_keys.names_bodies(_last_key(path)) or columnwise.rows_of_columns(value)
     ):
         return False
-    key, first = next(((key, item) for key, item in value.items() if item), ("", None))
     inner = list(_collections(first, (*path, key)))
     if isinstance(first, list):
         return is_sure and not inner and len(first) <= _MOST_NUMBERS_IN_POSE
