@@ -109,7 +109,8 @@ class CurveNotes:
 
     def _jump_note(self, jumps: int, lasting: int, is_explained: bool) -> Note:
         them = "it" if jumps == 1 else "them"
-        if lasting == jumps:
+        # After a false start the angles begin afresh, which no option undoes.
+        if lasting == jumps or (self._options.smooth and not self._options.range):
             cure = f"no smoothing removes {them}"
             if not is_explained:
                 cure += " (`euler inspect` shows if the body itself jumps)"
