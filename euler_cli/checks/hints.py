@@ -1,5 +1,7 @@
 """Try the options that a refusal would offer, and keep only an offer that works."""
 
+from itertools import islice
+
 import numpy as np
 
 from euler_cli.cells.cells import Cells
@@ -8,8 +10,10 @@ from euler_cli.checks.as_read import AsRead
 from euler_cli.checks.values import ValueCheck
 from euler_cli.errors import EulerError
 from euler_cli.tracks.detection import find_tracks
+from euler_cli.tracks.evidence import Evidence
+from euler_cli.tracks.explain.faults import fault_error
 from euler_cli.tracks.read.decoding import decode
-from euler_cli.tracks.track import TrackOptions
+from euler_cli.tracks.track import Track, TrackOptions
 
 
 def tried(
@@ -20,6 +24,17 @@ def tried(
         if _passes(table.limited_to(sample), options._replace(**hint.options)):
             return hint.refusal
     return error
+
+
+def settled_or_refuted(track: Track, table: Table, normalize: bool) -> EulerError:
+    """The track's doubt, which asks for an option. If no answer would give rotations, the cause."""
+    assert track.doubt
+    for cells in islice(Evidence(table).samples(), 1):
+        decoded = decode(cells, [track], normalize)
+        if decoded.invalid.sum() > (~decoded.rotations.gaps()).sum():
+            row = int(decoded.invalid.argmax())
+            return fault_error(cells, table, track, row, normalize, is_first=True)
+    return track.doubt
 
 
 def _passes(table: Table, options: TrackOptions) -> bool:

@@ -52,7 +52,9 @@ class Recording:
         selection = select(self.tracks, options, self.name, links, self.groups is not None)
         for track in selection.read:
             if track.doubt and not lenient:
-                raise track.doubt
+                from euler_cli.checks.hints import settled_or_refuted
+
+                raise self.with_hint(settled_or_refuted(track, table, options.normalize))
         self.context = Context(table, options, self.tracks, selection, self.groups, links)
         self.checks: Checks | None = None
         """Those of the last stream."""

@@ -1,5 +1,6 @@
 import json
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -143,3 +144,24 @@ def test_standard_input_and_a_missing_file(euler):
     run = spawn("inspect", "--json", stdin=(SAMPLES / "tumble.parquet").read_bytes())
     assert json.loads(run.out)["rows"] == 240
     assert euler("inspect", "nope.csv").refused("nope.csv")
+
+
+def test_each_body_is_judged_with_the_axis_that_points_up(euler):
+    poses = {"level": about("z", [30, 31]), "on its side": about("x", [80, 81])}
+    rows = [[name, *quat] for name, pose in poses.items() for quat in wxyz(pose)]
+    Path("take.csv").write_text(lines("body,qw,qx,qy,qz", rows))
+
+    def upright(*options):
+        run = euler("inspect", "take.csv", "--group-by", "body", "--json", *options)
+        bodies = json.loads(run.out)["bodies"]
+        return [(each["group"], each["upright_axis"], each["upright_off_deg"]) for each in bodies]
+
+    assert upright() == [("level", "z", 0), ("on its side", "y", 10)]
+    assert upright("--up", "y") == [("level", "y", 30), ("on its side", "-z", 10)]
+
+
+def test_it_leads_with_the_command_and_smooths_no_single_row(euler):
+    Path("take.csv").write_text("qw,qx,qy,qz\n1,0,0,0\n")
+    out = euler("inspect", "take.csv").out
+    command = "euler convert take.csv --order xyz -o take_angles.csv\n"
+    assert out.index(command) < out.index("1 track") and out.endswith(command)
