@@ -96,6 +96,11 @@ READING = [
     _reading("encoding", "Such as cp1251. Default: detected.", metavar="NAME"),
     _reading("skip_rows", "Ignore the first N lines.", metavar="N", type=int),
     _reading("no_header", "The first row is data."),
+    _reading(
+        "skeleton",
+        "The tracks are the joints of this BVH, FBX or glTF file, or of smpl.",
+        metavar="FILE|smpl",
+    ),
 ]
 
 _angles = partial(option, "Angles")
@@ -156,7 +161,7 @@ ANGLES = [
         "For a row per body per frame: the column that names the body.",
         metavar="COLUMN",
     ),
-    _angles("to", "What to write. Default: euler."),
+    _angles("to", "What to write; same is the input's own form. Default: euler."),
     _angles("to_quat_order", "For --to quat. Default: wxyz."),
     _angles("twist_axis", "For --to swing-twist. Default: z.", metavar="AXIS"),
 ]
@@ -169,7 +174,8 @@ MOTION = [
         metavar="N",
         type=int,
     ),
-    _motion("global_", "Of a BVH: each joint's rotation in the world, not from its parent."),
+    _motion("from_global", "With --skeleton: the input's rotations are in the world."),
+    _motion("global_", "Of a skeleton: each joint's rotation in the world, not from its parent."),
     _motion("invert", "Use the inverse rotation (passive, JPL, world-to-sensor data)."),
     _motion("axes", "The new x, y, z in old axes, for world and body: z,-x,y.", metavar="X,Y,Z"),
     _motion("world_axes", "The same for the world alone.", metavar="X,Y,Z"),

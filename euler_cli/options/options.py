@@ -23,6 +23,7 @@ class _StepOptions:
 
     despike: int = 0
     global_: bool = False
+    from_global: bool = False
     invert: bool = False
     axes: Axes | None = None
     world_axes: Axes | None = None
@@ -71,6 +72,7 @@ class Options(_StepOptions):
     encoding: str | None = None
     skip_rows: int = 0
     no_header: bool = False
+    skeleton: str | None = None
 
     order: tuple[ForTracks[Order | None], ...] = ()
     """A value of None asks for the best. With no order, it is xyz, or in BVH each joint's own."""

@@ -36,7 +36,7 @@ CHOICES = {
     "units": _UNITS,
     "solution": ("first", "second", "both", "smallest"),
     "lock_zero": ("third", "first"),
-    "to": (*KINDS, "swing-twist"),
+    "to": (*KINDS, "swing-twist", "same"),
     "to_quat_order": QUAT_ORDERS,
     "output_format": WRITABLE,
     "velocity": ("body", "world"),
