@@ -19,8 +19,8 @@ _OTHER_NAMES = {"from": "from_", "sheet": "section", "global": "global_"}
 # What SciPy and pandas call the same things.
 _ELSEWHERE = {"degrees": "units", "scalar_first": "quat_order", "seq": "order", "sep": "delimiter"}
 # These take names, and a program's names may be numbers.
-_NAMES = ("group_by", "section", "method")
-_LISTS_OF_NAMES = ("track", "joint", "isb")
+_NAMES = ("group_by", "method")
+_LISTS_OF_NAMES = ("track", "joint", "isb", "section")
 
 
 def given_only(keywords: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The public functions for tables and files."""
 
 import os
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from euler_cli.api.boundary import errors_reworded, given_only, options_of, texts_among, warn_of
@@ -11,6 +12,9 @@ from euler_cli.convert.in_memory import convert_held
 from euler_cli.convert.output_format import require_names
 from euler_cli.convert.summary import Summary
 from euler_cli.errors import UsageError
+from euler_cli.motion.parts.files import one_recording
+
+_Path = str | os.PathLike[str]
 
 
 def convert_frame(frame: Any, **options: Any) -> Any:
@@ -48,6 +52,10 @@ def convert_frame(frame: Any, **options: Any) -> Any:
     wording = FrameWording({*held.cells.column_names, *held.levels, *texts_among(given.values())})
     with errors_reworded(wording):
         checked = options_of(given)
+        if checked.stack:
+            raise UsageError(
+                "--stack is for files.", "Concatenate the tables, and give --group-by for takes."
+            )
         require_names(checked)
         converted = convert_held(held, checked)
     warn_of(converted.summary.notes, wording)
@@ -55,12 +63,13 @@ def convert_frame(frame: Any, **options: Any) -> Any:
 
 
 def convert_file(
-    input: str | os.PathLike[str], output: str | os.PathLike[str], **options: Any
+    input: _Path | Sequence[_Path] | Mapping[str, _Path], output: _Path, **options: Any
 ) -> Summary:
     """Convert one file, as `euler convert INPUT -o OUTPUT` does, but print nothing.
 
     Args:
-        input: The file to read, in any format that the command reads.
+        input: The file to read, in any format that the command reads. With `merge` or `stack`,
+            also a folder, a list of paths, or a dict of paths by the names of their tracks.
         output: The file to write. Its extension gives the format.
         **options: The options of `euler convert`, with _ for each hyphen.
 
@@ -83,12 +92,21 @@ def convert_file(
     """
     options.pop("quiet", None)
     given = given_only(options)
-    paths = _path(input, "input"), _path(output, "output")
-    wording = Wording({*paths, *texts_among(given.values())})
+    inputs, written = _inputs(input), _path(output, "output")
+    wording = Wording({*inputs, written, *texts_among(given.values())})
     with errors_reworded(wording):
-        summary = convert(*paths, options_of(given))
+        checked = options_of(given)
+        summary = convert(one_recording(inputs, checked), written, checked)
     warn_of(summary.notes, wording)
     return summary
+
+
+def _inputs(value: Any) -> list[str]:
+    """As the command takes them."""
+    if isinstance(value, Mapping) and value:
+        return [f"{name}={_path(path, 'input')}" for name, path in value.items()]
+    is_list = isinstance(value, list | tuple) and value
+    return [_path(path, "input") for path in (value if is_list else [value])]
 
 
 def _path(value: Any, name: str) -> str:

@@ -10,10 +10,12 @@ from euler_cli.convert.summary import Detail, Summary
 from euler_cli.errors import EulerError, UsageError
 from euler_cli.extractors.registry import BUILT_IN, find_extractor
 from euler_cli.jobs import closing_report
+from euler_cli.jobs.folder_takes import by_folder
 from euler_cli.jobs.job import Job, Measure, Result
 from euler_cli.jobs.planning import plan_jobs, plan_measurements
 from euler_cli.jobs.running import run_jobs
 from euler_cli.jobs.search import Search
+from euler_cli.motion.parts.files import named_path
 from euler_cli.options.options import Options
 from euler_cli.streams.paths import STDIN
 
@@ -35,7 +37,8 @@ class Archive(NamedTuple):
         if not self.inputs or STDIN in self.inputs:
             raise UsageError("--out-dir needs files or folders.", "Use -o for standard input.")
         search = self._search(out_dir)
-        planned = plan_jobs(search.takes, out_dir, self.options, self._detail())
+        takes = by_folder(search.takes, self.options)
+        planned = plan_jobs(takes, out_dir, self.options, self._detail())
         jobs = [job for job in planned if not (skip_existing and os.path.isfile(job.output))]
         results = self._run(jobs, out_dir)
         skipped = len(planned) - len(jobs)
@@ -48,7 +51,8 @@ class Archive(NamedTuple):
         if STDIN in self.inputs:
             raise UsageError("Standard input cannot be one of many.", "Give it alone.")
         search = self._search(out_dir=os.devnull)
-        jobs = plan_measurements(search.takes, output, self.options, self._detail(), measure)
+        takes = by_folder(search.takes, self.options)
+        jobs = plan_measurements(takes, output, self.options, self._detail(), measure)
         results = self._run(jobs, "stats")
         summaries = {result.source: result.summary for result in results if result.summary}
         try:
@@ -68,6 +72,8 @@ class Archive(NamedTuple):
         # What is wrong with the options is said once, and not for every take.
         if self.options.method not in BUILT_IN:
             find_extractor(self.options.method)
+        if self.options.has_parts and any(named_path(given)[0] for given in self.inputs):
+            raise UsageError("NAME=PATH names a part of one recording, not of many.", "Use -o.")
         search = Search(self.inputs, out_dir, self.include, self.exclude)
         if not search.takes:
             raise closing_report.nothing_found(self.inputs, search)

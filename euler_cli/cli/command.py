@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from euler_cli.cli.mistakes import TYPED, no_such_option, overruled_values, refuse_bare_output
+from euler_cli.cli.mistakes import TYPED, no_such_option, overruled_values
 from euler_cli.cli.terminal import say
 
 
@@ -29,16 +29,10 @@ class Command(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta[TYPED] = tuple(args)
         flags = {flag for param in self.params for flag in param.opts}
-        # A path too many was probably meant for -o, which click would not say.
-        ctx.allow_extra_args = "-o" in flags
         try:
-            extra = super().parse_args(ctx, args)
+            return super().parse_args(ctx, args)
         except click.NoSuchOption as error:
             raise no_such_option(error.option_name, flags) or error from None
-        if extra and not ctx.resilient_parsing:
-            refuse_bare_output([ctx.params.get("file", ""), *extra], ctx.params["output"])
-            ctx.fail(f"Got unexpected extra arguments ({' '.join(extra)})")
-        return extra
 
     def invoke(self, ctx: click.Context) -> Any:
         ctx.params.pop("debug", None)  # The error handler looks for it.

@@ -11,6 +11,7 @@ from euler_cli.cli.command import command
 from euler_cli.cli.options import PATH, QUIET, option
 from euler_cli.cli.terminal import ProgressBar, say
 from euler_cli.errors import UsageError
+from euler_cli.motion.parts.files import paths_read
 from euler_cli.notes import refuse_warnings, warnings_among
 from euler_cli.options.options import Options
 from euler_cli.streams.paths import STDOUT
@@ -88,7 +89,7 @@ def compare(
     euler compare imu.csv optical.csv --align --up y -o errors.png
 
     Tracks pair by name, else by position. A reading option is for whichever file it fits. End it
-    in -a or -b for one file alone: --track-b Pelvis, --time-unit-a ms.
+    in -a or -b for one file alone: --track-b Pelvis, --time-unit-a ms, --merge-a.
 
     Exit 0: the same. Exit 1: beyond the tolerance, or tracks differ, or (by row, without --align)
     rows or gaps differ. Exit 2: could not compare.
@@ -116,7 +117,7 @@ def compare(
         if output is not None:
             from euler_cli.report.compare.output import Output
 
-            written = Output(output, [a, b], stack)
+            written = Output(output, [*paths_read(a, options_a), *paths_read(b, options_b)], stack)
         with ProgressBar("compare", wanted=not quiet) as progress:
             files, result = compare_files(inputs, method, progress, written)
         if strict:

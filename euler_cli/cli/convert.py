@@ -26,9 +26,10 @@ from euler_cli.cli.options import (
 )
 from euler_cli.cli.terminal import ProgressBar, say
 from euler_cli.errors import UsageError
+from euler_cli.motion.parts.files import one_recording, title_of
 from euler_cli.notes import Note, warnings_among
 from euler_cli.options.options import Options
-from euler_cli.streams.paths import STDIN, STDOUT, expand, is_bag_folder
+from euler_cli.streams.paths import STDOUT
 
 _writing = partial(option, "Writing")
 _OPTIONS = [
@@ -94,6 +95,7 @@ def convert(
     euler convert take.csv --order ZXY --smooth -o take.parquet
     euler convert walk.bvh --smooth -o clean.bvh
     euler convert takes/ --out-dir angles/ --smooth
+    euler convert thigh.csv shank.csv --merge --joint knee thigh shank
     tail -n +1 -f imu.csv | euler convert --units rad | ./controller
     echo 0,0,0.7071,0.7071 | euler convert --quat-order xyzw
 
@@ -112,8 +114,15 @@ def convert(
         raise UsageError("--scheduler converts many files.", "Add --out-dir DIR.")
     if include or exclude:
         raise UsageError("--include and --exclude choose among many files.", "Add --out-dir DIR.")
-    refuse_bare_output(inputs, output)
-    source, output = _one_input(inputs), output or STDOUT
+    if not options.has_parts:
+        refuse_bare_output(inputs, output)
+    source = one_recording(inputs, options, "To convert each file, add --out-dir DIR.")
+    output = output or STDOUT
+    if not inputs and sys.stdin is not None and sys.stdin.isatty():
+        say(
+            "Reading standard input from the keyboard; `euler convert --help` shows how to "
+            "name a file."
+        )
     if skip_existing and output != STDOUT and os.path.isfile(output):
         if not quiet:
             say(f"{output} exists; skipped.")
@@ -130,23 +139,9 @@ def convert(
         say(str(note))
 
     detail = Detail.NONE if quiet else Detail.TRIED
-    with ProgressBar(os.path.basename(source), wanted=shown) as progress:
+    with ProgressBar(title_of(source), wanted=shown) as progress:
         summary = run(source, output, options, progress, detail=detail, warn_now=warn_now)
     unsaid = tuple(note for note in summary.notes if note not in said)
     for line in warnings_among(unsaid) if quiet else [replace(summary, notes=unsaid)]:
         say(str(line))
     return 0
-
-
-def _one_input(inputs: tuple[str, ...]) -> str:
-    files = [file for pattern in inputs for file in expand(pattern)]
-    if len(files) > 1 or (files and os.path.isdir(files[0]) and not is_bag_folder(files[0])):
-        raise UsageError(
-            "Several inputs, or a folder, need a folder to go to.", "Add --out-dir DIR."
-        )
-    if not files and sys.stdin is not None and sys.stdin.isatty():
-        say(
-            "Reading standard input from the keyboard; `euler convert --help` shows how to "
-            "name a file."
-        )
-    return files[0] if files else STDIN

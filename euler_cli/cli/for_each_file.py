@@ -18,7 +18,8 @@ def _for_both(shared: Option) -> Option:
     both = copy(shared)
     both.group = "Reading"
     if shared.name in _TWICE:
-        both.multiple, both.help = True, f"{shared.help} Twice: for A, then for B."
+        once = "Which table of a file that has several." if shared.multiple else shared.help
+        both.multiple, both.help = True, f"{once} Twice: for A, then for B."
     return both
 
 

@@ -1,6 +1,5 @@
 """`euler inspect`."""
 
-import os
 from typing import Any
 
 import click
@@ -8,9 +7,11 @@ import click
 from euler_cli.cli.command import command
 from euler_cli.cli.options import ANGLES, MOTION, PATH, READING, only, option
 from euler_cli.cli.terminal import ProgressBar
+from euler_cli.motion.parts.files import one_recording, title_of
+from euler_cli.options.options import Options
 
 _PARAMS = [
-    click.Argument(["file"], type=PATH, default="-"),
+    click.Argument(["inputs"], nargs=-1, type=PATH, metavar="[INPUT]..."),
     *READING,
     *only(ANGLES, "group_by"),
     *MOTION,
@@ -19,7 +20,7 @@ _PARAMS = [
 
 
 @command("inspect", _PARAMS)
-def inspect(file: str, json: bool, **given: Any) -> int:
+def inspect(inputs: tuple[str, ...], json: bool, **given: Any) -> int:
     """Say what is in a file, and how to convert it.
 
     \b
@@ -29,11 +30,12 @@ def inspect(file: str, json: bool, **given: Any) -> int:
     It reports even on a file that convert would refuse, and says why. It ends with a convert
     command to paste, if there is one that gives a sound result.
     """
+    source = one_recording(inputs, Options.of(**given))
     from euler_cli.report.inspect.figures import figures
     from euler_cli.report.inspect.inspection import inspect_file
 
-    with ProgressBar(os.path.basename(file)) as progress:
-        report = figures(inspect_file(file, given, progress))
+    with ProgressBar(title_of(source)) as progress:
+        report = figures(inspect_file(source, given, progress))
     if json:
         from json import dumps
 

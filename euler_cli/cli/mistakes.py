@@ -6,8 +6,9 @@ from copy import copy
 
 import click
 
-from euler_cli.errors import UsageError
+from euler_cli.errors import EulerError, NoTrackError, UsageError
 from euler_cli.notes import Note
+from euler_cli.options.options import Options
 from euler_cli.options.spellings import nearest
 from euler_cli.shell import command_line
 from euler_cli.streams.paths import is_bag_folder
@@ -80,10 +81,15 @@ def no_such_option(typed: str, options: Collection[str]) -> UsageError | None:
 
 def overruled_values(command: click.Command, context: click.Context) -> list[Note]:
     """A remark for each option that takes one value, and was given several that differ."""
+    # Only --merge has a use for several sections. Compare, which has --section-a, takes two.
+    takes_one_section = not (context.params.get("merge") or "section_a" in context.params)
     single = [
         param
         for param in command.params
-        if isinstance(param, click.Option) and not (param.multiple or param.is_flag)
+        if isinstance(param, click.Option)
+        and (
+            takes_one_section if param.name == "section" else not (param.multiple or param.is_flag)
+        )
     ]
     # Click keeps only the last value, so the line is parsed again as if all could be repeated.
     repeatable = [copy(param) for param in single]
@@ -113,6 +119,15 @@ def refuse_bare_output(paths: Sequence[str], output: str | None) -> None:
         if os.path.isfile(second):
             return
         remedy = f"To write into it, put --out-dir before it:\n  {_retyped('--out-dir', second)}"
+    elif _holds_rotations(second):
+        finding = f"{first} and {second} are two recordings."
+        remedy = f"To join them by their clocks, run:\n  {_retyped('--merge', first)}\n"
+        remedy += "--stack puts one after the other"
+        remedy += (
+            ", and --out-dir DIR converts each."
+            if takes_folders
+            else (", and `euler compare` says how far apart they are.")
+        )
     elif os.path.exists(second):
         remedy = f"To overwrite {second}, put -o before it:\n  {_retyped('-o', second)}"
         if takes_folders:
@@ -120,6 +135,20 @@ def refuse_bare_output(paths: Sequence[str], output: str | None) -> None:
     else:
         remedy = f"To write to it, put -o before it:\n  {_retyped('-o', second)}"
     raise UsageError(finding, remedy)
+
+
+def _holds_rotations(path: str) -> bool:
+    """Whether it may be somebody's recording. What cannot be ruled out counts as one."""
+    if not os.path.isfile(path) or not os.path.getsize(path):
+        return os.path.exists(path) and not os.path.isfile(path)
+    from euler_cli.motion.opening import open_recording
+
+    try:
+        with open_recording(path, Options()):
+            return True
+    except EulerError as error:
+        is_picture = path.lower().endswith((".png", ".svg", ".pdf"))
+        return not is_picture and (not isinstance(error, NoTrackError) or bool(error.settled_by))
 
 
 def _is_new_file(word: str) -> bool:

@@ -90,7 +90,22 @@ READING = [
     ),
     _reading("normalize", "Accept scaled quaternions and matrices; use the nearest rotation."),
     _reading("on_invalid", "Stop at a bad row, or blank it. Default: error."),
-    _reading("section", "Which table of a file that has several.", "--sheet", metavar="NAME"),
+    _reading(
+        "section",
+        "Which table of a file that has several. With --merge: repeatable, and a glob.",
+        "--sheet",
+        metavar="NAME",
+        multiple=True,
+    ),
+    _reading(
+        "merge",
+        "One recording from parts side by side, joined by their clocks: the input files (NAME=PATH "
+        "names one), a folder's files, or one file's groups or sections.",
+    ),
+    _reading(
+        "stack",
+        "One recording from files one after another, in natural order, with a column `file`.",
+    ),
     _reading("delimiter", "A character, tab or space. Default: detected.", metavar="CHAR"),
     _reading("decimal", "The decimal mark. Default: detected."),
     _reading("encoding", "Such as cp1251. Default: detected.", metavar="NAME"),
@@ -245,7 +260,7 @@ MOTION += [
     _setting(
         "still_from",
         "Take the still pose from this trial, read with the same options: from all its rows, or "
-        "those of --still.",
+        "those of --still. A folder's files are merged.",
         metavar="PATH",
         type=PATH,
     ),
@@ -261,7 +276,11 @@ MOTION += [
         metavar="HZ",
         type=float,
     ),
-    _setting("time", "The time column, or none. Default: found by its name.", metavar="COLUMN"),
+    _setting(
+        "time",
+        "The time column, or none, with which --merge pairs by row. Default: found by its name.",
+        metavar="COLUMN",
+    ),
     _setting("time_unit", "Its unit, such as ms or 100ns. Default: by its name.", metavar="UNIT"),
 ]
 

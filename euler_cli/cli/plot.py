@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from euler_cli.cli.command import command
+from euler_cli.cli.mistakes import refuse_bare_output
 from euler_cli.cli.options import (
     ANGLES,
     MOTION,
@@ -20,6 +21,7 @@ from euler_cli.cli.options import (
 )
 from euler_cli.cli.terminal import ProgressBar, say
 from euler_cli.errors import UsageError
+from euler_cli.motion.parts.files import one_recording, paths_read, title_of
 from euler_cli.notes import Note, refuse_warnings, warnings_among
 from euler_cli.options.options import Options
 from euler_cli.phrases import counted
@@ -27,7 +29,7 @@ from euler_cli.streams.destination import Destination, refuse_overwriting
 
 _IMAGE_FORMATS = ("png", "svg", "pdf")
 _PARAMS = [
-    click.Argument(["file"], type=PATH, default="-"),
+    click.Argument(["inputs"], nargs=-1, type=PATH, metavar="[INPUT]..."),
     *READING,
     *without(ANGLES, "to", "to_quat_order", "twist_axis"),
     *MOTION,
@@ -47,7 +49,7 @@ _PARAMS = [
 
 
 @command("plot", _PARAMS)
-def plot(file: str, output: str | None, quiet: bool, **given: Any) -> int:
+def plot(inputs: tuple[str, ...], output: str | None, quiet: bool, **given: Any) -> int:
     """Draw the three angles over time.
 
     \b
@@ -61,11 +63,14 @@ def plot(file: str, output: str | None, quiet: bool, **given: Any) -> int:
     options = Options.of(**given)
     if options.solution == "both":
         raise UsageError("A plot shows one solution.", "Use --solution first or second.")
-    image_format = _image_format(file, output) if output else ""
+    if not options.has_parts:
+        refuse_bare_output(inputs, output)
+    source = one_recording(inputs, options)
+    image_format = _image_format(paths_read(source, options), output) if output else ""
     from euler_cli.report.plot.gathering import gather_curves
 
-    with ProgressBar(os.path.basename(file), wanted=not quiet) as progress:
-        curves = gather_curves(file, options, progress)
+    with ProgressBar(title_of(source), wanted=not quiet) as progress:
+        curves = gather_curves(source, options, progress)
         notes, image = curves.notes, b""
         if output:
             from euler_cli.report.plot.image import draw
@@ -88,11 +93,12 @@ def plot(file: str, output: str | None, quiet: bool, **given: Any) -> int:
     return 0
 
 
-def _image_format(file: str, output: str) -> str:
+def _image_format(inputs: list[str], output: str) -> str:
     image_format = os.path.splitext(output)[1][1:].lower()
     if image_format not in _IMAGE_FORMATS:
         raise UsageError(f"Cannot draw to {output}.", "End its name in .png, .svg or .pdf.")
-    refuse_overwriting(file, output)
+    for path in inputs:
+        refuse_overwriting(path, output)
     from euler_cli.report.plot.image import check_available
 
     check_available()

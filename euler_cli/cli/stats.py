@@ -25,10 +25,18 @@ from euler_cli.cli.terminal import ProgressBar, say
 from euler_cli.convert.summary import Detail, Summary
 from euler_cli.errors import UsageError
 from euler_cli.formats.catalog import format_by_extension
+from euler_cli.motion.parts.files import (
+    Input,
+    is_folder,
+    named_path,
+    one_recording,
+    paths_read,
+    title_of,
+)
 from euler_cli.notes import warnings_among
 from euler_cli.options.options import Options
 from euler_cli.streams.destination import Destination, refuse_overwriting
-from euler_cli.streams.paths import STDIN, STDOUT, expand, is_bag_folder
+from euler_cli.streams.paths import STDIN, STDOUT, expand
 
 _ANGULAR = ("euler", "rotvec", "swing-twist")
 _PARAMS = [
@@ -76,25 +84,29 @@ def stats(
     \b
     euler stats take.csv --between 2s-8s
     euler stats trials/ --isb right-knee Thigh Shank --forward y -o knees.csv
+    euler stats trials/ --merge --still-from standing/ --calibrate --joint knee Thigh Shank
     euler stats head.csv --zero 50 --to swing-twist
 
     There is a row for each file, track and angle. The figures are those of the continuous curves,
     as with --smooth, and sd is that of a sample. INPUT may be files, folders and globs. A file
-    that fails is left out of the table, and the exit code is then 1.
+    that fails is left out of the table, and the exit code is then 1. With --merge or --stack,
+    each folder is one recording.
     """
     options, output = Options.of(**given | {"smooth": True}), output or STDOUT
     format_name = _output_format(output, options)
-    if options.still_from:
-        refuse_overwriting(options.still_from, output)
+    for path in paths_read(options.still_from, options) if options.still_from else ():
+        refuse_overwriting(path, output)
     from euler_cli.convert.output_format import refuse_binary_on_terminal
 
     sources = inputs or (STDIN,)
     with Destination(output) as destination:
         refuse_binary_on_terminal(format_name or "csv", destination.is_terminal())
         write = partial(_write, options, format_name, destination)
-        if _is_one_take(sources) and not (include or exclude or scheduler):
-            refuse_overwriting(sources[0], output)
-            return _measure_one(sources[0], options, quiet, write)
+        if _is_one_take(sources, options) and not (include or exclude or scheduler):
+            source = one_recording(sources, options)
+            for path in paths_read(source, options):
+                refuse_overwriting(path, output)
+            return _measure_one(source, options, quiet, write)
         from euler_cli.cli.archive import Archive
         from euler_cli.report.stats.measuring import measure
 
@@ -115,20 +127,26 @@ def _output_format(output: str, options: Options) -> str | None:
     return named_format(output, options)
 
 
-def _is_one_take(inputs: Sequence[str]) -> bool:
-    first = inputs[0]
-    is_folder = os.path.isdir(first) and not is_bag_folder(first)
-    return len(inputs) == 1 and not is_folder and expand(first) == [first]
+def _is_one_take(inputs: Sequence[str], options: Options) -> bool:
+    """Whether they are one file, or files that are plainly the parts of one recording."""
+    if options.has_parts and any(named_path(given)[0] for given in inputs):
+        return True
+    if not options.joins_files:
+        return len(inputs) == 1 and not is_folder(inputs[0]) and expand(inputs[0]) == [inputs[0]]
+    paths = [path for given in inputs for path in expand(given)]
+    folders = {os.path.dirname(path) for path in paths}
+    # A recording's files share a folder, or have one each.
+    return len(folders) in (1, len(paths)) and not any(map(is_folder, paths))
 
 
 def _measure_one(
-    source: str, options: Options, quiet: bool, write: Callable[[Mapping[str, Summary]], None]
+    source: Input, options: Options, quiet: bool, write: Callable[[Mapping[str, Summary]], None]
 ) -> int:
     from euler_cli.report.stats.measuring import measure
 
-    with ProgressBar(os.path.basename(source), wanted=not quiet) as progress:
+    with ProgressBar(title_of(source), wanted=not quiet) as progress:
         summary = measure(source, options, progress, detail=Detail.NONE if quiet else Detail.TRIED)
-    write({source: summary})
+    write({source if isinstance(source, str) else source.name: summary})
     for line in warnings_among(summary.notes) if quiet else [summary]:
         say(str(line))
     return 0

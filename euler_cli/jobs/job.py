@@ -7,13 +7,16 @@ from typing import Protocol
 
 from euler_cli.convert.summary import Detail, Summary
 from euler_cli.errors import EulerError, NoTrackError, explained
+from euler_cli.motion.parts.files import FileSet, Input
 from euler_cli.options.options import Options
 
 
 class Measure(Protocol):
     """Reads a take and writes nothing. It is pickled, so it must be a module's own function."""
 
-    def __call__(self, path: str, options: Options, *, threads: int, detail: Detail) -> Summary: ...
+    def __call__(
+        self, path: Input, options: Options, *, threads: int, detail: Detail
+    ) -> Summary: ...
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,8 @@ class Job:
     threads: int = 1
     measure: Measure | None = None
     """What to do in place of converting."""
+    parts: FileSet | None = None
+    """The files to read, where `source` is their folder."""
 
 
 @dataclass(frozen=True)
@@ -54,13 +59,14 @@ def run_job(job: Job) -> Result:
 
 
 def _work(job: Job) -> Summary:
+    source = job.parts or job.source
     if job.measure:
-        return job.measure(job.source, job.options, threads=job.threads, detail=job.detail)
+        return job.measure(source, job.options, threads=job.threads, detail=job.detail)
     from euler_cli.convert.conversion import convert
 
     os.makedirs(os.path.dirname(job.output) or ".", exist_ok=True)
     return convert(
-        job.source,
+        source,
         job.output,
         job.options,
         threads=job.threads,
@@ -73,6 +79,11 @@ def _work(job: Job) -> Summary:
 def with_absolute_paths(job: Job) -> Job:
     trial = job.options.still_from
     options = replace(job.options, still_from=trial and _absolute(trial))
+    if parts := job.parts:
+        files = (
+            f._replace(path=_absolute(f.path), folder=_absolute(f.folder)) for f in parts.files
+        )
+        job = replace(job, parts=parts._replace(files=tuple(files)))
     return replace(job, source=_absolute(job.source), output=_absolute(job.output), options=options)
 
 

@@ -20,10 +20,16 @@ def plan_jobs(
 ) -> list[Job]:
     """One job for each take. A conflict refuses them all, before any work is done."""
     jobs = [
-        Job(take.path, os.path.join(out_dir, _output_name(take, options)), options, detail)
+        Job(
+            take.path,
+            os.path.join(out_dir, _output_name(take, options)),
+            options,
+            detail,
+            parts=take.parts,
+        )
         for take in takes
     ]
-    _refuse_overwriting_inputs(jobs)
+    _refuse_overwriting_inputs(takes, jobs)
     return _one_for_each_output(jobs)
 
 
@@ -31,19 +37,26 @@ def plan_measurements(
     takes: Sequence[Take], output: str, options: Options, detail: Detail, measure: Measure
 ) -> list[Job]:
     """One job for each file, however often it was found. All share the one `output`."""
-    paths = {identity(take.path): take.path for take in reversed(takes)}
-    if victim := paths.get(identity(1 if output == STDOUT else output)):
+    if victim := _inputs_by_identity(takes).get(identity(1 if output == STDOUT else output)):
         raise UsageError(
             f"The table would overwrite the input {victim}.",
             "Write it elsewhere. If that is an earlier table, leave it out with --exclude.",
         )
-    return [Job(path, "", options, detail, measure=measure) for path in sorted(paths.values())]
+    distinct = {identity(take.path): take for take in reversed(takes)}.values()
+    return [
+        Job(take.path, "", options, detail, measure=measure, parts=take.parts)
+        for take in sorted(distinct, key=lambda take: take.path)
+    ]
+
+
+def _inputs_by_identity(takes: Sequence[Take]) -> dict[object, str]:
+    return {identity(path): path for take in reversed(takes) for path in take.paths}
 
 
 def _output_name(take: Take, options: Options) -> str:
     """A take keeps its name, unless another format is asked for or its own cannot be written."""
     if os.path.isdir(take.path):
-        # The dots in the name of a bag's folder start no extension.
+        # The dots in the name of a folder, or of a bag, start no extension.
         return take.name + FORMATS[options.output_format or "csv"].extensions[0]
     stem, extension, compression = split_name(take.name)
     own = format_by_extension(take.name)
@@ -61,9 +74,9 @@ def _output_name(take: Take, options: Options) -> str:
     return os.path.join(os.path.dirname(take.name), stem + ending)
 
 
-def _refuse_overwriting_inputs(jobs: Sequence[Job]) -> None:
+def _refuse_overwriting_inputs(takes: Sequence[Take], jobs: Sequence[Job]) -> None:
     existing = [job.output for job in jobs if os.path.exists(job.output)]
-    sources = {identity(job.source): job.source for job in jobs} if existing else {}
+    sources = _inputs_by_identity(takes) if existing else {}
     for output in existing:
         if victim := sources.get(identity(output)):
             raise UsageError(

@@ -7,18 +7,23 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import NamedTuple
 
-from euler_cli.errors import EulerError, reason
 from euler_cli.formats.catalog import DATA_EXTENSIONS
+from euler_cli.motion.parts.files import FileSet
+from euler_cli.streams.folders import entries
 from euler_cli.streams.paths import BAG_EXTENSIONS, expand, is_bag_folder, split_name
-
-# Spark and Delta Lake keep these beside their tables. Some hold JSON, but none holds a take.
-_BOOKKEEPING = {"_delta_log", "_spark_metadata", "_temporary", "_SUCCESS"}
 
 
 class Take(NamedTuple):
     path: str
     name: str
     """Its path below the folder that was searched, which the output folder mirrors."""
+    parts: FileSet | None = None
+    """Where the take is a folder for --merge or --stack, the files that were found in it."""
+
+    @property
+    def paths(self) -> list[str]:
+        """The files that it reads."""
+        return [file.path for file in self.parts.files] if self.parts else [self.path]
 
 
 class Search:
@@ -70,7 +75,7 @@ class Search:
                 self._add(path, base)
 
     def _add_folder(self, folder: str, base: str, is_named: bool = False) -> None:
-        files, folders = _entries(folder)
+        files, folders = entries(folder)
         if is_bag_folder(folder):
             parts = [file for file in files if _is_part_of_bag(file)]
             files = [file for file in files if file not in parts]
@@ -115,31 +120,6 @@ def _before_wildcards(pattern: str) -> str:
     parts = Path(pattern).parts
     first = next(index for index, part in enumerate(parts) if glob.has_magic(part))
     return str(Path(*parts[:first]))
-
-
-def _entries(folder: str) -> tuple[list[str], list[str]]:
-    """The paths of a folder's files and of its folders, in order. Links to folders are left out."""
-    try:
-        with os.scandir(folder) as listing:
-            entries = [entry for entry in listing if _is_shown(entry.name)]
-    except OSError as error:
-        raise EulerError(
-            f"Cannot search {folder}: {reason(error)}.", "Check its permissions."
-        ) from error
-    prefix = "" if folder == "." else folder
-    files, folders = [], []
-    for entry in sorted(entries, key=lambda entry: entry.name):
-        path = os.path.join(prefix, entry.name)
-        if not os.path.isdir(path):
-            files.append(path)
-        elif not entry.is_symlink():
-            folders.append(path)
-    return files, folders
-
-
-def _is_shown(name: str) -> bool:
-    """Whether a search sees the name. It skips hidden files and the locks of open workbooks."""
-    return not name.startswith((".", "~$")) and name not in _BOOKKEEPING
 
 
 def _is_part_of_bag(path: str) -> bool:

@@ -10,6 +10,7 @@ from euler_cli.errors import EulerError, NoTrackError, UsageError
 from euler_cli.formats.opening import open_table
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.context import StillTrial
+from euler_cli.motion.parts.files import Input, as_file_set, is_folder
 from euler_cli.motion.recording import Recording, section_note
 from euler_cli.options.options import Options
 from euler_cli.progress import Progress
@@ -24,9 +25,9 @@ _MOST_SECTIONS_TRIED = 30
 
 @contextmanager
 def open_recording(
-    path: str, options: Options, progress: Progress | None = None
+    path: Input, options: Options, progress: Progress | None = None
 ) -> Iterator[Recording]:
-    with Source.open(path) as source:
+    with open_source(path, options) as source:
         if progress:
             progress.poll(source.fraction_done)
         if not options.wants_best_order:
@@ -40,6 +41,15 @@ def open_recording(
             return table_of(source, options)
 
         yield recording_from(open_again, options, progress)
+
+
+def open_source(path: Input, options: Options) -> Source:
+    """What `table_of` reads. With --merge or --stack, it stands for all the files."""
+    if isinstance(path, str) and not options.has_parts:
+        return Source.open(path)
+    from euler_cli.motion.parts.source import FileSetSource
+
+    return FileSetSource(as_file_set(path))
 
 
 def recording_from(
@@ -69,6 +79,27 @@ def _lock_margins(recording: Recording, progress: Progress | None) -> Floats:
 
 
 def table_of(source: Source, options: Options) -> Table:
+    """The table of a source that `open_source` gave for the same --merge and --stack."""
+    if not options.has_parts:
+        return _table_of_file(source, options)
+    from euler_cli.motion.parts.source import FileSetSource
+
+    assert isinstance(source, FileSetSource)
+    if options.stack:
+        from euler_cli.motion.parts.stacking import StackedTable
+
+        return StackedTable(source, options, _table_of_file)
+    from euler_cli.motion.parts.gathering import gather_files
+    from euler_cli.motion.parts.merging import MergedTable
+
+    return MergedTable(source, gather_files(source, options, _part), options)
+
+
+def _part(source: Source, options: Options) -> Recording:
+    return _with_rotations(_table_of_file(source, options), options, lenient=False)
+
+
+def _table_of_file(source: Source, options: Options) -> Table:
     table = open_table(source, read_options(options))
     if options.section is not None and table.section is None:
         raise EulerError(
@@ -80,17 +111,32 @@ def table_of(source: Source, options: Options) -> Table:
 
 def recording_of(table: Table, options: Options, lenient: bool = False) -> Recording:
     """The recording in a table, with the poses of --still-from if it needs them."""
-    recording = _with_rotations(table, options, lenient)
+    read = _of_parts if options.has_parts else _with_rotations
+    recording = read(table, options, lenient)
     if options.still_from and options.needs_still_pose:
-        recording.context.still_trial = _still_trial(options.still_from, options)
+        recording.use_still_trial(_still_trial(options.still_from, options))
     return recording
+
+
+def _of_parts(table: Table, options: Options, lenient: bool) -> Recording:
+    from euler_cli.motion.parts.gathering import gather_groups, part_options
+    from euler_cli.motion.parts.merging import MergedRecording, MergedTable
+    from euler_cli.motion.parts.stacking import StackedRecording, StackedTable
+
+    if isinstance(table, StackedTable):
+        return StackedRecording(table, options, lenient)
+    if not isinstance(table, MergedTable):
+        # A table in memory comes from no files, so its parts can only be its groups.
+        groups = gather_groups(Recording(table, part_options(options)))
+        table = MergedTable(table.source, groups, options)
+    return MergedRecording(table, options, lenient)
 
 
 def _still_trial(path: str, options: Options) -> StillTrial:
     from euler_cli.motion.still_trial import measure_trial, trial_options
 
     try:
-        with open_recording(path, trial_options(options)) as trial:
+        with open_recording(path, trial_options(options, is_folder(path))) as trial:
             return measure_trial(trial)
     except UsageError:
         raise

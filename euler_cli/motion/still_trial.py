@@ -16,7 +16,7 @@ from euler_cli.options.options import Options
 from euler_cli.phrases import counted
 
 
-def trial_options(options: Options) -> Options:
+def trial_options(options: Options, is_folder: bool) -> Options:
     """The same reading and the same axes, with none of the options that name tracks.
 
     The trial's tracks may be named otherwise, so the fixed turns are applied once they are paired.
@@ -24,6 +24,8 @@ def trial_options(options: Options) -> Options:
     return replace(
         options.with_steps("despike", "global_", "invert", "axes", "world_axes", "body_axes"),
         still=options.still,
+        merge=options.merge or (is_folder and not options.stack),
+        stack=options.stack and is_folder,
         track=(),
         order=(),
         positions=False,

@@ -58,7 +58,8 @@ def _of_the_quantity(options: Options) -> Iterator[tuple[str, str]]:
 
 def _of_the_clock(options: Options, output_format: str) -> Iterator[tuple[str, str]]:
     is_trial_timed = options.still_from and options.still and options.still.in_seconds
-    if options.needs_seconds or is_trial_timed or options.lowpass or output_format == "plot":
+    has_timed_step = options.needs_seconds or is_trial_timed or options.lowpass
+    if has_timed_step or options.merge or output_format == "plot":
         return
     # Parquet and Arrow record the rate, for later runs.
     if output_format not in _WITHOUT_TEXT:

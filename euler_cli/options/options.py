@@ -66,13 +66,16 @@ class Options(_StepOptions):
     from_units: str | None = None
     normalize: bool = False
     on_invalid: str = "error"
-    section: str | None = None
+    section: str | tuple[str, ...] | None = None
+    """Several only with `merge`."""
     delimiter: str | None = None
     decimal: str | None = None
     encoding: str | None = None
     skip_rows: int = 0
     no_header: bool = False
     skeleton: str | None = None
+    merge: bool = False
+    stack: bool = False
 
     order: tuple[ForTracks[Order | None], ...] = ()
     """A value of None asks for the best. With no order, it is xyz, or in BVH each joint's own."""
@@ -117,6 +120,8 @@ class Options(_StepOptions):
             )
         options = cls(**{k: parsed(k, v) for k, v in given.items() if v is not None})
         options._check_together()
+        if isinstance(options.section, tuple) and not options.merge:
+            return replace(options, section=options.section[-1])
         return options
 
     def with_steps(self, *names: str) -> "Options":
@@ -130,6 +135,17 @@ class Options(_StepOptions):
     def input_kind(self) -> str | None:
         """What the input holds, if an option says: --from-order speaks of Euler angles."""
         return self.from_ or ("euler" if self.from_order else None)
+
+    @property
+    def has_parts(self) -> bool:
+        """Whether the recording is put together from files, sections or groups."""
+        return self.merge or self.stack
+
+    @property
+    def joins_files(self) -> bool:
+        """Whether, among many files, those of a folder are one recording. Else each is one."""
+        has_sections = isinstance(self.section, tuple) or bool({*"*?["} & {*(self.section or "")})
+        return self.stack or (self.merge and not (has_sections or self.group_by))
 
     @property
     def wants_best_order(self) -> bool:
@@ -204,6 +220,11 @@ class Options(_StepOptions):
     def _check_together(self) -> None:
         world, body = map(changes_handedness, self.frames)
         conflicts = [
+            (
+                self.merge and self.stack,
+                "--merge lays the parts side by side, and --stack one after another.",
+                "Use one of them.",
+            ),
             (
                 world != body,
                 "The new axes change the handedness of one side only, which gives mirror images.",

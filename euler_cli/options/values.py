@@ -198,6 +198,11 @@ def _isb_joints(value: Any) -> tuple[tuple[str, ...], ...]:
     return joints
 
 
+def _sections(value: Any) -> str | tuple[str, ...] | None:
+    names = (value,) if isinstance(value, str) else tuple(value)
+    return names if len(set(names)) > 1 else next(iter(names), None)
+
+
 def _trial_path(value: Any) -> str:
     path = os.fsdecode(value)
     if path in ("", "-") or "\0" in path:
@@ -283,6 +288,7 @@ def _time_unit(value: Any) -> Fraction:
 
 _PARSERS: dict[str, Callable[[Any], Any]] = {
     "time": str,
+    "section": _sections,
     "time_unit": _time_unit,
     "columns": _columns,
     "track": lambda value: (value,) if isinstance(value, str) else tuple(value),

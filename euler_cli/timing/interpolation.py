@@ -37,7 +37,13 @@ class Neighbours(NamedTuple):
     def _interpolated(
         self, values: Floats, between: Callable[[Floats, Floats, Floats], Floats]
     ) -> Floats:
-        found = between(values[..., self.before], values[..., self.after], self.fractions)
+        # Sensors that share their clock need nothing worked out.
+        if ((self.fractions == 0) | (self.fractions == 1)).all():
+            return values.take(self.nearest, axis=-1)
+        before, after = values.take(self.before, axis=-1), values.take(self.after, axis=-1)
+        found = between(before, after, self.fractions)
+        if not self.is_on_row.any():
+            return found
         # A row stands for its own time, whatever its neighbours are.
         return np.where(self.is_on_row & np.isnan(found), values[..., self.nearest], found)
 

@@ -50,8 +50,23 @@ def test_the_line_that_was_meant_is_offered(euler, typed, meant):
 
 def test_two_files_that_exist_may_be_two_inputs(euler):
     run = euler("convert", "take.csv", "my take.csv")
-    assert run.refused("--out-dir DIR", "To overwrite my take.csv", code=2)
-    assert Path("my take.csv").read_text() == quat_csv(POSES)
+    assert run.refused("--out-dir DIR", "--merge", "--stack", code=2)
+    assert "-o " not in run.err and Path("my take.csv").read_text() == quat_csv(POSES)
+    assert euler("plot", "take.csv", "my take.csv").refused("--merge", "euler compare", code=2)
+
+
+@pytest.mark.parametrize(
+    ("content", "is_offered"),
+    [
+        ("name,age\nAda,36\n", True),
+        ("", True),
+        ("0.5,0.5,0.5,0.5\n", False),
+        ("roll,pitch,yaw\n1,2,3\n", False),
+    ],
+)
+def test_only_a_file_without_rotations_is_offered_for_overwriting(euler, content, is_offered):
+    Path("other.csv").write_text(content)
+    assert ("-o other.csv" in euler("convert", "take.csv", "other.csv").err) == is_offered
 
 
 def test_a_word_like_no_command_gets_the_list(euler):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -275,7 +276,7 @@ def as_text(takes, rng):
     return lines(HEADER, [next(rows[who]) for who in turns])
 
 
-def check(run, who, take):
+def check(run, who, take, own_place="_"):
     mine = run.numbers("who")[:, 0] == who
     assert close(run.numbers("time", "mark")[mine], np.c_[take.times, take.marks], 1e-6)
     for name, matrices in take.matrices.items():
@@ -288,13 +289,52 @@ def check(run, who, take):
         assert (tracked(angles) == known).all()
         errors = apart(from_angles(order, angles[known]), Rotation.from_matrix(matrices[known]))
         assert errors.max() < 1e-8
-        place = f"{name}_" if name in NAMES else f"{name}_t"
+        place = name + own_place if name in NAMES else f"{name}_t"
         assert close(
             run.numbers(*(place + axis for axis in "xyz"))[mine], take.positions[name], 1e-9
         )
         if take.velocities:
             found = run.numbers(*(f"{name}_w{axis}_deg_s" for axis in "xyz"))[mine]
             assert close(found, take.velocities[name], 1e-6)
+
+
+def merged_take(rng):
+    """Writes each track to a file with a clock of its own, and gives what --merge should make."""
+    first, other = random_take(rng, 50), random_take(rng, 50)
+    other = replace(other, times=other.times + rng.choice([-0.0204, 0.0005]))
+    for name, take in zip(NAMES, (first, other), strict=True):
+        rows = [line.split(",") for line in as_text([take], rng).splitlines()[1:]]
+        own = slice(3, 10) if name == "a" else slice(10, 17)
+        text = lines("who,time,mark,x,y,z,qw,qx,qy,qz", [row[:3] + row[own] for row in rows])
+        Path(f"{name}.csv").write_text(text)
+    rows = (first.times >= other.times[0]) & (first.times <= other.times[-1])
+    times = first.times[rows]
+    matrices, positions = (
+        {"a": of_first["a"][rows], "b": resampled(of_other["b"], other.times, times)}
+        for of_first, of_other in [
+            (first.matrices, other.matrices),
+            (first.positions, other.positions),
+        ]
+    )
+    return Take(times, first.marks[rows], matrices, positions)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_steps_on_merged_files(euler, block_bytes, seed):
+    rng = np.random.default_rng(seed)
+    steps = [step(rng) for step in STEPS if rng.random() < 0.45]
+    still, take = list(STILLS)[seed % 3], merged_take(rng)
+    options = [word for words, _ in steps for word in words]
+    options += ["--positions", "--precision", "full", *(["--still", still] if still else [])]
+    block_bytes(int(rng.choice([900, 10**6])))
+    run = euler("convert", "a.csv", "b.csv", "--merge", *options)
+    try:
+        for _, apply in steps:
+            take = apply(take, STILLS[still])
+    except VerticalAxis:
+        assert run.refused("vertical", "--up")
+        return
+    check(run, 0, take, own_place="_t")
 
 
 @pytest.mark.parametrize("seed", range(len(STEPS) + 40))

@@ -10,6 +10,7 @@ from euler_cli.convert.quantity_choice import quantity_for
 from euler_cli.convert.summary import Detail, Summary
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.opening import open_recording
+from euler_cli.motion.parts.files import Input
 from euler_cli.motion.recording import Recording
 from euler_cli.notes import refuse_warnings
 from euler_cli.options.idle import idle_options
@@ -41,7 +42,7 @@ class Measured(Summary):
 
 
 def measure(
-    path: str,
+    path: Input,
     options: Options,
     progress: Progress | None = None,
     threads: int | None = None,

@@ -1,0 +1,1 @@
+"""One recording in several parts: side by side with --merge, or in sequence with --stack."""
