@@ -53,7 +53,7 @@ class Facts(NamedTuple):
     body_column: int | None = None
     """Where the format interleaves bodies, the column that tells them apart."""
     index_columns: tuple[int, ...] = ()
-    """Columns that label the rows of a table in memory. They pass whatever --keep says."""
+    """Columns that label the rows, as a data frame's index does. They pass whatever --keep says."""
     has_local_rotations: bool = False
     """The file says that its rotations are relative to each body's parent."""
     links: Mapping[str, Link] = MappingProxyType({})

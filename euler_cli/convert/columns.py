@@ -104,6 +104,8 @@ class _Arranger:
         outputs: list[_Output] = []
         for index in range(len(self._columns) + 1):
             outputs += [*in_place.get(index, ()), *after[index]]
+        # What labels the rows, such as the `file` of --stack, leads.
+        outputs.sort(key=lambda pair: pair[1] not in self._recording.table.facts.index_columns)
         columns, origins = zip(*outputs, strict=True)
         self._refuse_clashes(columns)
         notes = self._quantity.naming_notes(self._names)

@@ -21,6 +21,7 @@ from euler_cli.formats.catalog import FORMATS, load
 from euler_cli.formats.writer import ByteSink, OutputPlan, Writer
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.opening import open_recording
+from euler_cli.motion.parts.files import Input, paths_read
 from euler_cli.motion.recording import Recording
 from euler_cli.notes import Note, refuse_warnings, warning, warnings_among
 from euler_cli.options.idle import idle_options
@@ -33,7 +34,7 @@ from euler_cli.threads import Stages
 
 
 def convert(
-    source: str,
+    source: Input,
     output: str,
     options: Options,
     progress: Progress | None = None,
@@ -54,7 +55,7 @@ def convert(
     if name == "bvh" and options.resample and not (options.invert or options.zero):
         # A root that stood still between the old frames would stutter.
         options = replace(options, positions=True)
-    for read in filter(None, (source, options.still_from)):
+    for read in paths_read(source, options):
         refuse_overwriting(read, output)
     with Destination(output, tag) as destination:
         output_format.refuse_binary_on_terminal(name or "csv", destination.is_terminal())

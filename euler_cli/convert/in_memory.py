@@ -93,7 +93,9 @@ def convert_held(held: HeldTable, options: Options) -> Converted:
 
 
 def _recording(held: HeldTable, options: Options) -> Recording:
-    numbers_rows = not options.keeps_rows or bool(options.track and options.group_by)
+    numbers_rows = (
+        not options.keeps_rows or options.merge or bool(options.track and options.group_by)
+    )
     try:
         return recording_from(partial(_opened, held, numbers_rows), options)
     except NoTrackError:

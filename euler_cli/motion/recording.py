@@ -11,7 +11,7 @@ from euler_cli.checks.axes import local_as_world
 from euler_cli.errors import EulerError
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.batch_reader import BatchReader, first_fault
-from euler_cli.motion.context import Context
+from euler_cli.motion.context import Context, StillTrial
 from euler_cli.motion.groups import Groups
 from euler_cli.motion.selection import Selection, select
 from euler_cli.motion.steps.base import RowStep, Step
@@ -83,6 +83,10 @@ class Recording:
     def invalid(self) -> int:
         """How many rotations of the stream were blanked."""
         return self._reader.invalid if self._reader else 0
+
+    def use_still_trial(self, trial: StillTrial) -> None:
+        """Take the still poses from this trial. It must be given before a stream starts."""
+        self.context.still_trial = trial
 
     def workers(self, threads: int | None = None) -> Workers:
         count = 1 if self.table.is_small() else threads or usable_cores()

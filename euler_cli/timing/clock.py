@@ -36,6 +36,8 @@ class Clock(NamedTuple):
     """Whether rows come at `rate`, and the column tells how many were lost between them."""
     is_packet_counter: bool = False
     """It was taken unasked, and numbers the rows. They start at 0 s, and it is never rewritten."""
+    counts_each_group_from_0: bool = False
+    """Its groups are takes, each of which starts at 0 s wherever the counter stood."""
     wraps_at: int | None = None
     """The value at which its first column starts again from 0."""
     why: str = ""

@@ -66,6 +66,8 @@ class ClockFollower:
 
     def _starts(self, raw: Floats, chains: Chains) -> Floats:
         """For each sample, the first time of its group."""
+        if self._clock.counts_each_group_from_0:
+            return np.zeros(raw.shape[1])
         known = self._first_times.recall(chains.keys)
         firsts = np.where(np.isnan(known), raw[:, chains.starts], known)
         self._first_times.store(chains.keys, firsts)

@@ -6,7 +6,8 @@ from typing import Any
 
 from euler_cli.errors import EulerError
 from euler_cli.formats.opening import open_table
-from euler_cli.motion.opening import read_options, recording_of, table_of
+from euler_cli.motion.opening import open_source, read_options, recording_of, table_of
+from euler_cli.motion.parts.files import is_folder
 from euler_cli.motion.recording import Recording
 from euler_cli.notes import Note
 from euler_cli.options.options import Options
@@ -29,8 +30,8 @@ def open_both(
 ) -> tuple[Recording, Recording]:
     """The recordings stay open as long as `stack`."""
     files = []
-    for given in inputs:
-        source = stack.enter_context(Source.open(given.path))
+    for given in _with_parts_where_they_fit(inputs):
+        source = stack.enter_context(open_source(given.path, given.options))
         if progress:
             progress.poll(source.fraction_done)
         files.append(_File(source, given))
@@ -44,11 +45,28 @@ def open_both(
     return files[0].recording, files[1].recording
 
 
+def _with_parts_where_they_fit(inputs: tuple[Input, Input]) -> list[Input]:
+    """Given once, --merge and --stack are for the folder, if only one of the two is a folder."""
+    if is_folder(inputs[0].path) == is_folder(inputs[1].path):
+        return list(inputs)
+    return [
+        given
+        if is_folder(given.path) or given.own & {"merge", "stack"}
+        else replace(given, options=replace(given.options, merge=False, stack=False))
+        for given in inputs
+    ]
+
+
 class _File:
     """One of the two, while it is being decided which options it takes."""
 
     def __init__(self, source: Source, given: Input) -> None:
         self.given = given
+        if given.options.has_parts:
+            # The options decide how the parts are joined, so they cannot be settled afterwards.
+            self._table = table_of(source, given.options)
+            self.recording = self._read_with(given.options)
+            return
         if "section" in given.own:
             self._table = table_of(source, given.options)
         else:
@@ -60,6 +78,8 @@ class _File:
     def change(self, **options: Any) -> None:
         """Read it with these options too. After an error it is still read as it was."""
         before = self.recording.options
+        if before.has_parts:
+            return
         try:
             self._read_again(replace(before, **options))
         except EulerError:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import chain, count
 from typing import Any
 
+from euler_cli.motion.parts.files import Input
 from euler_cli.options.spellings import flag
 from euler_cli.shell import command_line
 from euler_cli.streams.paths import STDIN, split_name
@@ -13,22 +14,23 @@ from euler_cli.streams.paths import STDIN, split_name
 _KEPT_FORMATS = ("json", "jsonl", "parquet")
 
 
-def convert_command(path: str, input_format: str, given: Mapping[str, Any]) -> str:
+def convert_command(source: Input, input_format: str, given: Mapping[str, Any]) -> str:
     """`given` holds options as keywords, in the form that the command line gave them."""
     extension = input_format if input_format in _KEPT_FORMATS else "csv"
-    return _command(path, given, "angles", extension)
+    return _command(source, given, "angles", extension)
 
 
-def bvh_command(path: str, given: Mapping[str, Any]) -> str:
+def bvh_command(source: Input, given: Mapping[str, Any]) -> str:
     """The command that gives an animation clean curves."""
-    return _command(path, {**given, "order": "best", "smooth": True}, "clean", "bvh")
+    return _command(source, {**given, "order": "best", "smooth": True}, "clean", "bvh")
 
 
-def _command(path: str, given: Mapping[str, Any], ending: str, extension: str) -> str:
+def _command(source: Input, given: Mapping[str, Any], ending: str, extension: str) -> str:
     """Its output is named after the input, and is no file that exists."""
-    words = ["euler", "convert"]
-    if path != STDIN:
-        words.append(os.path.join(".", path) if path.startswith("-") else path)
+    paths = [source] if isinstance(source, str) else source.given
+    words, path = ["euler", "convert"], paths[0]
+    if list(paths) != [STDIN]:
+        words += (os.path.join(".", p) if p.startswith("-") and p != STDIN else p for p in paths)
     stem = "" if path == STDIN else split_name(os.path.abspath(path))[0].lstrip("-") + "_"
     numbers = chain([""], (f"_{number}" for number in count(2)))
     outputs = (f"{stem}{ending}{number}.{extension}" for number in numbers)

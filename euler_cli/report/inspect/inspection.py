@@ -8,6 +8,8 @@ from typing import Any
 from euler_cli.cells.cells import Request
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError, NoTrackError
+from euler_cli.motion.opening import open_source
+from euler_cli.motion.parts.files import Input
 from euler_cli.notes import Note
 from euler_cli.options.options import Options
 from euler_cli.progress import Progress
@@ -15,7 +17,6 @@ from euler_cli.report.inspect.advice import advise
 from euler_cli.report.inspect.command import bvh_command, convert_command
 from euler_cli.report.inspect.opening import Opener, problem
 from euler_cli.report.inspect.survey import Survey
-from euler_cli.streams.source import Source
 from euler_cli.tracks.track import Track
 
 # For each option that a track may lack, the answers that are tried. Android's rotation vector is
@@ -56,10 +57,10 @@ class Inspection:
 
 
 def inspect_file(
-    path: str, given: Mapping[str, Any], progress: Progress | None = None
+    path: Input, given: Mapping[str, Any], progress: Progress | None = None
 ) -> Inspection:
     options = Options.of(**given)
-    with Source.open(path) as source:
+    with open_source(path, options) as source:
         opener = Opener(source, progress)
         try:
             found = _interpreted(path, given, opener)
@@ -71,7 +72,7 @@ def inspect_file(
         return Inspection(recording.table, found.survey.health.rows, notes, found, alternatives)
 
 
-def _interpreted(path: str, given: Mapping[str, Any], opener: Opener) -> Interpretation:
+def _interpreted(path: Input, given: Mapping[str, Any], opener: Opener) -> Interpretation:
     opened = opener.opened(Options.of(**given))
     recording = opened.recording
     survey = Survey(recording, opener.progress)
@@ -95,7 +96,7 @@ def _interpreted(path: str, given: Mapping[str, Any], opener: Opener) -> Interpr
 
 
 def _alternatives(
-    path: str, given: Mapping[str, Any], opener: Opener, tracks: list[Track]
+    path: Input, given: Mapping[str, Any], opener: Opener, tracks: list[Track]
 ) -> Iterator[tuple[Mapping[str, str], Interpretation]]:
     doubtful = next((track for track in tracks if track.lacks in _ANSWERS), None)
     if doubtful is None:

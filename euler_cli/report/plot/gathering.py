@@ -11,7 +11,8 @@ from euler_cli.convert.quantity_choice import angles_for
 from euler_cli.convert.summary import Detail
 from euler_cli.errors import EulerError
 from euler_cli.motion.batch import Batch
-from euler_cli.motion.opening import recording_from, recording_of, table_of
+from euler_cli.motion.opening import open_source, recording_from, recording_of, table_of
+from euler_cli.motion.parts.files import Input
 from euler_cli.motion.recording import Recording
 from euler_cli.notes import Note
 from euler_cli.options.idle import idle_options
@@ -23,7 +24,6 @@ from euler_cli.report.plot.envelope import Envelope
 from euler_cli.rotation.angles.canonical import lock_margin
 from euler_cli.rotation.continuity.roughness import NEAR_LOCK_DEG
 from euler_cli.rotation.types import Floats
-from euler_cli.streams.source import Source
 from euler_cli.threads import Stages, unchanged
 
 MOST_PANELS = 120
@@ -34,8 +34,8 @@ _VELOCITY, _NO_VELOCITY = slice(9, 12), 12
 _DECIMALS = {"deg": 3, "rad": 4}
 
 
-def gather_curves(path: str, options: Options, progress: Progress | None = None) -> Curves:
-    with Source.open(path) as source:
+def gather_curves(path: Input, options: Options, progress: Progress | None = None) -> Curves:
+    with open_source(path, options) as source:
         if progress:
             progress.poll(source.fraction_done)
         is_read_twice = bool(options.despike) or options.wants_best_order
