@@ -1,0 +1,1 @@
+"""Binary FBX 7.x. `takes.read_takes` is the way in."""

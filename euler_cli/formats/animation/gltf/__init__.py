@@ -1,0 +1,1 @@
+"""glTF 2, as .gltf, .glb or .vrma. `takes.read_takes` is the way in."""
