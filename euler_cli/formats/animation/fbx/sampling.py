@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -28,6 +28,8 @@ class LayerSampler:
         self._allowance = limits.KeyAllowance(place)
         self._ignored: dict[str, set[int]] = defaultdict(set)
         self._pivoting: list[int] = []
+        # Any number of models may share a curve node.
+        self._properties_of = cache(Properties)
         self.times_s = self._frame_times()
 
     def transform(self, node: int, model: Properties) -> Transform:
@@ -78,7 +80,7 @@ class LayerSampler:
         channel = self._layer.channels.get((self._rig.sources[node], name))
         if channel is None:
             return rest
-        unkeyed = Properties(channel.curve_node)
+        unkeyed = self._properties_of(channel.curve_node)
         vectors = np.empty((3, len(self.times_s) if channel.curves else 1))
         for index, axis in enumerate(AXES):
             if record := channel.curves.get(axis):

@@ -62,7 +62,9 @@ class Accessors:
             raise DamageError(f"{user} does not fit in {view}")
         self._allowance.spend(size, str(user))
         data = self._buffers.read(view.count("buffer"), view.count("byteOffset", 0) + start, size)
-        return np.ndarray((width, count), dtype, data, strides=(dtype.itemsize, min(stride, size)))
+        # The stride of a single element is never used, so nothing above has bounded it.
+        strides = (dtype.itemsize, min(stride, size))
+        return np.ndarray((width, count), dtype, data, strides=strides)
 
     def _refuse_compression(self, view: Entry) -> None:
         for name in _COMPRESSIONS:

@@ -2,6 +2,7 @@
 
 import json
 import struct
+import sys
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -56,7 +57,7 @@ class Entry:
         return Entry(self._members[key][index], path)
 
     def text(self, key: str, default: str | None = None) -> str:
-        return self._member(key, str, default)
+        return _encodable(self._member(key, str, default))
 
     def flag(self, key: str) -> bool:
         return self._member(key, bool, False)
@@ -78,7 +79,7 @@ class Entry:
     def numbers(self, key: str, default: list[float]) -> Floats:
         """As many numbers as `default` has."""
         numbers = self._member(key, list, default)
-        if len(numbers) != len(default) or not all(type(n) in (int, float) for n in numbers):
+        if len(numbers) != len(default) or not all(map(_is_number, numbers)):
             raise DamageError(f"{self._path_of(key)} is not {len(default)} numbers")
         return np.array(numbers, np.float64)
 
@@ -87,12 +88,21 @@ class Entry:
         # JSON has one kind of number, so some writers spell 3 as 3.0.
         if kind is int and isinstance(member, float) and member.is_integer():
             member = int(member)
-        if not isinstance(member, kind):
+        if type(member) is not kind:
             raise DamageError(f"{self._path_of(key)} is not {_KIND_NAMES[kind]}")
         return member
 
     def _path_of(self, key: str) -> str:
         return f"{self._path}.{key}" if self._path else key
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) <= sys.float_info.max
+
+
+def _encodable(text: str) -> str:
+    """Without the halves of surrogate pairs that JSON can spell, but no output can hold."""
+    return text if text.isascii() else text.encode(errors="replace").decode()
 
 
 class Document(NamedTuple):

@@ -66,7 +66,8 @@ def _humanoid_bones(root: Entry) -> dict[int, str]:
     """The nodes that a VRMA gives the part of a human bone, each with that bone's name."""
     humanoid = root.child("extensions").child("VRMC_vrm_animation").child("humanoid")
     bones = humanoid.child("humanBones")
-    return {bones.child(name).count("node"): name for name in bones.member_names()}
+    names = filter(str.isprintable, bones.member_names())
+    return {bones.child(name).count("node"): name for name in names}
 
 
 def _role_of_other(node: Entry) -> Role:
