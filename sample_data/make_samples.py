@@ -2,6 +2,7 @@
 
 import csv
 import json
+import struct
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -210,6 +211,78 @@ def cartwheel() -> None:
     (FOLDER / "cartwheel.bvh").write_text(text, newline="\n")
 
 
+# Each bone's parent, its offset in metres, and its turn about z at rest. Bones run along their y.
+WAVER = {
+    "Hips": (None, [0, 0.95, 0], 0),
+    "Chest": ("Hips", [0, 0.3, 0], 0),
+    "UpperArm": ("Chest", [0.18, 0.2, 0], -90),
+    "Forearm": ("UpperArm", [0, 0.3, 0], 0),
+    "Hand": ("Forearm", [0, 0.26, 0], 0),
+}
+
+
+def wave() -> None:
+    """A figure that leaves its T-pose, turns about and waves, as a GLB with keys at 30 Hz."""
+    time = np.arange(61) / 30
+    rise, zero = np.sin(np.pi / 2 * np.minimum(time, 1)) ** 2, 0 * time
+    angles_deg = {
+        "Hips": np.c_[zero, 130 * rise, 4 * rise],
+        "UpperArm": np.c_[15 * rise, zero, 35 * rise - 90],
+        "Forearm": np.c_[zero, 20 * rise, rise * (60 + 25 * np.sin(4 * np.pi * time))],
+    }
+    keys = {
+        (name, "rotation"): Rotation.from_euler("xyz", angles, degrees=True).as_quat()
+        for name, angles in angles_deg.items()
+    }
+    keys["Hips", "translation"] = np.c_[zero, zero + 0.95, 0.4 * rise]
+    names, nodes = list(WAVER), []
+    for name, (_, offset, turn_deg) in WAVER.items():
+        rest = Rotation.from_euler("z", turn_deg, degrees=True).as_quat().round(7).tolist()
+        children = [names.index(child) for child, bone in WAVER.items() if bone[0] == name]
+        node = {"name": name, "translation": offset, "rotation": rest}
+        nodes.append(node | {"children": children} if children else node)
+    animation = {
+        "name": "wave",
+        "samplers": [{"input": 0, "output": n + 1} for n in range(len(keys))],
+        "channels": [
+            {"sampler": n, "target": {"node": names.index(name), "path": path}}
+            for n, (name, path) in enumerate(keys)
+        ],
+    }
+    document = {
+        "asset": {"version": "2.0"},
+        "scene": 0,
+        "scenes": [{"nodes": [0]}],
+        "nodes": nodes,
+        "skins": [{"joints": list(range(len(nodes)))}],
+        "animations": [animation],
+    }
+    write_glb("wave.glb", document, [time[:, None], *keys.values()])
+
+
+def write_glb(name: str, document: dict[str, object], arrays: Sequence[Floats]) -> None:
+    """Each (rows, width) array becomes the accessor of its number."""
+    binary, views, accessors = b"", [], []
+    for index, array in enumerate(array.round(6).astype("<f4") for array in arrays):
+        views.append({"buffer": 0, "byteOffset": len(binary), "byteLength": array.nbytes})
+        kind = "SCALAR" if array.shape[1] == 1 else f"VEC{array.shape[1]}"
+        bounds = {"min": array.min(axis=0).tolist(), "max": array.max(axis=0).tolist()}
+        accessors.append(
+            {"bufferView": index, "componentType": 5126, "count": len(array), "type": kind} | bounds
+        )
+        binary += array.tobytes()
+    storage = {
+        "accessors": accessors,
+        "bufferViews": views,
+        "buffers": [{"byteLength": len(binary)}],
+    }
+    text = json.dumps(document | storage).encode()
+    text += b" " * (-len(text) % 4)
+    chunks = struct.pack("<I4s", len(text), b"JSON") + text
+    chunks += struct.pack("<I4s", len(binary), b"BIN\0") + binary
+    (FOLDER / name).write_bytes(struct.pack("<4sII", b"glTF", 2, 12 + len(chunks)) + chunks)
+
+
 SKELETON = """HIERARCHY
 ROOT Hips
 {{
@@ -236,5 +309,5 @@ Frame Time: {step:.7f}
 """
 
 if __name__ == "__main__":
-    for make in (tumble, glitch, leg, sensors, imu, optical, near_lock, cartwheel):
+    for make in (tumble, glitch, leg, sensors, imu, optical, near_lock, cartwheel, wave):
         make()

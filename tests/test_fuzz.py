@@ -17,6 +17,7 @@ from euler_cli.formats.text.reader import open_delimited
 from euler_cli.report.inspect.inspection import inspect_file
 from euler_cli.rotation.orders import ORDERS, parse_order
 from euler_cli.streams.source import Source
+from tests.formats.animation import fbx_files, gltf_files
 from tests.formats.test_json import SHAPES
 from tests.formats.test_text import WAYS
 from tests.formats.test_text_rows import check_random_table
@@ -35,6 +36,8 @@ SEEDS = {
     "vendors": [text for text, _, _ in EXPORTS.values()],
     "json": [text for text, _ in SHAPES.values()],
     "bvh": ["\n".join(_BVH.splitlines()[:26])],
+    "fbx": [fbx_files.arm(), fbx_files.arm(version=7500, compress=False)],
+    "gltf": [gltf_files.arm().text(), gltf_files.arm().binary()],
 }
 SPLINTERS = [
     *(bytes([byte]) for byte in b"\n\r\t ,;|\"'#%/[]{}():.-+e0159xyzwq\\\0\xff\xe2"),
@@ -125,6 +128,21 @@ def test_parsers(kind, block_bytes):
     for _ in range(RUNS):
         block_bytes(rng.choice([40, 1 << 20, 1 << 20]))
         try_it(rng, mutated(rng, rng.choice(SEEDS[kind])), rng.choice(OPTIONS))
+
+
+@pytest.mark.parametrize("kind", ["bvh", "fbx", "gltf"])
+def test_skeletons(kind):
+    """Single bytes change, which leaves most of a binary file's offsets true."""
+    rng = random.Random(SEED + kind)
+    steps = [{}, {"resample": 10}, {"calibrate": True}, {"axes": "x,y,-z", "positions": True}]
+    for _ in range(RUNS // 3):
+        seed = rng.choice(SEEDS[kind])
+        whole = seed if isinstance(seed, bytes) else seed.encode()
+        damaged = bytearray(whole)
+        damaged[rng.randrange(len(whole))] = rng.choice(b"\0\1\x7f\xff0129-")
+        Path("rig").write_bytes(damaged)
+        try_it(rng, bytes(damaged), rng.choice(steps))
+        try_it(rng, whole, {"skeleton": "rig", **rng.choice(steps)})
 
 
 def test_random_tables_come_through_whole(convert, block_bytes):

@@ -4,6 +4,11 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
 
+from euler_cli.notes import Note
+
+Vector = tuple[float, ...]
+NO_TURN = (1.0, 0.0, 0.0, 0.0)
+
 
 class Stated(NamedTuple):
     """A rotation that the file's own header declares."""
@@ -27,15 +32,40 @@ class Stated(NamedTuple):
         return self.kind == "euler" and not (self.is_labelled or self.order)
 
 
-class Link(NamedTuple):
-    """How a track hangs in a skeleton whose rotations are each relative to the parent."""
+class Bone(NamedTuple):
+    """One joint of a skeleton. Its track, if it has one, is its rotation in its parent's axes."""
 
-    parent: str | None
-    """The nearest track above it; None for a root."""
-    offset: tuple[float, ...]
-    """Its place in the parent's axes, unless it has position columns."""
-    obstacle: str = ""
-    """A joint above it that moves but is no track, which hides where it is in the world."""
+    name: str
+    parent: int | None
+    """An earlier bone; None for a root."""
+    offset: Vector
+    """Its place in the parent's axes, unless it has a position of its own. NaN if unknown."""
+    rest_wxyz: Vector = NO_TURN
+    """Its rotation when nothing drives it."""
+    order: str | None = None
+    """The intrinsic order of its own three angles, such as ZXY, if it has any."""
+    ends: tuple[Vector, ...] = ()
+    """The tips that hang from it and are no joints, in its own axes."""
+    channels: tuple[str, ...] | None = None
+    """The only ways in which it moves, named as in BVH. None where the format sets no limit."""
+
+    @property
+    def takes_rotation(self) -> bool:
+        return self.channels is None or self.order is not None
+
+
+class Skeleton(NamedTuple):
+    bones: Sequence[Bone]
+    """Their names are unique. From a file they are depth first, as in BVH."""
+    has_offsets: bool = True
+    up_axis: int | None = None
+    """The world's vertical, if stated: 1, 2, 3 for x, y, z, or their negatives."""
+    notes: Sequence[Note] = ()
+    """For those who use its positions: their unit, and what rigid bones cannot hold."""
+    rate_hz: float | None = None
+    """Of a BVH: its frame rate, which a table that was made from it shows only rounded."""
+    lines: Sequence[str] = ()
+    """Of a BVH: all before its first frame, so that it can be written again as it was spelled."""
 
 
 class Facts(NamedTuple):
@@ -56,10 +86,12 @@ class Facts(NamedTuple):
     """Columns that label the rows, as a data frame's index does. They pass whatever --keep says."""
     has_local_rotations: bool = False
     """The file says that its rotations are relative to each body's parent."""
-    links: Mapping[str, Link] = MappingProxyType({})
-    """Where the file also gives the parents, the link of each track, by its name."""
+    skeleton: Skeleton | None = None
+    """Where the file also gives the parents. Each track drives the bone of its name."""
     is_animation: bool = False
     """Its poses may be keyed by hand, so that a snap to the rest pose is no tracking fault."""
+    has_curved_keys: bool = False
+    """Its rows are keys, between which the motion steps or follows splines."""
     has_header: bool = True
     """False where the columns have only the names col1, col2 and so on."""
     has_keyed_rows: bool = False

@@ -39,6 +39,8 @@ class ReadOptions(NamedTuple):
     """The values of --columns, whose positions must keep their meaning."""
     quat_order: str | None = None
     matrix_layout: str | None = None
+    skeleton: str | None = None
+    """With one, the position of the whole figure comes along with an array of its joints."""
 
 
 class Table(ABC):

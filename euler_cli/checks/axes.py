@@ -6,6 +6,7 @@ from euler_cli.cells.column import Ref
 from euler_cli.cells.table import Table
 from euler_cli.meaning import vocabulary
 from euler_cli.meaning.names import words
+from euler_cli.meaning.skeletons import look_like_smpl
 from euler_cli.notes import Note, warning
 from euler_cli.options.options import Options
 from euler_cli.phrases import NO_NAME, listed
@@ -125,17 +126,20 @@ class AxesCheck:
         return listed(left, 3, "; ")
 
 
-def local_as_world(table: Table, options: Options, has_skeleton: bool) -> list[Note]:
-    """Warn where rotations that the file calls local meet an option that speaks of the world."""
-    speaks_of_world = options.joints or options.calibrates or len(set(options.frames)) > 1
-    if has_skeleton or not (table.facts.has_local_rotations and speaks_of_world):
+def local_as_world(table: Table, tracks: Sequence[Track], options: Options) -> list[Note]:
+    """Warn where local rotations without a skeleton meet an option that speaks of the world."""
+    if not (options.joints or options.calibrates or len(set(options.frames)) > 1):
         return []
-    return [
-        warning(
-            "The file says that its rotations are local, each relative to its parent, but they "
-            "were taken as rotations in the world. Export it in global coordinates."
-        )
-    ]
+    are_vectors = all(track.kind == "rotvec" for track in tracks)
+    if table.facts.has_local_rotations:
+        finding = "The file says that its rotations are local"
+        remedy = "Export it in global coordinates, or give --skeleton FILE."
+    elif are_vectors and look_like_smpl([track.name for track in tracks]):
+        finding, remedy = "These look like the poses of SMPL", "Add --skeleton smpl."
+    else:
+        return []
+    taken = "each relative to its parent, but they were taken as rotations in the world"
+    return [warning(f"{finding}, {taken}. {remedy}")]
 
 
 def _cure(options: Options) -> str:

@@ -94,7 +94,7 @@ def stats(
     """
     options, output = Options.of(**given | {"smooth": True}), output or STDOUT
     format_name = _output_format(output, options)
-    for path in paths_read(options.still_from, options) if options.still_from else ():
+    for path in paths_read(None, options):
         refuse_overwriting(path, output)
     from euler_cli.convert.output_format import refuse_binary_on_terminal
 

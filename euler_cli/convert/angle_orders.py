@@ -11,7 +11,7 @@ from euler_cli.notes import Note, warning
 from euler_cli.options.options import DEFAULT_ORDER
 from euler_cli.options.values import ForTracks
 from euler_cli.phrases import NO_NAME, listed
-from euler_cli.rotation.orders import THREE_AXIS_ORDERS, Order
+from euler_cli.rotation.orders import THREE_AXIS_ORDERS, Order, parse_order
 
 Value = TypeVar("Value")
 _AS_THEY_ARE = (1, 1, 1)
@@ -36,8 +36,8 @@ def angle_orders(
     signs = _for_each_track(options.signs, recording, "--signs")
     notes = [*_spare_isb_joints(asked, "--order", recording)]
     notes += _spare_isb_joints(signs, "--signs", recording)
-    sources = map(selection.source_of, range(len(asked)))
-    own = [source.order if (for_bvh or own_by_default) and source else None for source in sources]
+    has_own = for_bvh or own_by_default
+    own = [_own_order(recording, index) if has_own else None for index in range(len(asked))]
 
     # A plain `best` is one order for all its tracks, as a table reads better so.
     wanting = [n for n, given in enumerate(asked) if given and given.value is None]
@@ -64,6 +64,16 @@ def angle_orders(
     if margins := {index: margin for index, (_, margin) in best.items()}:
         notes.append(_best_note(chosen, margins, selection.names))
     return chosen, notes
+
+
+def _own_order(recording: Recording, written: int) -> Order | None:
+    """The order that the skeleton gives a track's joint, or without one that of its angles."""
+    source, figure = recording.selection.source_of(written), recording.context.figure
+    if source is None or figure is None:
+        return source.order if source else None
+    bone = figure.bone_of.get(source.name)
+    order = None if bone is None else figure.bones[bone].order
+    return parse_order(order) if order else None
 
 
 def _spare_isb_joints(

@@ -64,7 +64,6 @@ class _Arranger:
         self._recording = recording
         self._options = recording.options
         self._quantity = quantity
-        self._format = output_format
         self._nested = nested
         self._keep = recording.options.keep
         self._columns = recording.table.columns
@@ -166,8 +165,6 @@ class _Arranger:
         """For each of a track's new columns, the input column that it follows or replaces."""
         if source is None or not self._options.keeps_others:
             return [len(self._columns)] * count
-        if self._format == "bvh":
-            return source.columns
         return [source.columns[-1 if self._keep == "all" else 0]] * count
 
     def _parent(self, source: Track | None) -> Path:
@@ -211,7 +208,7 @@ class _Arranger:
         if refs and refs[0].size == 1:
             names = [self._columns[ref.column].name for ref in refs]
             columns = [Column(name, CellKind.COMPUTED, (name,)) for name in names]
-        elif self._recording.context.links:
+        elif self._recording.context.figure:
             columns = [self._column(track, f"{axis}position") for axis in "XYZ"]
         else:
             columns = [self._column(track, f"t{axis}") for axis in "xyz"]

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +10,7 @@ import pyarrow as pa
 from euler_cli.cells.column import Column, Ref
 from euler_cli.checks.axes import AxesCheck
 from euler_cli.convert import output_format
-from euler_cli.convert.bvh_output import check_skeleton, moves_skeleton
+from euler_cli.convert.bvh_output import check_skeleton, with_needed_positions
 from euler_cli.convert.columns import Origin, Value, ValueKind, arrange
 from euler_cli.convert.quantity_choice import quantity_for
 from euler_cli.convert.summary import Detail, Summary
@@ -52,16 +50,15 @@ def convert(
     known at its start go to `warn_now` as well as into the summary.
     """
     name = output_format.named_format(output, options)
-    if name == "bvh" and options.resample and not (options.invert or options.zero):
-        # A root that stood still between the old frames would stutter.
-        options = replace(options, positions=True)
+    if name == "bvh":
+        options = with_needed_positions(options)
     for read in paths_read(source, options):
         refuse_overwriting(read, output)
     with Destination(output, tag) as destination:
         output_format.refuse_binary_on_terminal(name or "csv", destination.is_terminal())
         with open_recording(source, options, progress) as recording:
             table = recording.table
-            name = output_format.final_format(name, table.format, recording.name, options)
+            name = output_format.final_format(name, table.format, options)
             if (
                 keeps_form
                 and not options.output_format
@@ -103,15 +100,21 @@ class Conversion:
         if format_name == "bvh":
             check_skeleton(recording)
         self._quantity = quantity_for(recording, detail, for_bvh=format_name == "bvh")
-        self.arrangement = arranged = arrange(
-            recording, self._quantity, format_name, kind.nests(table)
-        )
+        bvh = None
+        if format_name == "bvh":
+            from euler_cli.convert.bvh_layout import bvh_layout
+
+            arranged, bvh = bvh_layout(recording, self._quantity)
+        else:
+            arranged = arrange(recording, self._quantity, format_name, kind.nests(table))
+        self.arrangement = arranged
         written = recording.selection.names
         axes = AxesCheck(table, recording.tracks, written, options, arranged.origins)
         self._notes = [
             *arranged.notes,
             *axes.notes(),
             *idle_options(options, table.format, format_name),
+            *(() if bvh else recording.context.idle_skeleton_notes()),
         ]
         plan = OutputPlan(
             format_name,
@@ -122,7 +125,7 @@ class Conversion:
             options.excel,
             rate=options.resample or options.rate or table.facts.rate,
             same_rows=recording.keeps_rows,
-            new_offset=_new_offset(options),
+            bvh=bvh,
         )
         self.writer = kind(plan, out)
         self._rows = self._gaps = 0
@@ -223,11 +226,3 @@ class Conversion:
             str(self._quantity),
             tuple(notes),
         )
-
-
-def _new_offset(options: Options) -> Callable[[tuple[float, ...], bool], tuple[float, ...]] | None:
-    if not moves_skeleton(options):
-        return None
-    from euler_cli.convert.bvh_output import new_offset
-
-    return partial(new_offset, options)

@@ -1,7 +1,7 @@
 """Choose the output's format, and refuse what it cannot hold."""
 
 from euler_cli.convert.bvh_output import check_bvh_options
-from euler_cli.errors import EulerError, UsageError
+from euler_cli.errors import UsageError
 from euler_cli.formats.catalog import FORMATS, WRITABLE, format_by_extension
 from euler_cli.options.options import Options
 from euler_cli.streams.paths import split_name
@@ -24,12 +24,7 @@ def named_format(output: str, options: Options) -> str | None:
     return name
 
 
-def final_format(named: str | None, input_format: str, file: str, options: Options) -> str:
-    if named == "bvh" and input_format != "bvh":
-        raise EulerError(
-            f"{file} has no skeleton, so it cannot be written as BVH.",
-            "Write CSV or Parquet instead; only BVH input can become BVH.",
-        )
+def final_format(named: str | None, input_format: str, options: Options) -> str:
     return named or (
         input_format if input_format in ("json", "jsonl") and not options.excel else "csv"
     )

@@ -44,10 +44,25 @@ FORMATS = {
     "feather": Format((".feather",), "The same as arrow", *_ARROW),
     "bvh": Format(
         (".bvh",),
-        "Written only from BVH",
+        "Written from any input with a skeleton",
         "bvh.reader:BvhTable",
         "bvh.writer:BvhWriter",
         opening=r"(?i)HIERARCHY\s",
+    ),
+    # The reader refuses ASCII FBX by name.
+    "fbx": Format(
+        (".fbx",),
+        "The takes of binary FBX 7",
+        "animation.reader:open_fbx",
+        signature=rb"Kaydara FBX Binary|(?:\xef\xbb\xbf)?\s*"
+        rb"(?:; FBX \d[\d.]* project file|(?:;[^\n]*\n\s*)*FBXHeaderExtension:)",
+    ),
+    # A .gltf is JSON, whose reader knows it and hands over its animations.
+    "gltf": Format(
+        (".gltf", ".glb", ".vrma"),
+        "The animations of glTF 2",
+        "animation.reader:open_gltf",
+        signature=rb"glTF[\x01\x02]\0\0\0",
     ),
     "mvnx": Format(
         (".mvnx",),

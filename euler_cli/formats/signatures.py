@@ -16,13 +16,6 @@ _EXPORT_BVH = "Export the animation as BVH, for example from Blender, and conver
 _UNPACK = "Unpack it first. One layer of gzip, bzip2 or zstd can stay."
 _UNREAD = (
     (
-        rb"Kaydara FBX Binary|(?:\xef\xbb\xbf)?\s*(?:;[^\n]*\n\s*)*FBXHeaderExtension:"
-        rb"|(?:\xef\xbb\xbf)?; FBX \d[\d.]* project file",
-        "an FBX file",
-        _EXPORT_BVH,
-    ),
-    (rb"glTF[\x01\x02]\0\0\0", "a binary glTF file (.glb)", _EXPORT_BVH),
-    (
         rb"\xa3\x95\x80",
         "an ArduPilot binary log (.bin)",
         "Install the plug-in in examples/ardupilot_reader of euler's source, which reads files "

@@ -1,7 +1,7 @@
 """What every writer does: encode batches on any thread, and write them in order."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
@@ -12,6 +12,7 @@ from euler_cli.cells.column import Column
 from euler_cli.cells.decimals import print_numbers
 from euler_cli.cells.facts import Stated
 from euler_cli.cells.table import Table
+from euler_cli.formats.bvh.plan import BvhPlan
 
 
 class ByteSink(Protocol):
@@ -31,8 +32,7 @@ class OutputPlan(NamedTuple):
     """The frame rate of the output, where it is known."""
     same_rows: bool = True
     """Each row of the input gives one row of the output."""
-    new_offset: Callable[[tuple[float, ...], bool], tuple[float, ...]] | None = None
-    """If the axes change: what becomes of a skeleton's offset, given whether it is a root's."""
+    bvh: BvhPlan | None = None
 
 
 class Writer(ABC):

@@ -7,6 +7,7 @@ from typing import Protocol
 
 from euler_cli.convert.summary import Detail, Summary
 from euler_cli.errors import EulerError, NoTrackError, explained
+from euler_cli.meaning.skeletons import SMPL
 from euler_cli.motion.parts.files import FileSet, Input
 from euler_cli.options.options import Options
 
@@ -84,6 +85,8 @@ def with_absolute_paths(job: Job) -> Job:
             f._replace(path=_absolute(f.path), folder=_absolute(f.folder)) for f in parts.files
         )
         job = replace(job, parts=parts._replace(files=tuple(files)))
+    if options.skeleton and options.skeleton.casefold() != SMPL:
+        options = replace(options, skeleton=_absolute(options.skeleton))
     return replace(job, source=_absolute(job.source), output=_absolute(job.output), options=options)
 
 

@@ -82,7 +82,7 @@ class BatchReader:
             as_read.cells,
             context.table,
             context.selection.read,
-            context.links,
+            context.figure,
             context.positions,
             as_read.decoded.rotations.gaps(),
             self._stops_at_invalid,

@@ -1,20 +1,21 @@
 """What every step may know about the recording that it works on."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from euler_cli.cells.column import Ref
-from euler_cli.cells.facts import Link
+from euler_cli.cells.facts import Bone
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.groups import Groups
+from euler_cli.motion.kinematics import Kinematics
 from euler_cli.motion.positions import positions_of
 from euler_cli.motion.selection import Selection
-from euler_cli.motion.skeleton import Skeleton
-from euler_cli.notes import Note
+from euler_cli.motion.skeleton import Figure, with_new_rest, with_world_turned
+from euler_cli.notes import Note, warning
 from euler_cli.options.options import Options
 from euler_cli.phrases import printable
 from euler_cli.rotation.types import Floats
@@ -45,13 +46,17 @@ class Context:
     """All the tracks of the file, whether or not they are read."""
     selection: Selection
     groups: Groups | None
-    links: Mapping[str, Link]
-    """How each track hangs in a skeleton; empty if there is none."""
+    figure: Figure | None
+    """The skeleton in which the tracks hang, if there is one."""
     notes: list[Note] = field(default_factory=list)
     """What the steps have to say. A step may add to it until its stream ends."""
     still_trial: StillTrial | None = None
     heading_pose: Floats | None = None
     """Once --zero-heading has run: the still pose, as it left it, of a track that it measured."""
+    world_turns: list[Floats] = field(default_factory=list)
+    """Once the steps are made: the quaternions by which --turn-world turns all tracks."""
+    rest_poses: Floats | None = None
+    """Once --calibrate has run: (4, tracks), the still poses that it made the rest pose."""
 
     @property
     def file(self) -> str:
@@ -69,36 +74,73 @@ class Context:
         """With --positions, the x, y and z of each track that is read; none where it has none."""
         if not self.options.wants_positions:
             return [()] * len(self.selection.read)
-        found, notes = positions_of(
-            self.table, self.tracks, self.selection.read, self.links, self.options
-        )
-        self.notes += notes
+        found, notes = self._positions_and_notes()
+        self.notes += [*notes, *(self.figure.skeleton.notes if self.figure else ())]
         return found
+
+    def find_positions(self) -> list[tuple[Ref, ...]]:
+        """The columns that --positions would take."""
+        return self._positions_and_notes()[0]
+
+    def _positions_and_notes(self) -> tuple[list[tuple[Ref, ...]], list[Note]]:
+        return positions_of(self.table, self.tracks, self.selection.read, self.figure, self.options)
 
     def written_positions(self) -> list[tuple[Ref, ...] | None]:
         """For each written track, the columns of its position.
 
         That is no columns for a position that is only computed, and None if none is written.
         """
-        selection, is_skeleton = self.selection, bool(self.links)
+        selection, figure = self.selection, self.figure
         if not self.options.wants_positions:
             return [None] * len(selection.written)
-        # A bone's offset is a position too, but is worth writing only once it is in the world.
-        without_columns = () if is_skeleton and self.options.global_ else None
-        found = [refs or without_columns for refs in self.positions]
+        bones = figure.bone_of if figure and figure.skeleton.has_offsets else {}
+        found: list[tuple[Ref, ...] | None] = []
+        is_known = []
+        for track, refs in zip(selection.read, self.positions, strict=True):
+            # A bone's offset is a position too, but is worth writing only once it is in the world.
+            found.append(refs or (() if track.name in bones and self.options.global_ else None))
+            is_known.append(bool(refs) or track.name in bones)
         for parent, child in selection.joints:
-            has_both = is_skeleton or None not in (found[parent], found[child])
-            found.append(() if has_both else None)
+            is_known.append(is_known[parent] and is_known[child])
+            found.append(() if is_known[-1] else None)
         return [found[index] for index in selection.written]
 
     @property
     def is_local(self) -> bool:
-        """Whether the poses are each relative to a known parent."""
-        return bool(self.links) and not self.options.global_
+        """Whether the poses that are written are each relative to a known parent."""
+        return self.figure is not None and not self.options.global_
 
-    def skeleton(self) -> Skeleton:
+    @property
+    def starts_local(self) -> bool:
+        """Whether they are so as the steps begin."""
+        return self.is_local and not self.options.from_global
+
+    def kinematics(self, bones: Sequence[Bone] | None = None) -> Kinematics:
+        """For the tracks that are read. The bones are by default the skeleton's in the new axes."""
+        assert self.figure is not None
+        bones = bones or self.figure.in_new_axes(*self.options.frames)
         names = [track.name for track in self.selection.read]
-        return Skeleton(names, self.links, self.file)
+        return Kinematics(self.figure, bones, names, self.file)
+
+    def final_bones(self) -> list[Bone]:
+        """The skeleton as the steps leave it. A batch must have passed them."""
+        assert self.figure is not None
+        bones, bone_of = self.figure.in_new_axes(*self.options.frames), self.figure.bone_of
+        for turn in self.world_turns:
+            bones = with_world_turned(bones, turn, set(bone_of.values()))
+        if self.rest_poses is None:
+            return bones
+        poses = zip(self.selection.read, self.rest_poses.T, strict=True)
+        return with_new_rest(bones, {bone_of[t.name]: q for t, q in poses if t.name in bone_of})
+
+    def idle_skeleton_notes(self) -> list[Note]:
+        """For an output that holds no skeleton: a warning if nothing else used --skeleton."""
+        options, figure = self.options, self.figure
+        is_used = options.global_ or options.from_global or options.joints or options.calibrates
+        is_used = is_used or options.wants_positions or options.changes_axes
+        if figure is None or figure.is_own or figure.names_tracks or is_used:
+            return []
+        return [warning("--skeleton did nothing: it is for BVH, --global, joints and turns.")]
 
     def describe(self, key: int) -> str:
         """For a message: a track that is read, and its group. The key is group · tracks + track."""

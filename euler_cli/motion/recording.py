@@ -11,6 +11,7 @@ from euler_cli.checks.axes import local_as_world
 from euler_cli.errors import EulerError
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.batch_reader import BatchReader, first_fault
+from euler_cli.motion.binding import bind
 from euler_cli.motion.context import Context, StillTrial
 from euler_cli.motion.groups import Groups
 from euler_cli.motion.selection import Selection, select
@@ -46,16 +47,17 @@ class Recording:
         except EulerError as error:
             raise self.with_hint(error) from None
         table.rename_columns(titles)
-        # The skeleton links the file's own tracks, and not those that the user has made.
-        links = {} if options.columns else table.facts.links
+        self.tracks, options, figure, notes = bind(table, self.tracks, options)
+        self.options = options
+        self.detection_notes += notes
         self.groups = _groups(table, options)
-        selection = select(self.tracks, options, self.name, links, self.groups is not None)
+        selection = select(self.tracks, options, self.name, figure, self.groups is not None)
         for track in selection.read:
             if track.doubt and not lenient:
                 from euler_cli.checks.hints import settled_or_refuted
 
                 raise self.with_hint(settled_or_refuted(track, table, options.normalize))
-        self.context = Context(table, options, self.tracks, selection, self.groups, links)
+        self.context = Context(table, options, self.tracks, selection, self.groups, figure)
         self.checks: Checks | None = None
         """Those of the last stream."""
         self.lock_margins: Floats | None = None
@@ -191,7 +193,8 @@ class Recording:
         notes = [*table.source.notes, *table.notes, *self.detection_notes]
         if self.options.section is None and (note := section_note(table)):
             notes.insert(0, note)
-        notes += local_as_world(table, self.options, has_skeleton=bool(self.context.links))
+        if self.context.figure is None:
+            notes += local_as_world(table, self.tracks, self.options)
         return [*notes, *(note for track in self.selection.read for note in track.notes)]
 
     def notes(self, leading: Iterable[Note] = ()) -> list[Note]:

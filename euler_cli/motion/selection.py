@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
-from euler_cli.cells.facts import Link
 from euler_cli.errors import EulerError
+from euler_cli.motion.skeleton import Figure
 from euler_cli.options.options import Options
 from euler_cli.phrases import listed
 from euler_cli.rotation.isb import JOINTS, IsbJoint
@@ -35,7 +35,7 @@ def select(
     tracks: Sequence[Track],
     options: Options,
     file: str,
-    links: Mapping[str, Link],
+    figure: Figure | None,
     is_grouped: bool = False,
 ) -> Selection:
     names = [track.name for track in tracks]
@@ -64,8 +64,8 @@ def select(
     sources = {*written, *(index for pair in pairs for index in pair)}
     if options.zero_heading and (base := options.zero_heading.pattern) is not None:
         sources.add(find_track(base, names[: len(tracks)], file, "--zero-heading"))
-    if options.global_ or options.joints or options.calibrates:
-        sources = _with_ancestors(sources, names[: len(tracks)], links)
+    if figure and (options.global_ or options.from_global or options.joints or options.calibrates):
+        sources |= _ancestors(sources, names[: len(tracks)], figure)
     needed = sorted(sources)
     place = {index: position for position, index in enumerate(needed)}
     return Selection(
@@ -88,16 +88,11 @@ def _segments(joint: str, patterns: list[str], names: Sequence[str], file: str) 
     return parent, child
 
 
-def _with_ancestors(tracks: set[int], names: Sequence[str], links: Mapping[str, Link]) -> set[int]:
-    """A joint's pose in the world depends on every joint above it."""
-    index_of = {name: index for index, name in enumerate(names)}
-    found = set(tracks)
-    # Parents stand before their children, so one pass from the end finds them all.
-    for index in reversed(range(len(names))):
-        link = links.get(names[index])
-        if index in found and link and link.parent is not None:
-            found.add(index_of[link.parent])
-    return found
+def _ancestors(tracks: set[int], names: Sequence[str], figure: Figure) -> set[int]:
+    """The tracks above these, on which their poses in the world depend."""
+    bone_of = {n: figure.bone_of[name] for n, name in enumerate(names) if name in figure.bone_of}
+    bones = figure.with_ancestors(bone_of[track] for track in tracks if track in bone_of)
+    return {track for track, bone in bone_of.items() if bone in bones}
 
 
 def matching(pattern: str, names: Sequence[str], file: str, option: str) -> list[int]:

@@ -15,6 +15,8 @@ from euler_cli.notes import Note, warnings_among
 from euler_cli.options.options import Options
 from euler_cli.phrases import counted
 
+_STEPS = ("despike", "global_", "from_global", "invert", "axes", "world_axes", "body_axes")
+
 
 def trial_options(options: Options, is_folder: bool) -> Options:
     """The same reading and the same axes, with none of the options that name tracks.
@@ -22,7 +24,7 @@ def trial_options(options: Options, is_folder: bool) -> Options:
     The trial's tracks may be named otherwise, so the fixed turns are applied once they are paired.
     """
     return replace(
-        options.with_steps("despike", "global_", "invert", "axes", "world_axes", "body_axes"),
+        options.with_steps(*_STEPS),
         still=options.still,
         merge=options.merge or (is_folder and not options.stack),
         stack=options.stack and is_folder,
@@ -44,7 +46,7 @@ def measure_trial(trial: Recording) -> StillTrial:
         batches = trial.batches(workers, timed=is_timed)
         if is_timed and context.clock.counts_rows:
             batches = EvenTimes(context).run(batches)
-        poses.measure(map(context.skeleton().to_world, batches) if context.is_local else batches)
+        poses.measure(map(context.kinematics().to_world, batches) if context.is_local else batches)
     where = f"{window} of {trial.name}" if window else trial.name
     if not poses.counts.any():
         raise EulerError(

@@ -26,7 +26,9 @@ def _without_effect(
 ) -> Iterator[tuple[str, str]]:
     """The options that could do nothing in this run, each with the reason."""
     yield from _of_the_quantity(options)
-    yield from _of_the_clock(options, output_format)
+    # A BVH that is not made from one needs a clock for its frame time.
+    if output_format != "bvh" or (input_format == "bvh" and not options.skeleton):
+        yield from _of_the_clock(options, output_format)
     if options.world_axes and options.body_axes:
         yield "axes", "--world-axes and --body-axes take its place"
     if not (options.zero_heading or options.isb):

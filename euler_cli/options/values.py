@@ -210,6 +210,13 @@ def _trial_path(value: Any) -> str:
     return path
 
 
+def _skeleton(value: Any) -> str:
+    path = os.fsdecode(value)
+    if path in ("", "-") or "\0" in path:
+        raise _bad("skeleton", path, "the path of a BVH, FBX or glTF file, or smpl")
+    return path
+
+
 def _order(value: Any) -> Order | None:
     """None stands for the best."""
     return None if str(value).strip().lower() == BEST else parse_order(str(value), "--order")
@@ -300,6 +307,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "reference": partial(_three_angles, "reference", "such as 0,0,360"),
     "zero_heading": _heading,
     "still_from": _trial_path,
+    "skeleton": _skeleton,
     "position_columns": _columns,
     "names": _names,
     "precision": _precision,

@@ -196,10 +196,9 @@ def test_gltf_nodes_are_xyzw(convert):
 
 
 def test_gltf_rest_poses_do_not_pass_for_the_animation(convert):
-    run = convert(gltf(TURNED, animations=ANIMATIONS), *CSV)
-    assert close(run.angles, [[0, 0, 30]]) and "Warning: These are the rest poses" in run.err
-    for node in ({"name": "root"}, {"rotation": [0, 0, 0, 1]}):
-        assert convert(gltf(node, animations=ANIMATIONS)).refused("glTF", "BVH")
+    text = gltf(TURNED, animations=ANIMATIONS)
+    assert convert(text).refused("damaged", "sampler")
+    assert close(convert(text, "--section", "nodes", "--strict", *CSV).angles, [[0, 0, 30]])
 
 
 def test_gltf_matrices_are_never_read_by_rows(convert):

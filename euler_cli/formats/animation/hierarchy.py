@@ -18,7 +18,7 @@ class Role(Enum):
     """A mesh, a camera or a light."""
 
 
-class Node(NamedTuple):
+class SceneNode(NamedTuple):
     name: str
     parent: int | None
     role: Role
@@ -38,7 +38,7 @@ class Rig(NamedTuple):
         return listed((self.names[index] for index in chosen), most=5)
 
 
-def choose_rig(nodes: Sequence[Node], animated: Collection[int], place: str) -> Rig:
+def choose_rig(nodes: Sequence[SceneNode], animated: Collection[int], place: str) -> Rig:
     """The animated nodes, the joints and ends of their skeletons, and all their ancestors."""
     order = _depth_first(nodes, place)
     needed = _with_ancestors(nodes, animated)
@@ -53,7 +53,16 @@ def choose_rig(nodes: Sequence[Node], animated: Collection[int], place: str) -> 
     )
 
 
-def _depth_first(nodes: Sequence[Node], place: str) -> list[int]:
+def rig_at_rest(nodes: Sequence[SceneNode], animated: Collection[int], place: str) -> Rig:
+    """The rig of these animated nodes. With none it is that of the joints, or else the empties."""
+    joints, empties = (
+        {index for index, node in enumerate(nodes) if node.role is role}
+        for role in (Role.JOINT, Role.EMPTY)
+    )
+    return choose_rig(nodes, animated or joints or empties, place)
+
+
+def _depth_first(nodes: Sequence[SceneNode], place: str) -> list[int]:
     """Every node's index, each before its children. Refuses cycles and deep nesting."""
     children: dict[int | None, list[int]] = {}
     for index, node in enumerate(nodes):
@@ -70,7 +79,7 @@ def _depth_first(nodes: Sequence[Node], place: str) -> list[int]:
     return order
 
 
-def _with_ancestors(nodes: Sequence[Node], chosen: Iterable[int]) -> set[int]:
+def _with_ancestors(nodes: Sequence[SceneNode], chosen: Iterable[int]) -> set[int]:
     found: set[int] = set()
     for start in chosen:
         index: int | None = start
@@ -81,7 +90,7 @@ def _with_ancestors(nodes: Sequence[Node], chosen: Iterable[int]) -> set[int]:
 
 
 def _skeleton(
-    nodes: Sequence[Node], order: Sequence[int], animated: Collection[int], needed: set[int]
+    nodes: Sequence[SceneNode], order: Sequence[int], animated: Collection[int], needed: set[int]
 ) -> set[int]:
     """The joints that hang from needed nodes, and the empties below joints or animated nodes."""
     found = set(animated)

@@ -2,6 +2,8 @@
 
 from euler_cli.limits import MIB, exceeded
 
+# A file is held whole, with its meshes and textures.
+FILE_BYTES = 1024 * MIB
 TAKES = 10_000
 SCENE_NODES = 200_000
 # Of one take: the animated nodes, with their ancestors and their skeleton.
@@ -22,6 +24,11 @@ def check_count(count: int, limit: int, place: str, what: str) -> None:
     """Refuse more than `limit` of `what`, which is a noun in the plural."""
     if count > limit:
         raise exceeded(place, f"the number of {what}", f"{limit:,}")
+
+
+def check_file_size(size: int, file: str) -> None:
+    if size > FILE_BYTES:
+        raise exceeded(file, "its size", f"{FILE_BYTES // MIB:,} MiB")
 
 
 def check_rows(rows: int, nodes: int, place: str) -> None:

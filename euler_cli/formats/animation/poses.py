@@ -4,16 +4,17 @@ A node's *stretch* is the matrix A that is left of its world transform once its 
 rotation G are taken out. A child at t then lies at G·(A·t) from it, so A·t is a rigid translation.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
+from euler_cli.cells.facts import Bone
 from euler_cli.formats.animation.hierarchy import Rig
 from euler_cli.formats.damage import DamageError
 from euler_cli.notes import Note, warning
-from euler_cli.rotation import quaternions
+from euler_cli.rotation.algebra import quaternions
 from euler_cli.rotation.types import Bools, Floats
 
 # Keys are single floats, and exporters leave noise of several units in their last place.
@@ -41,7 +42,7 @@ class Transform(NamedTuple):
     inheritance: Inheritance = Inheritance.WHOLE
 
 
-class Poses(NamedTuple):
+class RigidPoses(NamedTuple):
     quats_wxyz: Floats
     """(4, nodes, rows)."""
     translations: Floats
@@ -50,19 +51,19 @@ class Poses(NamedTuple):
     """Name the scales that these cannot hold."""
 
 
-class _Stretch(NamedTuple):
+class _ScaleMatrices(NamedTuple):
     """Two (3, 3, rows or 1) matrices: without the node's own scale, and with it."""
 
     inherited: Floats
     whole: Floats
 
 
-def rigid_poses(rig: Rig, transforms: Iterable[Transform], rows: int) -> Poses:
+def rigid_poses(rig: Rig, transforms: Iterable[Transform], rows: int) -> RigidPoses:
     """Fold the scales into the translations. Takes one transform for each node of the rig."""
     quats = np.empty((4, len(rig.names), rows))
     translations = np.empty((3, len(rig.names), rows))
     last_child = {parent: child for child, parent in enumerate(rig.parents)}
-    stretches: dict[int | None, _Stretch] = {None: _Stretch(_NO_STRETCH, _NO_STRETCH)}
+    stretches: dict[int | None, _ScaleMatrices] = {None: _ScaleMatrices(_NO_STRETCH, _NO_STRETCH)}
     changing, distorting = [], []
     for node, (parent, transform) in enumerate(zip(rig.parents, transforms, strict=True)):
         # A stretch is larger than a pose, so it is dropped once no child needs it.
@@ -72,12 +73,12 @@ def rigid_poses(rig: Rig, transforms: Iterable[Transform], rows: int) -> Poses:
         _check_finite(rig.names[node], quats[:, node], translations[:, node], transform.scale)
         if node in last_child:
             inherited = _inherited(above, transform)
-            stretches[node] = _Stretch(inherited, inherited * transform.scale[None])
+            stretches[node] = _ScaleMatrices(inherited, inherited * transform.scale[None])
         if varies(transform.scale):
             changing.append(node)
         if not _is_even(transform.scale):
             distorting.append(node)
-    return Poses(quats, translations, _scale_notes(rig, changing, distorting))
+    return RigidPoses(quats, translations, _scale_notes(rig, changing, distorting))
 
 
 def varies(vectors: Floats) -> bool:
@@ -85,8 +86,9 @@ def varies(vectors: Floats) -> bool:
     return bool(np.ptp(vectors, axis=1).max() > _NOISE * np.abs(vectors).max())
 
 
-def leaves_offset(translations: Floats, rest_offsets: Floats) -> Bools:
+def leaves_offset(translations: Floats, bones: Sequence[Bone]) -> Bools:
     """For each node, whether it ever strays from its rest offset by more than noise."""
+    rest_offsets = np.array([bone.offset for bone in bones]).T
     above = translations.max(axis=2) - rest_offsets
     below = rest_offsets - translations.min(axis=2)
     farthest = np.maximum(above, below).max(axis=0)
@@ -96,7 +98,7 @@ def leaves_offset(translations: Floats, rest_offsets: Floats) -> Bools:
     return strays
 
 
-def _inherited(above: _Stretch, transform: Transform) -> Floats:
+def _inherited(above: _ScaleMatrices, transform: Transform) -> Floats:
     """The stretch that a node has from its parent, in its own axes."""
     if transform.inheritance is Inheritance.COMPENSATED:
         return above.inherited

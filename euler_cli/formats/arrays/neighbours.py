@@ -12,6 +12,7 @@ from euler_cli.formats.arrays.stored import Stored
 from euler_cli.meaning import statements, vocabulary
 from euler_cli.meaning.names import letter_words
 from euler_cli.meaning.shapes import AxisRoles, long_axes, triple
+from euler_cli.meaning.skeletons import OF_THE_ROOT
 from euler_cli.timing.columns import may_name_clock
 
 _TURNING = vocabulary.ANY_ROTATION | {"q", "r", "rvec", "rvecs"}
@@ -168,6 +169,17 @@ def positions(archive: Archive, array: Stored, roles: AxisRoles) -> tuple[Stored
     own_axis = dict(zip(long_axes(shape), long_axes(found[0].shape), strict=True))
     time_axis = None if time_axis is None else own_axis.get(time_axis)
     return found[0], AxisRoles(found[0].shape, triple("position"), own_axis[roles.axis], time_axis)
+
+
+def root_position(archive: Archive, array: Stored, rows: int) -> Stored | None:
+    """The sibling with one position a row for the whole figure, as SMPL's trans."""
+    found = [
+        other
+        for other in archive.groups[array.path[:-1]]
+        if other.shape == (rows, 3) and other.is_numeric and other is not array
+        if (said := letter_words(other.leaf) - OF_THE_ROOT) and said <= vocabulary.POSITION
+    ]
+    return found[0] if len(found) == 1 else None
 
 
 def _squeezed(shape: tuple[int, ...]) -> list[int]:

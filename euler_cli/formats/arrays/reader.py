@@ -89,7 +89,7 @@ class _Arrays:
         if any(map(names_component, headings)):
             return plain_table(archive, array, reading.roles.time_axis)
         roles = as_labelled(archive, array, reading.roles, self._options)
-        table = rotation_table(archive, array, roles)
+        table = rotation_table(archive, array, roles, self._options.skeleton is not None)
         table.notes += reading.notes
         if roles.rows == 1 and self._options.section is None and len(self._ranks) > 1:
             table.notes.append(

@@ -104,7 +104,7 @@ def plain_table(archive: Archive, array: Stored, time_axis: int | None) -> Array
     return ArrayTable(archive, array.path, [ColumnSource(array, time_axis, labels), *beside], rows)
 
 
-def rotation_table(archive: Archive, array: Stored, roles: AxisRoles) -> ArrayTable:
+def rotation_table(archive: Archive, array: Stored, roles: AxisRoles, has_root: bool) -> ArrayTable:
     form = roles.form
     names = neighbours.track_names(archive, array, len(roles.places))
     sources = [ColumnSource(array, roles.time_axis, _labels(archive, array, roles.width))]
@@ -119,6 +119,9 @@ def rotation_table(archive: Archive, array: Stored, roles: AxisRoles) -> ArrayTa
                 sources[-1].labels[place] = f"{name}_t{axis}" if name else f"t{axis}"
         if _starts_with_time(array, roles):
             sources[0].labels[0] = "time"
+    root = neighbours.root_position(archive, array, roles.rows) if has_root else None
+    if root and root is not holder:
+        sources.append(ColumnSource(root, 0, [f"{root.leaf}_{axis}" for axis in "xyz"]))
     across = roles.width, len(names)
     sources += map(series, neighbours.series_beside(archive, array.path, roles.rows, across))
     table = ArrayTable(archive, array.path, sources, roles.rows)

@@ -29,7 +29,6 @@ class Word(NamedTuple):
 
 @dataclass
 class Offset:
-    is_of_root: bool
     words: list[Word] = field(default_factory=list)
 
     @property
@@ -44,6 +43,8 @@ class Joint:
     name: str
     parent: "Joint | None"
     offset: Offset | None = None
+    ends: list[Offset] = field(default_factory=list)
+    """The offsets of its End Sites."""
     channels: list[str] = field(default_factory=list)
     places: list[tuple[int, int]] = field(default_factory=list)
     """Where each channel's name stands: the index of its line, and its place in that."""
@@ -60,11 +61,6 @@ class Joint:
         return [self.channels.index(channel) for channel in wanted] if has_all else []
 
     @property
-    def is_whole_pose(self) -> bool:
-        """Whether its channels are a rotation, perhaps a position, and nothing else."""
-        return self.order is not None and len(self.channels) == 3 + len(self.position)
-
-    @property
     def order(self) -> str | None:
         """Intrinsic, as the channels are listed; None unless it turns about all three axes."""
         axes = "".join(self.channels[n][0] for n in self.rotations)
@@ -76,8 +72,6 @@ class Hierarchy:
     lines: list[str]
     """Everything before the first frame."""
     joints: list[Joint]
-    offsets: list[Offset]
-    """Of the joints and of the End Sites."""
     frames: int
     frame_time: float
 
@@ -105,7 +99,7 @@ def parse_hierarchy(lines: list[str], final: bool, file: str) -> Hierarchy:
     if not re.fullmatch(r"[0-9]{0,9}[.,]?[0-9]*", digits):
         raise _error(file, counts[1] + 1, "expected `Frame Time:` and a number of seconds")
     seconds = (number("0" + digits) or 0.0) * 10.0 ** int(exponent or 0)
-    return Hierarchy(lines[: counts[1] + 1], joints, hierarchy.offsets, int(frames[1]), seconds)
+    return Hierarchy(lines[: counts[1] + 1], joints, int(frames[1]), seconds)
 
 
 class _Hierarchy:
@@ -118,7 +112,7 @@ class _Hierarchy:
         self._next: Joint | None = None
         self._counting = False
         self._channels_due = 0
-        self.offsets: list[Offset] = []
+        self._offset = Offset()
         self._offset_due = False
 
     def read(self, lines: list[str], complete: bool) -> list[Joint]:
@@ -138,14 +132,15 @@ class _Hierarchy:
         if self._counting or self._channels_due:
             self._take_channel(word, index)
         elif self._offset_due and re.match(r"[-+.,0-9]", text):
-            words = self.offsets[-1].words
+            words = self._offset.words
             words.append(Word(word[0], index, word.start()))
             self._offset_due = len(words) < 3
         elif text == "OFFSET":
-            self.offsets.append(Offset(is_of_root=len(self._open) == 1))
-            self._offset_due = True
+            self._offset, self._offset_due = Offset(), True
             if self._open and (joint := self._open[-1]):
-                joint.offset = self.offsets[-1]
+                joint.offset = self._offset
+            elif len(self._open) > 1 and (joint := self._open[-2]):
+                joint.ends.append(self._offset)
         elif text in ("ROOT", "JOINT") and (named := _JOINT.match(word.string, word.start())):
             self._next = Joint(named[1], self._open[-1] if self._open else None)
             self._joints.append(self._next)

@@ -8,21 +8,22 @@ from functools import partial
 import numpy as np
 
 from euler_cli.cells.cells import Cells, PendingCells, Request
-from euler_cli.cells.column import CellKind, Column, unique_names
+from euler_cli.cells.column import CellKind, Column
 from euler_cli.cells.decimals import print_numbers
-from euler_cli.cells.facts import Facts, Link, Stated
+from euler_cli.cells.facts import Facts, Stated
 from euler_cli.cells.numbers import DECIMAL
 from euler_cli.cells.table import ReadOptions
 from euler_cli.errors import EulerError
-from euler_cli.formats.bvh.hierarchy import Hierarchy, Joint, parse_hierarchy
+from euler_cli.formats.bvh.hierarchy import Hierarchy, parse_hierarchy
+from euler_cli.formats.bvh.skeleton import skeleton_of
 from euler_cli.formats.text.layout.head import NeedMore, peek_lines
 from euler_cli.formats.text.layout.layout import Layout
 from euler_cli.formats.text.parsing.dialect import RUNS, Dialect
 from euler_cli.formats.text.reader import DelimitedTable
+from euler_cli.meaning.skeletons import channel_column
 from euler_cli.meaning.statements import unrounded_interval
 from euler_cli.notes import Note
 from euler_cli.phrases import counted, listed
-from euler_cli.rotation.types import Floats
 from euler_cli.streams.lines import Block
 from euler_cli.streams.source import Source
 
@@ -33,7 +34,8 @@ _TIME_DECIMALS = 6
 class BvhTable(DelimitedTable):
     def __init__(self, source: Source, options: ReadOptions) -> None:
         self.hierarchy = hierarchy = _read_hierarchy(source, options)
-        names = unique_names(joint.name for joint in hierarchy.joints)
+        skeleton = skeleton_of(hierarchy)
+        names = [bone.name for bone in skeleton.bones]
         labels: list[str | None] = []
         stated, partial_joints = [], []
         for name, joint in zip(names, hierarchy.joints, strict=True):
@@ -43,18 +45,17 @@ class BvhTable(DelimitedTable):
                 stated.append(Stated(name, "euler", columns, joint.order, "deg", position=position))
             elif joint.rotations:
                 partial_joints.append(name)
-            labels += [f"{name}_{channel}" for channel in joint.channels]
+            labels += [channel_column(name, channel) for channel in joint.channels]
         layout = Layout(Dialect(RUNS, options.decimal), labels, len(hierarchy.lines) + 1)
         super().__init__(source, options, layout)
         self.columns.insert(0, Column("time", CellKind.TEXT, ("time",), "time", "s"))
-        name_of = dict(zip(hierarchy.joints, names, strict=True))
         self.format = "bvh"
         self.facts = Facts(
             stated,
             rate=1 / _frame_time(hierarchy) if hierarchy.frame_time else None,
             clock_column=0,
             has_local_rotations=True,
-            links={name: _link(joint, name_of) for joint, name in name_of.items() if joint.order},
+            skeleton=skeleton,
             is_animation=True,
         )
         if partial_joints:
@@ -103,20 +104,6 @@ def _frame_time(hierarchy: Hierarchy) -> float:
     if printed is None or float(printed[1]) != hierarchy.frame_time:
         return hierarchy.frame_time
     return unrounded_interval(Decimal(printed[1]))
-
-
-def _link(joint: Joint, name_of: dict[Joint, str]) -> Link:
-    """A joint's parent and offset. Joints with no channels are rigid, and add their offsets."""
-    offset, above, obstacle = _offset_of(joint), joint.parent, ""
-    while above is not None and above.order is None:
-        if above.channels or (joint.position and _offset_of(above).any()):
-            obstacle = name_of[above]
-        offset, above = offset + _offset_of(above), above.parent
-    return Link(name_of[above] if above else None, tuple(offset.tolist()), obstacle)
-
-
-def _offset_of(joint: Joint) -> Floats:
-    return np.array(joint.offset.vector if joint.offset else (0.0, 0.0, 0.0))
 
 
 def _read_hierarchy(source: Source, options: ReadOptions) -> Hierarchy:

@@ -1,102 +1,128 @@
-"""Write BVH: the skeleton that was read, with its channels, offsets and frames as they now are."""
+"""Write BVH: a skeleton with its channels and offsets as they now are, and then the frames."""
 
-import math
-from collections.abc import Iterator, Sequence
-from typing import Any, cast
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from euler_cli.cells import arrays
+from euler_cli.cells.cells import Cells
 from euler_cli.cells.column import CellKind, Column
+from euler_cli.cells.facts import Bone, Skeleton
 from euler_cli.cells.numbers import read_numbers
 from euler_cli.errors import EulerError
-from euler_cli.formats.bvh.hierarchy import Word
-from euler_cli.formats.bvh.reader import BvhTable
+from euler_cli.extractors.registry import find_extractor
+from euler_cli.formats.bvh.frame_time import FrameTimes
+from euler_cli.formats.bvh.skeleton import header_lines, plain_number
 from euler_cli.formats.text.writer import unquoted_lines
 from euler_cli.formats.writer import TextWriter
 from euler_cli.phrases import printable
-from euler_cli.streams.lines import count_lines
+from euler_cli.rotation.algebra.rotations import Rotations
+from euler_cli.rotation.angle_stream import AngleRules, extract
+from euler_cli.rotation.angles.canonical import to_written
+from euler_cli.rotation.continuity.lock import EXACT_LOCK_DEG
+from euler_cli.rotation.orders import parse_order
+from euler_cli.rotation.types import Floats
 from euler_cli.streams.temporary import TemporaryStore
 
-_OFFSET_DECIMALS = 9
 _FRAME_TIME_DECIMALS = 10
+_LOCK_RAD = float(np.radians(EXACT_LOCK_DEG))
+
+
+class _Frames(NamedTuple):
+    lines: pa.Buffer
+    rows: int
+    times_s: Floats | None
 
 
 class BvhWriter(TextWriter):
-    """Needs the columns of a BVH input, each angle in the place of the channel it replaces."""
-
     def begin(self) -> None:
-        self._hierarchy = cast(BvhTable, self.plan.table).hierarchy
-        self._lines = list(self._hierarchy.lines)
-        # From the right, so that an edit does not move the words still to be changed.
-        for old, new in sorted(self._edits(), key=lambda edit: -edit[0].start):
-            line = self._lines[old.line]
-            self._lines[old.line] = line[: old.start] + new + line[old.start + len(old.text) :]
-        self._header = "\n".join([*self._lines, ""]).encode()
+        assert self.plan.bvh is not None
+        self._bvh, self._file = self.plan.bvh, self.plan.table.source.name
         # The count of frames stands before them, so new rows wait until they are all known.
-        self._held = None if self.plan.same_rows else TemporaryStore("the frames")
+        self._held = None if self._bvh.keeps_counts else TemporaryStore("the frames")
         self._frames = 0
+        self._times = FrameTimes(self._file)
+        self._is_started = False
 
-    def encode(
-        self, cells: Sequence[pa.Array], late: Sequence[tuple[Column, pa.Array]]
-    ) -> pa.Buffer:
-        for column, array in zip(self.columns[1:], cells[1:], strict=True):
-            self._check(column, array)
-        return unquoted_lines(cells[1:], " ")
+    def numbers(self, block: NDArray[np.float64], decimals: int | None) -> list[pa.Array]:
+        return super().numbers(block, self._bvh.decimals if decimals is None else decimals)
 
-    def write(self, encoded: Any) -> None:
+    def encode(self, cells: Sequence[pa.Array], late: Sequence[tuple[Column, pa.Array]]) -> _Frames:
+        rows = len(cells[0])
+        for column in self._bvh.columns.values():
+            self._check(self.columns[column], cells[column])
+        channels = [
+            cells[source] if isinstance(source, int) else pa.repeat(arrays.text(source), rows)
+            for source in self._channels
+        ]
+        times_s = None
+        if clock := self._bvh.clock:
+            times_s = clock.read(Cells(rows, dict(zip(clock.indices, cells, strict=False)), str))
+        return _Frames(unquoted_lines(channels, " "), rows, times_s)
+
+    def write(self, encoded: _Frames) -> None:
+        self._frames += encoded.rows
+        if encoded.times_s is not None:
+            self._times.add(encoded.times_s)
         if self._held is None:
-            super().write(encoded)
+            self._start(self._lines)
+            self.out.write(encoded.lines)
         else:
-            self._held.append(encoded)
-            self._frames += count_lines(encoded)
+            self._held.append(encoded.lines)
 
     def end(self) -> None:
+        lines = self._lines
         if self._held is None:
-            super().end()
+            self._start(lines)
             return
-        motion = max(n for n, line in enumerate(self._lines) if line.strip().upper() == "MOTION")
-        frame_time = _plain(1 / (self.plan.rate or math.inf), _FRAME_TIME_DECIMALS)
-        counts = [f"Frames: {self._frames}", f"Frame Time: {frame_time}"]
-        self.out.write("\n".join([*self._lines[: motion + 1], *counts, ""]).encode())
+        motion = max(n for n, line in enumerate(lines) if line.strip().upper() == "MOTION")
+        rate_hz = self._times.rate_hz(self._bvh.rate_hz)
+        frame_time = plain_number(1 / rate_hz if rate_hz else 0.0, _FRAME_TIME_DECIMALS)
+        self._start([*lines[: motion + 1], f"Frames: {self._frames}", f"Frame Time: {frame_time}"])
         for piece in self._held.pieces():
             self.out.write(piece)
 
     def close(self) -> None:
+        self._times.close()
         if self._held:
             self._held.close()
 
-    def _edits(self) -> Iterator[tuple[Word, str]]:
-        """The words of the hierarchy that change, each with its new text."""
-        axes = {
-            column: axis
-            for track in self.plan.stated
-            for column, axis in zip(track.columns, track.order or "", strict=True)
-        }
-        places = (place for joint in self._hierarchy.joints for place in joint.places)
-        for column, (line, start) in enumerate(places, 1):
-            if column in axes:
-                yield Word(self._lines[line][start], line, start), axes[column]
-        if self.plan.new_offset is None:
-            return
-        for offset in self._hierarchy.offsets:
-            if any(map(math.isnan, offset.vector)):
-                raise EulerError(
-                    f"{self.plan.table.source.name}: an OFFSET of its hierarchy is not three "
-                    "numbers, so it cannot be turned.",
-                    "Repair it there, or export the BVH again.",
-                )
-            moved = self.plan.new_offset(offset.vector, offset.is_of_root)
-            for word, old, new in zip(offset.words, offset.vector, moved, strict=True):
-                if new != old:
-                    yield word, _plain(new, _OFFSET_DECIMALS)
+    def _start(self, lines: Sequence[str]) -> None:
+        """The header waits for the first rows, so that a refusal prints no data at all."""
+        if not self._is_started:
+            self._is_started = True
+            self.out.write("\n".join([*lines, ""]).encode())
+
+    @cached_property
+    def _skeleton(self) -> Skeleton:
+        return self._bvh.skeleton()
+
+    @cached_property
+    def _lines(self) -> list[str]:
+        return header_lines(self._skeleton, self._file)
+
+    @cached_property
+    def _channels(self) -> list[int | str]:
+        """For each channel its column, or else the text of its value at rest."""
+        channels: list[int | str] = []
+        for index, bone in enumerate(self._skeleton.bones):
+            for place, channel in enumerate(bone.channels or ()):
+                column = self._bvh.columns.get((index, place))
+                if column is None:
+                    value = np.array([[_at_rest(bone, channel)]])
+                    channels.append(self.numbers(value, None)[0][0].as_py())
+                else:
+                    channels.append(column)
+        return channels
 
     def _check(self, column: Column, cells: pa.Array) -> None:
-        place = f"{self.plan.table.source.name}: {printable(column.name)}"
+        place = f"{self._file}: {printable(column.name)}"
         if column.kind is CellKind.COMPUTED:
             has_gap = bool((np.diff(arrays.bounds_of(cells)) == 0).any())
-            remedy = "Use --fill-gaps, or write CSV."
         else:
             values, unreadable = read_numbers(cells)
             if unreadable is not None or b'"' in arrays.characters(cells):
@@ -104,10 +130,22 @@ class BvhWriter(TextWriter):
                     f"{place} holds text, where BVH has only numbers.", "Correct it, or write CSV."
                 )
             has_gap = bool(np.isnan(values).any())
-            remedy = "Use --fill-gaps with --positions, or write CSV."
         if has_gap:
-            raise EulerError(f"{place} has a gap, which BVH cannot hold.", remedy)
+            cure = "--fill-gaps" if column.name.endswith("_deg") else "--fill-gaps with --positions"
+            raise EulerError(
+                f"{place} has a gap, which BVH cannot hold.", f"Use {cure}, or write CSV."
+            )
 
 
-def _plain(value: float, most_decimals: int) -> str:
-    return np.format_float_positional(round(value, most_decimals) + 0.0, trim="0")
+def _at_rest(bone: Bone, channel: str) -> float:
+    axis, kind = channel[0], channel[1:]
+    if kind == "position":
+        return bone.offset["XYZ".index(axis)]
+    if kind == "scale":
+        return 1.0
+    if bone.order is None:
+        return 0.0
+    order = parse_order(bone.order)
+    rules = AngleRules(order, find_extractor("day"), "first", False, None, _LOCK_RAD, free_angle=2)
+    canonical = extract(Rotations(np.array(bone.rest_wxyz)[:, None]).matrix(), rules)
+    return float(np.degrees(to_written(canonical, order)[bone.order.index(axis), 0]))

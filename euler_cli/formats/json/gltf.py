@@ -1,20 +1,19 @@
-"""A glTF scene is JSON, but only the rest poses of its nodes are. Its animations are binary."""
+"""A .gltf is JSON, whose lists are sections as in any document, beside its animations."""
 
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from euler_cli.cells.column import unique_names
 from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.errors import EulerError
 from euler_cli.formats.json.collections import Keys, sections_of, take_records
 from euler_cli.formats.json.document import DocumentTable
 from euler_cli.formats.json.records.columnwise import is_objects
-from euler_cli.formats.json.values import Raw
+from euler_cli.formats.json.values import Raw, dumps
 from euler_cli.notes import warning
 from euler_cli.streams.source import Source
-
-_EXPORT = "Open it in Blender and export the animation as BVH, or its rotations as CSV."
 
 
 def is_gltf(document: Any) -> bool:
@@ -23,33 +22,43 @@ def is_gltf(document: Any) -> bool:
 
 
 def gltf_sections(source: Source, document: Any, options: ReadOptions) -> list[Section[Table]]:
-    """The lists of a glTF, of which its nodes are read unless another is named."""
+    """The animations of a glTF, and its lists. If none turns anything, its nodes are read."""
 
     def open_at(path: Keys | None) -> Table:
         table = DocumentTable(source, "json", take_records(document, path))
         _follow_standard(table, document, options)
         return table
 
-    places = sections_of(document).items()
-    return [Section(name, (name == "nodes",), partial(open_at, path)) for name, path in places]
+    places = sections_of(document)
+    takes = []
+    # A list can be read whatever state the animations are in.
+    if document.get("animations") and options.section not in places:
+        from euler_cli.formats.animation.reader import animation_sections
+
+        takes = animation_sections(source, dumps(document).encode(errors="replace"))
+    names = unique_names([*places, *(take.name for take in takes)])[len(places) :]
+    has_motion = any(take.rank is not None for take in takes)
+    return [
+        *(take._replace(name=name) for take, name in zip(takes, names, strict=True)),
+        *(
+            Section(name, None if has_motion else (name == "nodes",), partial(open_at, path))
+            for name, path in places.items()
+        ),
+    ]
 
 
 def _follow_standard(table: Table, document: dict[str, Any], options: ReadOptions) -> None:
-    """Follow what the glTF standard says of the nodes, and say that no animation is read."""
+    """Follow what the glTF standard says of the nodes."""
     file, nodes = table.source.name, document["nodes"]
-    quats_xyzw, matrices = _numbers(nodes, "rotation", 4), _numbers(nodes, "matrix", 16)
-    if document.get("animations"):
-        is_turned = quats_xyzw[:, :3].any() or (matrices != np.eye(4).ravel()).any()
-        if not (is_turned or (options.quat_order and len(quats_xyzw))):
-            raise EulerError(f"{file} is a glTF animation, and those cannot be read.", _EXPORT)
+    if document.get("animations") and options.section is None:
         table.notes.append(
             warning(
-                "These are the rest poses of the glTF's nodes. Its animation cannot be read. "
-                + _EXPORT
+                "No animation of the glTF turns anything, so these are the rest poses of its "
+                "nodes. --section nodes asks for them."
             )
         )
     # Only a translation would show that a matrix is listed by columns.
-    grids = matrices.reshape(-1, 4, 4)
+    grids = _numbers(nodes, "matrix", 16).reshape(-1, 4, 4)
     is_ambiguous = not grids[:, 3, :3].any() and (grids != grids.transpose(0, 2, 1)).any()
     if is_ambiguous and options.matrix_layout is None:
         raise EulerError(

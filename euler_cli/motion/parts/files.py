@@ -80,9 +80,9 @@ def as_file_set(given: Input) -> FileSet:
     return given if isinstance(given, FileSet) else file_set([given])
 
 
-def paths_read(given: Input, options: Options) -> list[str]:
-    """Every file that a run reads rows from, and so must not overwrite."""
-    inputs = filter(None, [given, options.still_from])
+def paths_read(given: Input | None, options: Options) -> list[str]:
+    """Every file that a run reads, and so must not overwrite."""
+    inputs = filter(None, [given, options.still_from, options.skeleton])
     return [
         path
         for each in inputs

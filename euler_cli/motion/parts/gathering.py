@@ -38,7 +38,8 @@ class Gathered(NamedTuple):
 
 def part_options(options: Options) -> Options:
     """Those that say how to read a part. All else is done to the merged recording."""
-    return Options(**{name: getattr(options, name) for name in _OF_READING})
+    reading = Options(**{name: getattr(options, name) for name in _OF_READING})
+    return replace(reading, skeleton=None)
 
 
 def gather_files(source: FileSetSource, options: Options, open_part: OpenPart) -> Gathered:

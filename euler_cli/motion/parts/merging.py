@@ -143,7 +143,7 @@ def _wanted(parts: list[Part], options: Options, name: str) -> list[Part]:
     ):
         return parts
     tracks = [track for part in parts for track in part.tracks]
-    read = {track.name for track in select(tracks, options, name, {}).read}
+    read = {track.name for track in select(tracks, options, name, None).read}
     return [part for part in parts if any(track.name in read for track in part.tracks)]
 
 
@@ -163,7 +163,7 @@ def _facts(parts: Sequence[Part], tracks: list[Stated]) -> Facts:
         rate=first.rate,
         clock_column=None if first.clock_column is None else places.get(first.clock_column),
         index_columns=tuple(places[index] for index in first.index_columns),
-        has_local_rotations=any(p.facts.has_local_rotations or p.facts.links for p in parts),
+        has_local_rotations=any(part.facts.has_local_rotations for part in parts),
         is_animation=first.is_animation,
         has_header=first.has_header or 0 not in places,
         dialect=first.dialect,

@@ -245,7 +245,7 @@ def _places_in(model: Table, table: Table, options: Options) -> dict[int, int]:
             (facts.tracks, list(first.tracks)),
             (facts.quat_orders, dict(first.quat_orders)),
             (facts.has_local_rotations, first.has_local_rotations),
-            (options.changes_motion and facts.links, options.changes_motion and first.links),
+            (options.changes_motion and facts.skeleton, options.changes_motion and first.skeleton),
         ]
     ):
         raise unlike("they state different conventions or skeletons")

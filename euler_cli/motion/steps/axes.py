@@ -19,11 +19,13 @@ class ChangeAxes(RowStep):
 
     def apply(self, batch: Batch) -> Batch:
         world, body = self.options.frames
-        if world == body or not self.context.is_local:
+        if world == body or not self.context.starts_local:
             return _reframed(batch, world, body)
         # The world of a joint below the root is its parent's body.
-        links = self.context.links
-        is_root = np.array([[links[t.name].parent is None] for t in self.context.selection.read])
+        figure, read = self.context.figure, self.context.selection.read
+        assert figure is not None
+        inner = figure.below_tracks()
+        is_root = np.array([[figure.bone_of.get(track.name) not in inner] for track in read])
         roots, others = _reframed(batch, world, body), _reframed(batch, body, body)
         matrices = np.where(is_root, roots.rotations.matrix(), others.rotations.matrix())
         positions = None

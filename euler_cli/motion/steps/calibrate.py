@@ -44,4 +44,6 @@ class Calibrate(HistoryStep):
             if heading := self._heading:
                 tracks = slice(None) if heading.base is None else [heading.base]
                 still = quaternions.multiply(heading.turn(still[:, tracks], keys[tracks]), still)
+            if self.context.rest_poses is None:
+                self.context.rest_poses = still[..., 0]
             yield with_body_turned(batch, quaternions.inverse(still))

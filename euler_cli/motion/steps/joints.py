@@ -14,21 +14,29 @@ class AddJoints(RowStep):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        is_between_locals = context.is_local and context.selection.joints
-        self._skeleton = context.skeleton() if is_between_locals else None
+        is_between_locals = context.starts_local and not context.options.calibrates
+        self._kinematics = context.kinematics() if is_between_locals else None
 
     @staticmethod
     def is_wanted(context: Context) -> bool:
-        selection = context.selection
-        return bool(selection.joints) or len(selection.written) != len(selection.read)
+        return bool(context.selection.joints)
 
     def apply(self, batch: Batch) -> Batch:
-        selection = self.context.selection
-        in_world = self._skeleton.to_world(batch) if self._skeleton else batch
-        for parent, child in selection.joints:
+        in_world = self._kinematics.to_world(batch) if self._kinematics else batch
+        for parent, child in self.context.selection.joints:
             joint = _joint(in_world, parent, child)
             batch, in_world = _with_track(batch, joint), _with_track(in_world, joint)
-        written = selection.written
+        return batch
+
+
+class KeepWritten(RowStep):
+    @staticmethod
+    def is_wanted(context: Context) -> bool:
+        selection = context.selection
+        return len(selection.written) != len(selection.read) + len(selection.joints)
+
+    def apply(self, batch: Batch) -> Batch:
+        written = self.context.selection.written
         positions = None if batch.positions is None else batch.positions[:, written]
         return batch._replace(rotations=batch.rotations.tracks(written), positions=positions)
 

@@ -11,29 +11,31 @@ from euler_cli.motion.steps.even_times import EvenTimes
 from euler_cli.motion.steps.fill_gaps import FillGaps
 from euler_cli.motion.steps.heading import ZeroHeading
 from euler_cli.motion.steps.invert import Invert
-from euler_cli.motion.steps.joints import AddJoints
+from euler_cli.motion.steps.joints import AddJoints, KeepWritten
 from euler_cli.motion.steps.lowpass import Filter
 from euler_cli.motion.steps.pick_groups import PickGroups
 from euler_cli.motion.steps.resample import Resample
 from euler_cli.motion.steps.turn import Turn
 from euler_cli.motion.steps.velocity import Velocity
-from euler_cli.motion.steps.world import BackToLocal, Global, IntoWorld
+from euler_cli.motion.steps.world import BackToLocal, Global, IntoWorld, PlaceJoints
 from euler_cli.motion.steps.zero import Zero
 
-# Up to AddJoints a batch holds the tracks that are read; after it, those that are written.
+# Up to KeepWritten a batch starts with the tracks that are read; then it has those to be written.
 STEPS: tuple[type[Step], ...] = (
     PickGroups,
     Despike,
     EvenTimes,
     Global,
     Invert,
+    PlaceJoints,
     ChangeAxes,
     IntoWorld,
     Turn,
     ZeroHeading,
     Calibrate,
-    BackToLocal,
     AddJoints,
+    BackToLocal,
+    KeepWritten,
     IntoIsbAxes,
     Zero,
     FillGaps,

@@ -179,7 +179,17 @@ class Resample(HistoryStep):
                 )
             )
         usual = usual_interval(np.array(self._first_steps)) or np.inf
-        if self._longest_step > _HOLE * max(usual, 1 / self._rate):
+        facts = self.context.table.facts
+        if facts.has_curved_keys:
+            notes.append(
+                warning(
+                    "The file steps or follows splines between its keys, but --resample goes "
+                    "straight from key to key. Bake the animation to every frame, and export it "
+                    "again."
+                )
+            )
+        # An animation has keys only where it needs them.
+        if self._longest_step > _HOLE * max(usual, 1 / self._rate) and not facts.is_animation:
             notes.append(
                 warning(
                     f"The clock skips up to {self._longest_step:.4g} s, where its usual step is "

@@ -24,6 +24,8 @@ class Turn(RowStep):
         super().__init__(context)
         self._of_world = self._by_track(self.options.turn_world, "--turn-world")
         self._of_body = self._by_track(self.options.turn_body, "--turn-body")
+        turns = self.options.turn_world
+        context.world_turns = [turn_quat(turn.value) for turn in turns if turn.pattern is None]
 
     @staticmethod
     def is_wanted(context: Context) -> bool:

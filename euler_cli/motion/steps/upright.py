@@ -9,7 +9,8 @@ from euler_cli.errors import EulerError
 from euler_cli.meaning.vertical import is_usually_y_up, stand_along_y
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.context import Context
-from euler_cli.motion.skeleton import Skeleton
+from euler_cli.motion.kinematics import Kinematics
+from euler_cli.motion.skeleton import Figure
 from euler_cli.motion.steps.axes import in_axes
 from euler_cli.notes import Note, warning
 from euler_cli.rotation.axes import UNCHANGED
@@ -26,10 +27,10 @@ def upright_notes(context: Context) -> list[Note]:
         return []
     is_likely = is_usually_y_up(table.format, table.facts.dialect)
     # Bodies that are no limbs may stand in a row along any axis.
-    if is_likely or options.joints:
+    if is_likely or options.joints or context.figure:
         points = in_axes(_first_points(context), options.frames[0])
         if stand_along_y(points.T.tolist()):
-            what = "skeleton stands" if context.links else "positions stand"
+            what = "skeleton stands" if context.figure else "positions stand"
             return [warning(f"z was taken for up, but the {what} along y. Give --up y, or --up z.")]
     if is_likely and options.frames[0] == UNCHANGED:
         return [Note("z was taken for up. Files of this kind mostly have y up, which is --up y.")]
@@ -42,9 +43,9 @@ def _first_points(context: Context) -> Floats:
     cells = next((cells for cells in evidence.samples() if cells.rows), None)
     if cells is None:
         return np.empty((3, 0))
-    if context.links:
+    if context.figure:
         with suppress(EulerError):
-            return _joint_places(context, cells)
+            return _joint_places(context, context.figure, cells)
         return np.empty((3, 0))
     named = named_positions(table, tracks, evidence)
     positions = (position_of(track, tracks, named) for track in tracks)
@@ -52,10 +53,16 @@ def _first_points(context: Context) -> Floats:
     return np.array(points).reshape(-1, 3).T
 
 
-def _joint_places(context: Context, cells: Cells) -> Floats:
-    names = [track.name for track in context.tracks]
-    first = decode(cells, context.tracks, context.options.normalize).rotations.take(np.arange(1))
-    offsets = np.array([context.links[name].offset for name in names], float).T[:, :, None]
-    posed = Skeleton(names, context.links, context.file).to_world(Batch(first, cells, offsets))
+def _joint_places(context: Context, figure: Figure, cells: Cells) -> Floats:
+    tracks = [track for track in context.tracks if track.name in figure.bone_of]
+    names = [track.name for track in tracks]
+    first = decode(cells, tracks, context.options.normalize).rotations.take(np.arange(1))
+    offsets = np.array([figure.bones[figure.bone_of[name]].offset for name in names])
+    kinematics = Kinematics(figure, figure.bones, names, context.file)
+    batch = Batch(first, cells, offsets.T[:, :, None])
+    if context.options.from_global:
+        posed = kinematics.placed(batch, range(len(names)))
+    else:
+        posed = kinematics.to_world(batch)
     assert posed.positions is not None
     return posed.positions[:, :, 0]

@@ -89,7 +89,9 @@ def _interpreted(path: Input, given: Mapping[str, Any], opener: Opener) -> Inter
     kept = {name: value for name, value in given.items() if name not in advised}
     command = convert_command(path, recording.table.format, kept | advised)
     reasons, options = advice.reasons, recording.options
-    if recording.context.links and "smooth" in advised and not options.changes_motion:
+    figure = recording.context.figure
+    has_frames = figure and figure.is_own and recording.table.facts.rate
+    if has_frames and "smooth" in advised and not options.changes_motion:
         for_bvh = {name: value for name, value in (kept | advised).items() if name != "track"}
         reasons.append(f"For clean curves in a BVH instead: {bvh_command(path, for_bvh)}")
     return Interpretation(survey, opened.added, problems, command, reasons, advised.get("order"))

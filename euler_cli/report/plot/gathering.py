@@ -131,6 +131,7 @@ class _Gatherer:
         notes = [
             *recording.notes(self._angles.notes()),
             *idle_options(self._options, recording.table.format, "plot"),
+            *recording.context.idle_skeleton_notes(),
             *self._naming_notes,
         ]
         if (total := len(self._groups) * len(recording.selection.names)) > len(drawn):

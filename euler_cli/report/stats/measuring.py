@@ -84,6 +84,7 @@ class _Measurement:
             *recording.notes(quantity.notes()),
             *quantity.naming_notes(names),
             *idle_options(self._options, recording.table.format, "stats"),
+            *recording.context.idle_skeleton_notes(),
         ]
         return Measured(
             recording.name,

@@ -5,14 +5,24 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from euler_cli.errors import EulerError
-from euler_cli.formats.animation.animation import default_take
+from euler_cli.formats.animation.poses import leaves_offset
 
 # Keys are single floats.
 TOLERANCE = 1e-5
 
 
 def evaluated(takes):
-    return default_take(takes, "file").evaluate()
+    """The first take that turns anything; None if there is none."""
+    return next((take.evaluate() for take in takes if take.animates_rotation), None)
+
+
+def of_bones(animation, field):
+    return tuple(getattr(bone, field) for bone in animation.skeleton.bones)
+
+
+def moved(animation):
+    """Whether each node leaves its offset."""
+    return leaves_offset(animation.translations, animation.skeleton.bones).tolist()
 
 
 def refusal(read, *arguments):
@@ -38,7 +48,7 @@ def z_angles_deg(animation, node=0):
 def world_positions(animation):
     """(nodes, rows, 3), taking the nodes as rigid."""
     turns, positions = [], []
-    for node, parent in enumerate(animation.parents):
+    for node, parent in enumerate(of_bones(animation, "parent")):
         turn, position = rotations(animation, node), animation.translations[:, node].T
         if parent is not None:
             turn, position = turns[parent] * turn, positions[parent] + turns[parent].apply(position)

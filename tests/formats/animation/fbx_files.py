@@ -46,10 +46,21 @@ def packed_array(code, length, packed):
     return code + struct.pack("<III", length, 1, len(packed)) + packed
 
 
-def fbx(models, takes, settings=None, template=None, records=(), ticks_per_s=TICKS_PER_S, **form):
+def fbx(
+    models,
+    takes,
+    settings=None,
+    template=None,
+    records=(),
+    ticks_per_s=TICKS_PER_S,
+    layer_properties=(),
+    constraints=(),
+    **form,
+):
     """`takes` has a list of layers for each name, and a layer is {(model, property): axes}.
 
     Each of the three axes is a `Curve`, a number for the curve node to hold, or None.
+    `layer_properties` are by a layer's place. A constraint is (model, its part, properties).
     """
     objects, links, ids = [], [], count(1000 + len(models))
 
@@ -76,9 +87,17 @@ def fbx(models, takes, settings=None, template=None, records=(), ticks_per_s=TIC
     for name, layers in takes.items():
         stack = add("AnimationStack", name, None)
         for index, channels in enumerate(layers):
-            layer = add("AnimationLayer", f"layer{index}", stack)
+            layer = add(
+                "AnimationLayer",
+                f"layer{index}",
+                stack,
+                children=[properties(dict(layer_properties).get(index))],
+            )
             for (model, driven), axes in channels.items():
                 add_channel(layer, model, driven, axes)
+    for model, role, values in constraints:
+        constraint = add("Constraint", "aim", None, children=[properties(values)])
+        links.append(record("C", "OP", 1000 + model, constraint, role))
     defaults = record("PropertyTemplate", "FbxNode", children=[properties(template)])
     stated = {"TimeMode": 6, "UpAxis": 1, "UnitScaleFactor": 1.0} | (settings or {})
     top = [

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 from euler_cli.formats.animation import limits
 from euler_cli.formats.animation.fbx.takes import read_takes
 from tests.formats.animation import checks
-from tests.formats.animation.checks import matrix, refusal, texts, z_angles_deg
+from tests.formats.animation.checks import matrix, moved, of_bones, refusal, texts, z_angles_deg
 from tests.formats.animation.fbx_files import (
     AUTOMATIC,
     CONSTANT,
@@ -53,8 +53,8 @@ def test_a_row_for_each_frame(version, compress):
     animation = read(one_curve(RAMP, version=version, compress=compress))
     assert animation.times_s == approx(np.arange(31) / 30)
     assert z_angles_deg(animation) == approx(np.arange(31) * 3)
-    assert (animation.rate_hz, animation.up_axis, animation.metres_per_unit) == (30, "y", 0.01)
-    assert not animation.notes and not animation.skeleton_notes
+    assert (animation.rate_hz, animation.skeleton.up_axis) == (30, 2)
+    assert not animation.notes and "Warning" not in texts(animation.skeleton.notes)
 
 
 @pytest.mark.parametrize(("span", "rows"), [(9.9998, 11), (10.08, 11), (9.9, 10), (0, 1)])
@@ -66,7 +66,8 @@ def test_rows_run_from_the_first_key_to_the_last(span, rows):
 def test_stated_settings():
     stated = {"TimeMode": 14, "CustomFrameRate": 12.5, "UpAxis": 2, "UnitScaleFactor": 100.0}
     animation = read(one_curve(RAMP, settings=stated))
-    assert (animation.rate_hz, animation.up_axis, animation.metres_per_unit) == (12.5, "z", 1)
+    assert (animation.rate_hz, animation.skeleton.up_axis) == (12.5, 3)
+    assert "in metres" in texts(animation.skeleton.notes)
     unstated = read(one_curve(RAMP, settings={"TimeMode": 14, "CustomFrameRate": -1.0}))
     assert unstated.rate_hz == 30 and "no frame rate" in texts(unstated.notes)
 
@@ -87,7 +88,7 @@ def test_orders_with_pre_and_post_rotation(number, axes):
     own = Rotation.from_euler(axes, [angles[axis] for axis in axes], degrees=True)
     expected = xyz([10, 20, 30]) * own * xyz([-40, 5, 60]).inv()
     assert checks.same_rotations(checks.rotations(animation, 0)[-1], expected)
-    assert str(animation.orders[0]) == axes
+    assert of_bones(animation, "order") == (axes[::-1].upper(),)
     inactive = read(one_curve(RAMP, given))
     assert checks.same_rotations(checks.rotations(inactive, 0)[-1], xyz([20, -50, 90]))
 
@@ -97,8 +98,8 @@ def test_a_value_comes_from_curve_then_curve_node_then_model_then_template():
     layer = TURN | {(0, TRANSLATION): (Curve([0], [7]), 8, Curve([], []))}
     animation = read(fbx(models, {"take": [layer]}, template={TRANSLATION: (4, 5, 6)}))
     assert animation.translations[..., -1].T.tolist() == [[7, 8, 3], [4, 5, 6]]
-    assert animation.rest_offsets.T.tolist() == [[1, 2, 3], [4, 5, 6]]
-    assert animation.leaves_offset.tolist() == animation.has_rotation_keys.tolist() == [True, False]
+    assert of_bones(animation, "offset") == ((1, 2, 3), (4, 5, 6))
+    assert moved(animation) == [True, False]
 
 
 def test_each_key_governs_the_segment_after_it():
@@ -152,7 +153,7 @@ def test_world_positions_with_pivots_and_uneven_scales():
             world = world @ matrix(scaling_offset + scaling_pivot - pivot, scale=scale)
             world = world @ matrix(-scaling_pivot)
             assert checks.world_positions(animation)[node, row] == approx(world[:3, 3])
-    said = texts(animation.skeleton_notes)
+    said = texts(animation.skeleton.notes)
     assert "pivot of j0, j1" in said and "uneven" in said and not animation.notes
 
 
@@ -170,11 +171,11 @@ def test_kinds_of_inherited_scale(inheritance, reach):
 def test_an_even_scale_is_folded_in_silently_unless_it_is_animated():
     models = [Model("a", None, {SCALING: (2, 2, 2)}), Model("b", 0, {TRANSLATION: (1, 0, 0)})]
     still = read(fbx(models, {"take": [TURN]}))
-    assert still.rest_offsets[:, 1].tolist() == [2, 0, 0]
-    assert not still.skeleton_notes and not still.leaves_offset.any()
+    assert of_bones(still, "offset")[1] == (2, 0, 0)
+    assert "Warning" not in texts(still.skeleton.notes) and not any(moved(still))
     growing = read(fbx(models, {"take": [TURN | {(0, SCALING): [Curve([0, 1], [2, 4])] * 3}]}))
-    assert growing.translations[:, 1, -1].tolist() == [4, 0, 0] and growing.leaves_offset[1]
-    assert "scale of a is animated" in texts(growing.skeleton_notes)
+    assert growing.translations[:, 1, -1].tolist() == [4, 0, 0] and moved(growing)[1]
+    assert "scale of a is animated" in texts(growing.skeleton.notes)
 
 
 def test_the_skeleton_comes_whole_and_in_order_without_bystanders():
@@ -188,8 +189,8 @@ def test_the_skeleton_comes_whole_and_in_order_without_bystanders():
         Model("stranger"),
     ]
     animation = read(fbx(models, {"take": [{(1, ROTATION): (RAMP, None, None)}]}))
-    assert animation.names == ("rig", "arm", "end", "arm_2")
-    assert animation.parents == (None, 0, 1, 0)
+    assert of_bones(animation, "name") == ("rig", "arm", "end", "arm_2")
+    assert of_bones(animation, "parent") == (None, 0, 1, 0)
 
 
 def test_takes_are_listed_and_the_first_that_turns_is_the_default():
@@ -198,7 +199,6 @@ def test_takes_are_listed_and_the_first_that_turns_is_the_default():
     assert [take[:2] for take in takes] == [("take0", False), ("slide", False), ("turn", True)]
     assert len(checks.evaluated(takes).times_s) == 31 and len(takes[1].evaluate().times_s) == 61
     assert "no node has any keys" in refusal(takes[0].evaluate)
-    assert "no animation of a rotation" in refusal(checks.evaluated, takes[:2])
 
 
 @pytest.mark.parametrize(

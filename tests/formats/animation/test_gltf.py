@@ -8,7 +8,15 @@ from scipy.spatial.transform import Rotation, Slerp
 
 from euler_cli.formats.animation.gltf.takes import read_takes
 from tests.formats.animation import checks
-from tests.formats.animation.checks import matrix, refusal, same_rotations, texts, z_angles_deg
+from tests.formats.animation.checks import (
+    matrix,
+    moved,
+    of_bones,
+    refusal,
+    same_rotations,
+    texts,
+    z_angles_deg,
+)
 from tests.formats.animation.gltf_files import Gltf, about_z, arm
 
 QUATS = np.random.default_rng(2).normal(size=(6, 4))
@@ -37,8 +45,8 @@ def test_a_row_for_each_key_time_of_rotations_and_translations(form):
     assert animation.times_s.tolist() == [0, 0.25, 1, 2]
     assert z_angles_deg(animation) == approx([0, 22.5, 90, 90])
     assert animation.translations[:2, 0].tolist() == [[0, 0, 3, 3], [0, 0, 0, 1]]
-    assert (animation.rate_hz, animation.up_axis, animation.metres_per_unit) == (None, "y", 1)
-    assert not animation.notes and not animation.skeleton_notes
+    assert (animation.rate_hz, animation.skeleton.up_axis) == (None, 2)
+    assert not animation.notes and "Warning" not in texts(animation.skeleton.notes)
 
 
 def test_linear_keys_are_normalised_and_joined_the_short_way():
@@ -90,8 +98,10 @@ def test_world_positions_below_a_mirroring_matrix_and_an_uneven_scale():
     tip = matrix([0, 1, 2], TURNS[1]) @ [3, 1, 1, 1]
     expected = np.array([top @ matrix([1, 1, 0], turn, [1, 2, 3]) @ tip for turn in TURNS])
     assert checks.world_positions(animation)[3] == approx(expected[:, :3], abs=checks.TOLERANCE)
-    assert same_rotations(Rotation.from_quat(animation.rest_quats_wxyz[[1, 2, 3, 0], 2]), TURNS[1])
-    assert "node0, node1 is uneven" in texts(animation.skeleton_notes) and not animation.notes
+    assert same_rotations(
+        Rotation.from_quat(np.roll(of_bones(animation, "rest_wxyz")[2], -1)), TURNS[1]
+    )
+    assert "node0, node1 is uneven" in texts(animation.skeleton.notes) and not animation.notes
 
 
 def test_a_matrix_that_shears_is_named():
@@ -104,13 +114,12 @@ def test_joints_of_skins_and_humanoids_come_along_but_meshes_do_not():
     nodes = [{"name": "a"}, {"children": [0, 2, 3, 4, 5]}, {"name": "a"}, {"mesh": 0}, {}, {}]
     vrm = {"VRMC_vrm_animation": {"humanoid": {"humanBones": {"head": {"node": 4}}}}}
     animation = read(turning(nodes, skins=[{"joints": [2]}], extensions=vrm).text())
-    assert animation.names == ("node1", "a", "a_2", "head")
-    assert animation.parents == (None, 0, 0, 0)
-    assert animation.has_rotation_keys.tolist() == [False, True, False, False]
+    assert of_bones(animation, "name") == ("node1", "a", "a_2", "head")
+    assert of_bones(animation, "parent") == (None, 0, 0, 0)
 
 
 def test_a_name_can_always_be_written():
-    assert read(turning([{"name": "bras\ud800é"}]).text()).names == ("bras?é",)
+    assert of_bones(read(turning([{"name": "bras\ud800é"}]).text()), "name") == ("bras?é",)
 
 
 def test_a_pointer_may_name_the_target():
@@ -203,5 +212,5 @@ def test_refusals(said, data):
 
 def test_a_static_scale_is_folded_into_the_offsets():
     animation = read(arm().binary())
-    assert animation.rest_offsets.T.tolist() == [[0, 0, 0], [0, 2, 0], [1, 0, 0], [0.8, 0, 0]]
-    assert animation.leaves_offset.tolist() == [False, True, False, False]
+    assert of_bones(animation, "offset") == ((0, 0, 0), (0, 2, 0), (1, 0, 0), (0.8, 0, 0))
+    assert moved(animation) == [False, True, False, False]

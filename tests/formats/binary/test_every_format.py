@@ -96,9 +96,11 @@ def test_damage_is_reported_in_our_words(convert, name):
 @pytest.mark.parametrize(
     ("content", "named", "advice"),
     [
-        (b"Kaydara FBX Binary  \0\x1a\0" + bytes(100), "FBX", "BVH"),
-        (b"; FBX 7.4.0 project file\n; ----\n\nFBXHeaderExtension:  {\n}\n", "FBX", "BVH"),
-        (b"glTF\x02\0\0\0" + bytes(100), "glTF", "BVH"),
+        (
+            b"; FBX 7.4.0 project file\n; ----\n\nFBXHeaderExtension:  {\n}\n",
+            "ASCII FBX",
+            "binary FBX",
+        ),
         (b"\xa3\x95\x80\x80YFMT\0BBnNZ" + bytes(100), "ArduPilot", "ardupilot_reader"),
         (pickle.dumps({"poses": [0.0]}), "pickle", "numpy.savez"),
         (struct.pack("<5i", 0, 1, 4, 0, 2) + b"q\0" + bytes(32), "version 4", "-v7"),

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from euler_cli.formats.animation.fbx.records import Record
+from euler_cli.formats.animation.fbx.records import FbxRecord
 from euler_cli.formats.animation.keys import Segments, bezier, check_key_times, locate
 from euler_cli.formats.animation.limits import KeyAllowance
 from euler_cli.formats.damage import DamageError
@@ -28,7 +28,7 @@ _HALVINGS = 32
 _SNAP_S = 1e-5
 
 
-class Curve(NamedTuple):
+class KeyCurve(NamedTuple):
     times_s: Floats
     values: Floats
     attribute_ends: Ints
@@ -52,13 +52,13 @@ class Samples(NamedTuple):
     """The features that bear on these rows but were not evaluated."""
 
 
-def read_key_times(record: Record, ticks_per_s: int, allowance: KeyAllowance) -> Floats:
+def read_key_times(record: FbxRecord, ticks_per_s: int, allowance: KeyAllowance) -> Floats:
     times_s: Floats = _unpack(record, "KeyTime", "i", allowance) / ticks_per_s
     check_key_times(times_s, str(record))
     return times_s
 
 
-def read_curve(record: Record, ticks_per_s: int, allowance: KeyAllowance) -> Curve:
+def read_curve(record: FbxRecord, ticks_per_s: int, allowance: KeyAllowance) -> KeyCurve:
     times_s = read_key_times(record, ticks_per_s, allowance)
     values = _unpack(record, "KeyValueFloat", "f", allowance).astype(np.float64)
     flags = _unpack(record, "KeyAttrFlags", "i", allowance).astype(np.int64)
@@ -68,10 +68,10 @@ def read_curve(record: Record, ticks_per_s: int, allowance: KeyAllowance) -> Cur
     if not (runs_agree and len(times_s) == len(values) <= counts.sum()):
         raise DamageError(f"the arrays of {record} differ in length")
     ends = np.cumsum(counts)
-    return Curve(times_s, values, ends, flags, tangents.reshape(-1, 4), _is_extrapolated(record))
+    return KeyCurve(times_s, values, ends, flags, tangents.reshape(-1, 4), _is_extrapolated(record))
 
 
-def sample(curve: Curve, times_s: Floats) -> Samples:
+def sample(curve: KeyCurve, times_s: Floats) -> Samples:
     held, segments = locate(curve.times_s, times_s, _SNAP_S)
     values, ignored = curve.values[held], []
     if len(segments.rows):
@@ -86,7 +86,7 @@ def sample(curve: Curve, times_s: Floats) -> Samples:
     return Samples(values, len(segments.rows) > 0, ignored)
 
 
-def _unpack(record: Record, name: str, kind: str, allowance: KeyAllowance) -> NDArray[Any]:
+def _unpack(record: FbxRecord, name: str, kind: str, allowance: KeyAllowance) -> NDArray[Any]:
     """The array of that name, which must be of integers ("i") or floats ("f") as `kind` says."""
     array = record.child(name).array()
     if array.dtype.kind != kind:
@@ -94,12 +94,12 @@ def _unpack(record: Record, name: str, kind: str, allowance: KeyAllowance) -> ND
     return array.unpack(allowance)
 
 
-def _is_extrapolated(record: Record) -> bool:
+def _is_extrapolated(record: FbxRecord) -> bool:
     kinds = (record.child(f"{side}-Extrapolation").child("Type") for side in ("Pre", "Post"))
     return any(kind.values not in ([], ["C"], [ord("C")]) for kind in kinds)
 
 
-def _interpolate(curve: Curve, segments: Segments, flags: Ints) -> Floats:
+def _interpolate(curve: KeyCurve, segments: Segments, flags: Ints) -> Floats:
     start, end = curve.values[segments.starts], curve.values[segments.starts + 1]
     values = start + (end - start) * segments.fractions
     is_cubic = flags & _CUBIC != 0
@@ -109,7 +109,7 @@ def _interpolate(curve: Curve, segments: Segments, flags: Ints) -> Floats:
     return np.where(flags & _CONSTANT, stepped, values)
 
 
-def _cubic(curve: Curve, segments: Segments) -> Floats:
+def _cubic(curve: KeyCurve, segments: Segments) -> Floats:
     """Each segment as a Bézier curve, whose handles reach a weight's share of its duration."""
     starts, ends = segments.starts, segments.starts + 1
     runs = curve.runs_of(starts)
@@ -135,7 +135,7 @@ def _solve_bezier(first: Floats, second: Floats, wanted: Floats) -> Floats:
     return along
 
 
-def _slopes(curve: Curve, keys: Ints, stored: NDArray[np.float32]) -> Floats:
+def _slopes(curve: KeyCurve, keys: Ints, stored: NDArray[np.float32]) -> Floats:
     """The slopes at these keys. Automatic ones are worked out, as some files store zeros."""
     flags = curve.flags[curve.runs_of(keys)]
     is_automatic = flags & (_AUTOMATIC | _USER | _CLAMPED | _CONSTANT) == _AUTOMATIC
@@ -144,7 +144,7 @@ def _slopes(curve: Curve, keys: Ints, stored: NDArray[np.float32]) -> Floats:
     return np.where(is_automatic | is_tcb, _automatic_slopes(curve, keys, flags), stored)
 
 
-def _automatic_slopes(curve: Curve, keys: Ints, flags: Ints) -> Floats:
+def _automatic_slopes(curve: KeyCurve, keys: Ints, flags: Ints) -> Floats:
     """From the key before to the key after, or from the key itself at an end of the curve."""
     before, after = np.maximum(keys - 1, 0), np.minimum(keys + 1, len(curve.values) - 1)
     rise_in = curve.values[keys] - curve.values[before]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from euler_cli.formats.animation.fbx.records import Record
+from euler_cli.formats.animation.fbx.records import FbxRecord
 from euler_cli.rotation.types import Floats
 
 # A property's name and three labels of its type come first.
@@ -12,7 +12,7 @@ _FIRST_VALUE = 4
 class Properties:
     """Those that a record lists, and behind them those of the `template` for its kind."""
 
-    def __init__(self, owner: Record, template: "Properties | None" = None) -> None:
+    def __init__(self, owner: FbxRecord, template: "Properties | None" = None) -> None:
         self._own = {entry.text(0): entry for entry in owner.child("Properties70").all("P")}
         self._template = template
 
@@ -31,13 +31,13 @@ class Properties:
             return np.full((3, 1), default)
         return np.array([[entry.number(_FIRST_VALUE + axis)] for axis in range(3)])
 
-    def _find(self, name: str) -> Record | None:
+    def _find(self, name: str) -> FbxRecord | None:
         if name in self._own or self._template is None:
             return self._own.get(name)
         return self._template._find(name)
 
 
-def read_template(root: Record, kind: str) -> Properties | None:
+def read_template(root: FbxRecord, kind: str) -> Properties | None:
     """The defaults that the file defines for objects of this kind."""
     for definition in root.child("Definitions").all("ObjectType"):
         if definition.text(0) == kind:

@@ -54,16 +54,18 @@ class PackedArray(NamedTuple):
 Value = int | float | str | PackedArray
 
 
-class _File(NamedTuple):
+class _FbxBytes(NamedTuple):
     data: memoryview
     header: struct.Struct
     tally: limits.Tally
 
 
-class Record:
+class FbxRecord:
     """A name, some values, and the records inside it."""
 
-    def __init__(self, file: _File, name: str, values_at: int, children_at: int, end: int) -> None:
+    def __init__(
+        self, file: _FbxBytes, name: str, values_at: int, children_at: int, end: int
+    ) -> None:
         self.name = name
         self._file = file
         self._values_at, self._children_at, self._end = values_at, children_at, end
@@ -72,7 +74,7 @@ class Record:
         return f"the {self.name} record at byte {self._values_at:,}"
 
     @cached_property
-    def children(self) -> list["Record"]:
+    def children(self) -> list["FbxRecord"]:
         return list(_read_records(self._file, self._children_at, self._end))
 
     @cached_property
@@ -85,12 +87,14 @@ class Record:
             values.append(value)
         return values
 
-    def all(self, name: str) -> list["Record"]:
+    def all(self, name: str) -> list["FbxRecord"]:
         return [child for child in self.children if child.name == name]
 
-    def child(self, name: str) -> "Record":
+    def child(self, name: str) -> "FbxRecord":
         """The first child of that name, or an empty record."""
-        return self._by_name.get(name) or Record(self._file, name, self._end, self._end, self._end)
+        return self._by_name.get(name) or FbxRecord(
+            self._file, name, self._end, self._end, self._end
+        )
 
     def integer(self, index: int) -> int:
         value = self._value(index)
@@ -119,16 +123,16 @@ class Record:
         return self.values[index] if index < len(self.values) else None
 
     @cached_property
-    def _by_name(self) -> dict[str, "Record"]:
+    def _by_name(self) -> dict[str, "FbxRecord"]:
         return {child.name: child for child in reversed(self.children)}
 
 
-def read_root(data: bytes, file: str) -> Record:
+def read_root(data: bytes, file: str) -> FbxRecord:
     """A record whose children are those at the top of the file. Refuses other kinds of FBX."""
     version = _read_version(data, file)
     header = struct.Struct("<QQQB" if version >= _FIRST_WIDE_VERSION else "<IIIB")
     tally = limits.Tally(limits.FBX_RECORDS, file, "records")
-    root = Record(_File(memoryview(data), header, tally), "", 0, _FIRST_RECORD_AT, len(data))
+    root = FbxRecord(_FbxBytes(memoryview(data), header, tally), "", 0, _FIRST_RECORD_AT, len(data))
     # Only the closing header tells a whole file from one that was cut between two records.
     if not root.children or root.children[-1]._end == len(data):
         raise DamageError(f"it ends at byte {len(data):,}, before its records do")
@@ -150,7 +154,7 @@ def _read_version(data: bytes, file: str) -> int:
     return version
 
 
-def _read_records(file: _File, position: int, stop: int) -> Iterator[Record]:
+def _read_records(file: _FbxBytes, position: int, stop: int) -> Iterator[FbxRecord]:
     """The records from `position` up to `stop`, or up to a header of zeros."""
     data = file.data[:stop]
     while position < stop:
@@ -163,7 +167,7 @@ def _read_records(file: _File, position: int, stop: int) -> Iterator[Record]:
             raise DamageError(f"the record at byte {position:,} does not end by byte {stop:,}")
         file.tally.add()
         name = str(data[name_at:values_at], "latin-1")
-        yield Record(file, name, values_at, values_at + value_bytes, end)
+        yield FbxRecord(file, name, values_at, values_at + value_bytes, end)
         position = end
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from euler_cli.formats.animation import limits
 from euler_cli.formats.animation.fbx.properties import Properties, read_template
-from euler_cli.formats.animation.fbx.records import Record
-from euler_cli.formats.animation.hierarchy import Node, Role
+from euler_cli.formats.animation.fbx.records import FbxRecord
+from euler_cli.formats.animation.hierarchy import Role, SceneNode
 from euler_cli.formats.damage import DamageError
 
 TRANSLATION, ROTATION, SCALING = "Lcl Translation", "Lcl Rotation", "Lcl Scaling"
@@ -21,21 +21,28 @@ _TRANSFORM_PARTS = frozenset(
     | {"RotationOffset", "RotationPivot", "ScalingOffset", "ScalingPivot"}
 )
 _ROLES = {"LimbNode": Role.JOINT, "Limb": Role.JOINT, "Root": Role.JOINT, "Null": Role.EMPTY}
-_KINDS = ("Model", "AnimationStack", "AnimationLayer", "AnimationCurveNode", "AnimationCurve")
+_KINDS = (
+    *("Model", "Constraint"),
+    *("AnimationStack", "AnimationLayer", "AnimationCurveNode", "AnimationCurve"),
+)
+# How the links to a constraint begin that name what it moves, and not what it follows.
+_CONSTRAINED = ("constrained object", "first joint")
+_FULL_WEIGHT = 100.0
 
 
-class Channel(NamedTuple):
+class CurveNode(NamedTuple):
     """What a layer sets one property of one model to."""
 
-    curve_node: Record
-    curves: dict[str, Record]
+    curve_node: FbxRecord
+    curves: dict[str, FbxRecord]
     """By the name of their axis. Those without keys are left out."""
 
 
 class Layer(NamedTuple):
     name: str
-    channels: dict[tuple[int, str], Channel]
+    channels: dict[tuple[int, str], CurveNode]
     """By the model's index and the property's name."""
+    has_full_weight: bool
 
     def keyed(self, name: str | None = None) -> set[int]:
         """The models that have keys for the property of that name, or for any."""
@@ -46,13 +53,14 @@ class Layer(NamedTuple):
         }
 
 
-class Stack(NamedTuple):
+class AnimationStack(NamedTuple):
     name: str
     layers: list[Layer]
+    """Without those that are muted."""
 
 
-class Scene:
-    def __init__(self, root: Record, file: str) -> None:
+class FbxScene:
+    def __init__(self, root: FbxRecord, file: str) -> None:
         self._objects = {kind: _by_id(root.child("Objects").all(kind)) for kind in _KINDS}
         limits.check_count(len(self._objects["Model"]), limits.SCENE_NODES, file, "nodes")
         limits.check_count(len(self._objects["AnimationStack"]), limits.TAKES, file, "takes")
@@ -71,7 +79,17 @@ class Scene:
     def properties(self, model: int) -> Properties:
         return Properties(self._models[model], self._template)
 
-    def _add_link(self, link: Record) -> None:
+    def constrained(self) -> set[int]:
+        """The models that an active constraint moves."""
+        return {
+            self._index_of[model]
+            for constraint, record in self._objects["Constraint"].items()
+            if Properties(record).integer("Active", 1)
+            for model, role in self._follow(self._inputs[constraint], "Model")
+            if role.casefold().startswith(_CONSTRAINED)
+        }
+
+    def _add_link(self, link: FbxRecord) -> None:
         """Note a link from an object to another object, or to one of its properties."""
         if link.text(0) in ("OO", "OP"):
             source, target, name = link.integer(1), link.integer(2), link.text(3)
@@ -83,46 +101,57 @@ class Scene:
         self._followed.add(len(links))
         return [link for link in links if link[0] in self._objects[kind]]
 
-    def _node(self, model: int) -> Node:
+    def _node(self, model: int) -> SceneNode:
         index, record = self._index_of[model], self._objects["Model"][model]
         links = self._follow(self._outputs[model], "Model")
         # A link to a property, such as a camera's target, makes no parent.
         parent = next((self._index_of[target] for target, name in links if not name), None)
         role = _ROLES.get(record.text(2), Role.OBJECT)
-        return Node(_name(record) or f"node{index}", parent, role)
+        return SceneNode(_name(record) or f"node{index}", parent, role)
 
-    def _stack(self, stack: int) -> Stack:
-        layers = [
-            Layer(_name(self._objects["AnimationLayer"][layer]), dict(self._channels(layer)))
-            for layer, _ in self._follow(self._inputs[stack], "AnimationLayer")
-        ]
-        return Stack(_name(self._objects["AnimationStack"][stack]), layers)
+    def _stack(self, stack: int) -> AnimationStack:
+        layers = []
+        for layer, _ in self._follow(self._inputs[stack], "AnimationLayer"):
+            record = self._objects["AnimationLayer"][layer]
+            if not Properties(record).integer("Mute", 0):
+                channels = dict(self._channels(layer))
+                layers.append(Layer(_name(record), channels, self._has_full_weight(layer)))
+        return AnimationStack(_name(self._objects["AnimationStack"][stack]), layers)
 
-    def _channels(self, layer: int) -> Iterator[tuple[tuple[int, str], Channel]]:
+    def _has_full_weight(self, layer: int) -> bool:
+        weight = Properties(self._objects["AnimationLayer"][layer]).number("Weight", _FULL_WEIGHT)
+        curve_nodes = self._follow(self._inputs[layer], "AnimationCurveNode")
+        is_keyed = any(
+            name == "Weight" and self._follow(self._inputs[curve_node], "AnimationCurve")
+            for curve_node, name in curve_nodes
+        )
+        return weight == _FULL_WEIGHT and not is_keyed
+
+    def _channels(self, layer: int) -> Iterator[tuple[tuple[int, str], CurveNode]]:
         """Those of a layer that bear on a model's transform."""
         for curve_node, _ in self._follow(self._inputs[layer], "AnimationCurveNode"):
             for model, name in self._follow(self._outputs[curve_node], "Model"):
                 if name in _TRANSFORM_PARTS:
                     yield (self._index_of[model], name), self._channel(curve_node)
 
-    def _channel(self, curve_node: int) -> Channel:
+    def _channel(self, curve_node: int) -> CurveNode:
         curves = {}
         for curve, axis in self._follow(self._inputs[curve_node], "AnimationCurve"):
             record = self._objects["AnimationCurve"][curve]
             key_times = record.child("KeyTime")
             if axis in AXES and key_times.values and key_times.array().length:
                 curves[axis] = record
-        return Channel(self._objects["AnimationCurveNode"][curve_node], curves)
+        return CurveNode(self._objects["AnimationCurveNode"][curve_node], curves)
 
 
-def _by_id(records: list[Record]) -> dict[int, Record]:
-    by_id: dict[int, Record] = {}
+def _by_id(records: list[FbxRecord]) -> dict[int, FbxRecord]:
+    by_id: dict[int, FbxRecord] = {}
     for record in records:
         if by_id.setdefault(record.integer(0), record) is not record:
             raise DamageError(f"{record} has the number of another")
     return by_id
 
 
-def _name(record: Record) -> str:
+def _name(record: FbxRecord) -> str:
     """An object's name, without the class that is stored after it."""
     return record.text(1).partition("\0\1")[0]

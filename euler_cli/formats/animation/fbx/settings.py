@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from euler_cli.formats.animation.fbx.properties import Properties
-from euler_cli.formats.animation.fbx.records import Record
+from euler_cli.formats.animation.fbx.records import FbxRecord
 from euler_cli.notes import Note, warning
 
 _CLASSIC_TICKS_PER_S = 46_186_158_000
@@ -38,12 +38,12 @@ _RATE_OF_MODE = {
 class Settings(NamedTuple):
     ticks_per_s: int
     rate_hz: float
-    up_axis: str | None
-    metres_per_unit: float | None
+    up_axis: int | None
+    centimetres_per_unit: float | None
     notes: list[Note]
 
 
-def read_settings(root: Record) -> Settings:
+def read_settings(root: FbxRecord) -> Settings:
     stated = Properties(root.child("GlobalSettings"))
     rate_hz, notes = _rate_hz(stated), []
     if not 0 < rate_hz < math.inf:
@@ -52,8 +52,8 @@ def read_settings(root: Record) -> Settings:
             warning(f"It states no frame rate, so its curves were sampled at {rate_hz:g} Hz.")
         )
     centimetres = stated.number("UnitScaleFactor", 0.0)
-    metres = centimetres / 100 if 0 < centimetres < math.inf else None
-    return Settings(_ticks_per_s(root), rate_hz, _up_axis(stated), metres, notes)
+    unit = centimetres if 0 < centimetres < math.inf else None
+    return Settings(_ticks_per_s(root), rate_hz, _up_axis(stated), unit, notes)
 
 
 def _rate_hz(stated: Properties) -> float:
@@ -64,13 +64,13 @@ def _rate_hz(stated: Properties) -> float:
     return float(_RATE_OF_MODE.get(mode, 0))
 
 
-def _ticks_per_s(root: Record) -> int:
+def _ticks_per_s(root: FbxRecord) -> int:
     time_code = root.child("FBXHeaderExtension").child("OtherFlags").child("TCDefinition")
     is_newer = time_code.values and time_code.integer(0) != _CLASSIC_TIME_CODE
     return _NEWER_TICKS_PER_S if is_newer else _CLASSIC_TICKS_PER_S
 
 
-def _up_axis(stated: Properties) -> str | None:
+def _up_axis(stated: Properties) -> int | None:
     axis = stated.integer("UpAxis", -1)
-    sign = "-" if stated.integer("UpAxisSign", 1) < 0 else ""
-    return sign + "xyz"[axis] if 0 <= axis < 3 else None
+    sign = -1 if stated.integer("UpAxisSign", 1) < 0 else 1
+    return sign * (axis + 1) if 0 <= axis < 3 else None

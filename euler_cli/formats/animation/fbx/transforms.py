@@ -11,9 +11,9 @@ import numpy as np
 from euler_cli.formats.animation.fbx.properties import Properties
 from euler_cli.formats.animation.fbx.scene import ROTATION, SCALING, TRANSLATION
 from euler_cli.formats.animation.poses import Inheritance, Transform
-from euler_cli.rotation import quaternions
+from euler_cli.rotation.algebra import quaternions
+from euler_cli.rotation.algebra.rotations import Rotations
 from euler_cli.rotation.orders import Order
-from euler_cli.rotation.rotations import Rotations
 from euler_cli.rotation.types import Floats
 
 _XYZ = Order("xyz", intrinsic=False)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from euler_cli.errors import EulerError
 from euler_cli.formats.animation.gltf.buffers import Buffers
-from euler_cli.formats.animation.gltf.document import Entry
+from euler_cli.formats.animation.gltf.document import JsonObject
 from euler_cli.formats.animation.limits import KeyAllowance
 from euler_cli.formats.damage import DamageError
 from euler_cli.rotation.types import Floats
@@ -21,7 +21,7 @@ _FLOAT_BYTES = 8
 class Accessors:
     """Reads the keys of one take, within its allowance."""
 
-    def __init__(self, root: Entry, buffers: Buffers, place: str) -> None:
+    def __init__(self, root: JsonObject, buffers: Buffers, place: str) -> None:
         self._root, self._buffers, self._place = root, buffers, place
         self._allowance = KeyAllowance(place)
 
@@ -41,7 +41,7 @@ class Accessors:
             return np.maximum(numbers / np.iinfo(dtype).max, -1.0)
         return numbers
 
-    def _apply_sparse(self, sparse: Entry, dtype: np.dtype[Any], numbers: Floats) -> None:
+    def _apply_sparse(self, sparse: JsonObject, dtype: np.dtype[Any], numbers: Floats) -> None:
         """Overwrite the elements that `sparse` lists."""
         width, length = numbers.shape
         count, listing = sparse.count("count"), sparse.child("indices")
@@ -50,7 +50,9 @@ class Accessors:
             raise DamageError(f"{listing} lists elements that are missing")
         numbers[:, indices] = self._elements(sparse.child("values"), dtype, width, count)
 
-    def _elements(self, user: Entry, dtype: np.dtype[Any], width: int, count: int) -> NDArray[Any]:
+    def _elements(
+        self, user: JsonObject, dtype: np.dtype[Any], width: int, count: int
+    ) -> NDArray[Any]:
         """(width, count) numbers from the buffer view that `user` points into."""
         view = self._root.item("bufferViews", user.count("bufferView"))
         self._refuse_compression(view)
@@ -66,7 +68,7 @@ class Accessors:
         strides = (dtype.itemsize, min(stride, size))
         return np.ndarray((width, count), dtype, data, strides=strides)
 
-    def _refuse_compression(self, view: Entry) -> None:
+    def _refuse_compression(self, view: JsonObject) -> None:
         for name in _COMPRESSIONS:
             if name in view.child("extensions"):
                 raise EulerError(
@@ -75,7 +77,7 @@ class Accessors:
                 )
 
 
-def _component_type(user: Entry) -> np.dtype[Any]:
+def _component_type(user: JsonObject) -> np.dtype[Any]:
     code = user.count("componentType")
     if code not in _COMPONENT_TYPES:
         raise DamageError(f"{user} has no known type of component")

@@ -7,7 +7,7 @@ from pathlib import Path, PureWindowsPath
 from urllib.parse import unquote
 
 from euler_cli.errors import EulerError, reason
-from euler_cli.formats.animation.gltf.document import Document, Entry
+from euler_cli.formats.animation.gltf.document import GltfDocument, JsonObject
 from euler_cli.formats.damage import DamageError, read_at
 from euler_cli.phrases import listed
 
@@ -18,7 +18,7 @@ _PACK = "Put the buffer beside the file and name it by a relative path, or expor
 class Buffers:
     """Opens a buffer only when a part of it is wanted, and reads of a side file only that part."""
 
-    def __init__(self, document: Document, file: str, folder: Path | None) -> None:
+    def __init__(self, document: GltfDocument, file: str, folder: Path | None) -> None:
         self._document, self._file, self._folder = document, file, folder
         self._opened: dict[int, memoryview | Path] = {}
 
@@ -37,7 +37,7 @@ class Buffers:
         except OSError as error:
             raise self._refusal(content.name, f"cannot be read: {reason(error)}") from error
 
-    def _open(self, buffer: Entry, index: int) -> memoryview | Path:
+    def _open(self, buffer: JsonObject, index: int) -> memoryview | Path:
         content = self._find(buffer, index)
         size = len(content) if isinstance(content, memoryview) else content.stat().st_size
         declared = buffer.count("byteLength")
@@ -46,7 +46,7 @@ class Buffers:
             raise DamageError(f"{name} has {size:,} bytes of the {declared:,} declared")
         return content
 
-    def _find(self, buffer: Entry, index: int) -> memoryview | Path:
+    def _find(self, buffer: JsonObject, index: int) -> memoryview | Path:
         if "uri" not in buffer:
             if index or self._document.binary is None:
                 raise DamageError(f"{buffer} has no data")
@@ -80,7 +80,7 @@ class Buffers:
         return EulerError(f"{self._file}: its buffer {listed([uri])} {finding}.", _PACK)
 
 
-def _decode(uri: str, buffer: Entry) -> memoryview:
+def _decode(uri: str, buffer: JsonObject) -> memoryview:
     """The bytes of a data: URI."""
     media_type, _, encoded = uri.partition(",")
     if not media_type.lower().endswith(";base64"):

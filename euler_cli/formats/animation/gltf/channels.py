@@ -4,14 +4,16 @@ import re
 from typing import NamedTuple
 
 from euler_cli.formats.animation.gltf.accessors import Accessors
-from euler_cli.formats.animation.gltf.document import Entry
+from euler_cli.formats.animation.gltf.document import JsonObject
 from euler_cli.formats.animation.gltf.nodes import unit_wxyz
 from euler_cli.formats.animation.keys import Segments, bezier, check_key_times, locate
 from euler_cli.formats.damage import DamageError
-from euler_cli.rotation import quaternions
+from euler_cli.rotation.algebra import quaternions
 from euler_cli.rotation.types import Floats
 
-TRANSLATION, ROTATION, SCALE = "translation", "rotation", "scale"
+TRANSLATION = "translation"
+ROTATION = "rotation"
+SCALE = "scale"
 _WIDTHS = {TRANSLATION: 3, ROTATION: 4, SCALE: 3}
 _VALUES_PER_KEY = {"STEP": 1, "LINEAR": 1, "CUBICSPLINE": 3}
 _POINTER = re.compile(r"/nodes/([0-9]{1,9})/(\w+)")
@@ -22,7 +24,7 @@ class Target(NamedTuple):
     part: str
 
 
-def read_channels(animation: Entry, nodes: int) -> dict[Target, Entry]:
+def read_channels(animation: JsonObject, nodes: int) -> dict[Target, JsonObject]:
     """The sampler of each part of a node's transform that is animated."""
     samplers = {}
     for channel in animation.children("channels"):
@@ -35,7 +37,7 @@ def read_channels(animation: Entry, nodes: int) -> dict[Target, Entry]:
     return samplers
 
 
-def read_key_times(sampler: Entry, accessors: Accessors) -> Floats:
+def read_key_times(sampler: JsonObject, accessors: Accessors) -> Floats:
     times_s: Floats = accessors.read(sampler.count("input"), 1)[0]
     if not len(times_s):
         raise DamageError(f"{sampler} has no keys")
@@ -43,7 +45,11 @@ def read_key_times(sampler: Entry, accessors: Accessors) -> Floats:
     return times_s
 
 
-def sample(sampler: Entry, part: str, accessors: Accessors, times_s: Floats) -> Floats:
+def is_linear(sampler: JsonObject) -> bool:
+    return sampler.text("interpolation", "LINEAR") == "LINEAR"
+
+
+def sample(sampler: JsonObject, part: str, accessors: Accessors, times_s: Floats) -> Floats:
     """The values at these times: (3, rows) vectors, or (4, rows) unit quaternions as wxyz."""
     key_times_s = read_key_times(sampler, accessors)
     output = accessors.read(sampler.count("output"), _WIDTHS[part])
@@ -62,7 +68,7 @@ def sample(sampler: Entry, part: str, accessors: Accessors, times_s: Floats) -> 
     return unit_wxyz(values) if part == ROTATION else values
 
 
-def _read_target(target: Entry) -> Target | None:
+def _read_target(target: JsonObject) -> Target | None:
     """The node and the part of it that a channel drives; None if it drives something else."""
     if "node" in target:
         return Target(target.count("node"), target.text("path"))

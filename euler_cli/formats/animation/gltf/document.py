@@ -21,7 +21,7 @@ _KIND_NAMES = {dict: "an object", list: "a list", str: "text", int: "a count", b
 _Kind = TypeVar("_Kind")
 
 
-class Entry:
+class JsonObject:
     """A JSON object whose members are checked as they are read. Its `str` says where it is."""
 
     def __init__(self, members: Any, path: str) -> None:
@@ -39,22 +39,22 @@ class Entry:
     def member_names(self) -> list[str]:
         return [key for key in self._members if key in self]
 
-    def child(self, key: str) -> "Entry":
+    def child(self, key: str) -> "JsonObject":
         """The object under `key`, or an empty one."""
-        return Entry(self._member(key, dict, {}), self._path_of(key))
+        return JsonObject(self._member(key, dict, {}), self._path_of(key))
 
     def length(self, key: str) -> int:
         return len(self._member(key, list, []))
 
-    def children(self, key: str) -> list["Entry"]:
+    def children(self, key: str) -> list["JsonObject"]:
         return [self.item(key, index) for index in range(self.length(key))]
 
-    def item(self, key: str, index: int) -> "Entry":
+    def item(self, key: str, index: int) -> "JsonObject":
         """One object of the list under `key`."""
         path = f"{self._path_of(key)}[{index}]"
         if index >= self.length(key):
             raise DamageError(f"{path} is used, but missing")
-        return Entry(self._members[key][index], path)
+        return JsonObject(self._members[key][index], path)
 
     def text(self, key: str, default: str | None = None) -> str:
         return _encodable(self._member(key, str, default))
@@ -105,17 +105,17 @@ def _encodable(text: str) -> str:
     return text if text.isascii() else text.encode(errors="replace").decode()
 
 
-class Document(NamedTuple):
-    root: Entry
+class GltfDocument(NamedTuple):
+    root: JsonObject
     binary: memoryview | None
     """The chunk of a GLB that stands for its first buffer."""
 
 
-def read_document(data: bytes, file: str) -> Document:
+def read_document(data: bytes, file: str) -> GltfDocument:
     chunks = _read_chunks(data, file) if data.startswith(MAGIC) else [memoryview(data)]
-    root = Entry(_parse_json(chunks[0], file), "")
+    root = JsonObject(_parse_json(chunks[0], file), "")
     _check_version(root.child("asset").text("version"), file)
-    return Document(root, chunks[1] if len(chunks) > 1 else None)
+    return GltfDocument(root, chunks[1] if len(chunks) > 1 else None)
 
 
 def _read_chunks(data: bytes, file: str) -> list[memoryview]:

@@ -3,18 +3,18 @@
 import numpy as np
 
 from euler_cli.formats.animation import limits
-from euler_cli.formats.animation.gltf.document import Entry
-from euler_cli.formats.animation.hierarchy import Node, Role
+from euler_cli.formats.animation.gltf.document import JsonObject
+from euler_cli.formats.animation.hierarchy import Role, SceneNode
 from euler_cli.formats.animation.poses import Transform
 from euler_cli.formats.damage import DamageError
-from euler_cli.rotation import quaternions
+from euler_cli.meaning.fit import are_orthonormal
+from euler_cli.rotation.algebra import quaternions
 from euler_cli.rotation.types import Floats
 
 _IDENTITY: list[float] = np.eye(4).ravel().tolist()
-_SHEAR_TOLERANCE = 1e-3
 
 
-def read_nodes(root: Entry, file: str) -> list[Node]:
+def read_nodes(root: JsonObject, file: str) -> list[SceneNode]:
     limits.check_count(root.length("nodes"), limits.SCENE_NODES, file, "nodes")
     entries = root.children("nodes")
     parents, bones = _parents(entries), _humanoid_bones(root)
@@ -22,7 +22,7 @@ def read_nodes(root: Entry, file: str) -> list[Node]:
     for skin in root.children("skins"):
         joints.update(skin.indices("joints", len(entries)))
     return [
-        Node(
+        SceneNode(
             entry.text("name", "") or bones.get(index, f"node{index}"),
             parents.get(index),
             Role.JOINT if index in joints else _role_of_other(entry),
@@ -31,7 +31,7 @@ def read_nodes(root: Entry, file: str) -> list[Node]:
     ]
 
 
-def rest_transform(node: Entry) -> Transform:
+def rest_transform(node: JsonObject) -> Transform:
     matrix = _matrix(node)
     # Some writers add an idle matrix to a node that has the three parts.
     if (matrix != np.eye(4)).any():
@@ -43,17 +43,17 @@ def rest_transform(node: Entry) -> Transform:
     )
 
 
-def is_sheared(node: Entry) -> bool:
+def is_sheared(node: JsonObject) -> bool:
     """Whether it has a matrix that is no T·R·S, which the standard forbids."""
     axes, _ = _axes_and_scale(_matrix(node))
-    return bool(np.abs(axes.T @ axes - np.eye(3)).max() > _SHEAR_TOLERANCE)
+    return not are_orthonormal(axes[None])[0]
 
 
 def unit_wxyz(quats_xyzw: Floats) -> Floats:
     return quaternions.normalized(quats_xyzw[[3, 0, 1, 2]])
 
 
-def _parents(entries: list[Entry]) -> dict[int, int]:
+def _parents(entries: list[JsonObject]) -> dict[int, int]:
     parents: dict[int, int] = {}
     for index, entry in enumerate(entries):
         for child in entry.indices("children", len(entries)):
@@ -62,7 +62,7 @@ def _parents(entries: list[Entry]) -> dict[int, int]:
     return parents
 
 
-def _humanoid_bones(root: Entry) -> dict[int, str]:
+def _humanoid_bones(root: JsonObject) -> dict[int, str]:
     """The nodes that a VRMA gives the part of a human bone, each with that bone's name."""
     humanoid = root.child("extensions").child("VRMC_vrm_animation").child("humanoid")
     bones = humanoid.child("humanBones")
@@ -70,12 +70,12 @@ def _humanoid_bones(root: Entry) -> dict[int, str]:
     return {bones.child(name).count("node"): name for name in names}
 
 
-def _role_of_other(node: Entry) -> Role:
+def _role_of_other(node: JsonObject) -> Role:
     is_light = "KHR_lights_punctual" in node.child("extensions")
     return Role.OBJECT if is_light or "mesh" in node or "camera" in node else Role.EMPTY
 
 
-def _matrix(node: Entry) -> Floats:
+def _matrix(node: JsonObject) -> Floats:
     """A node's 4x4 matrix, which the file lists by columns."""
     return node.numbers("matrix", _IDENTITY).reshape(4, 4).T
 

@@ -7,35 +7,39 @@ from typing import NamedTuple
 import numpy as np
 
 from euler_cli.cells.column import unique_names
+from euler_cli.cells.facts import Skeleton
 from euler_cli.errors import EulerError
 from euler_cli.formats.animation import limits
-from euler_cli.formats.animation.animation import Animation, Take
+from euler_cli.formats.animation.animation import Animation, KeyedTake, bones_at_rest
 from euler_cli.formats.animation.gltf import channels
 from euler_cli.formats.animation.gltf.accessors import Accessors
 from euler_cli.formats.animation.gltf.buffers import Buffers
 from euler_cli.formats.animation.gltf.channels import ROTATION, SCALE, TRANSLATION, Target
-from euler_cli.formats.animation.gltf.document import Entry, read_document
+from euler_cli.formats.animation.gltf.document import JsonObject, read_document
 from euler_cli.formats.animation.gltf.nodes import is_sheared, read_nodes, rest_transform
-from euler_cli.formats.animation.hierarchy import Node, Rig, choose_rig
-from euler_cli.formats.animation.poses import Transform, leaves_offset, rigid_poses
+from euler_cli.formats.animation.hierarchy import Rig, SceneNode, choose_rig, rig_at_rest
+from euler_cli.formats.animation.poses import RigidPoses, Transform, rigid_poses, varies
 from euler_cli.formats.damage import in_our_words
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import listed
 from euler_cli.rotation.types import Floats
 
 _KIND = "glTF file"
+# The standard fixes both.
+_Y_UP = 2
+_IN_METRES = Note("The skeleton's lengths are in metres.")
 
-_Samplers = dict[Target, Entry]
+_Samplers = dict[Target, JsonObject]
 
 
-class _Scene(NamedTuple):
+class _GltfScene(NamedTuple):
     file: str
-    root: Entry
-    nodes: list[Node]
+    root: JsonObject
+    nodes: list[SceneNode]
     buffers: Buffers
 
 
-def read_takes(data: bytes, file: str, folder: Path | None) -> list[Take]:
+def read_takes(data: bytes, file: str, folder: Path | None) -> list[KeyedTake]:
     """The animations in the file's order, with no buffer read yet.
 
     `file` names it in messages. Side files are looked for in `folder`, which is None in a pipe.
@@ -43,19 +47,40 @@ def read_takes(data: bytes, file: str, folder: Path | None) -> list[Take]:
     with in_our_words(file, _KIND):
         document = read_document(data, file)
         root = document.root
-        scene = _Scene(file, root, read_nodes(root, file), Buffers(document, file, folder))
+        scene = _GltfScene(file, root, read_nodes(root, file), Buffers(document, file, folder))
         limits.check_count(root.length("animations"), limits.TAKES, file, "animations")
         animations = root.children("animations")
         labels = (entry.text("name", "") or f"animation{n}" for n, entry in enumerate(animations))
         takes = []
         for name, animation in zip(unique_names(labels), animations, strict=True):
             samplers = channels.read_channels(animation, len(scene.nodes))
-            animates_rotation = any(target.part == ROTATION for target in samplers)
-            takes.append(Take(name, animates_rotation, partial(_evaluate, scene, name, samplers)))
+            evaluate = partial(_evaluate, scene, name, samplers)
+            takes.append(KeyedTake(name, _animates_rotation(samplers), evaluate))
         return takes
 
 
-def _evaluate(scene: _Scene, name: str, samplers: _Samplers) -> Animation:
+def read_skeleton(data: bytes, file: str) -> Skeleton:
+    """The skeleton of the first animation that turns anything, or else that of all the joints."""
+    with in_our_words(file, _KIND), np.errstate(all="ignore"):
+        root = read_document(data, file).root
+        nodes = read_nodes(root, file)
+        takes = (channels.read_channels(each, len(nodes)) for each in root.children("animations"))
+        turning = next((take for take in takes if _animates_rotation(take)), {})
+        rig = rig_at_rest(nodes, {target.node for target in turning}, file)
+        at_rest = (rest_transform(root.item("nodes", source)) for source in rig.sources)
+        rest = rigid_poses(rig, at_rest, 1)
+        return _skeleton(rig, rest, rest.notes)
+
+
+def _animates_rotation(samplers: _Samplers) -> bool:
+    return any(target.part == ROTATION for target in samplers)
+
+
+def _skeleton(rig: Rig, rest: RigidPoses, notes: list[Note]) -> Skeleton:
+    return Skeleton(bones_at_rest(rig, rest), up_axis=_Y_UP, notes=[*notes, _IN_METRES])
+
+
+def _evaluate(scene: _GltfScene, name: str, samplers: _Samplers) -> Animation:
     place = f"{scene.file}, animation {listed([name])}"
     # Damaged numbers overflow in silence, and are refused once the poses are known.
     with in_our_words(scene.file, _KIND), np.errstate(all="ignore"):
@@ -68,22 +93,25 @@ def _evaluate(scene: _Scene, name: str, samplers: _Samplers) -> Animation:
         sampled = map(partial(_transform, samplers, accessors, times_s), rig.sources, at_rest)
         poses = rigid_poses(rig, sampled, len(times_s))
         return Animation(
-            names=rig.names,
-            parents=rig.parents,
-            rest_offsets=rest.translations[..., 0],
-            rest_quats_wxyz=rest.quats_wxyz[..., 0],
-            times_s=times_s,
-            rate_hz=None,
-            quats_wxyz=poses.quats_wxyz,
-            translations=poses.translations,
-            has_rotation_keys=np.array([Target(n, ROTATION) in samplers for n in rig.sources]),
-            leaves_offset=leaves_offset(poses.translations, rest.translations[..., 0]),
-            orders=(None,) * len(rig.names),
-            up_axis="y",
-            metres_per_unit=1.0,
-            notes=tuple(_shear_notes(rig, entries)),
-            skeleton_notes=tuple(poses.notes),
+            _skeleton(rig, rest, poses.notes),
+            times_s,
+            None,
+            poses.quats_wxyz,
+            poses.translations,
+            _shear_notes(rig, entries),
+            has_curved_keys=_has_curved_keys(rig, samplers, poses),
         )
+
+
+def _has_curved_keys(rig: Rig, samplers: _Samplers, poses: RigidPoses) -> bool:
+    """Whether anything steps or follows a spline. Exporters give steps to what never moves, too."""
+    node_of = {source: node for node, source in enumerate(rig.sources)}
+    values = {ROTATION: poses.quats_wxyz, TRANSLATION: poses.translations}
+    return any(
+        not channels.is_linear(sampler) and varies(values[part][:, node_of[source]])
+        for (source, part), sampler in samplers.items()
+        if part in values
+    )
 
 
 def _row_times(samplers: _Samplers, accessors: Accessors, nodes: int, place: str) -> Floats:
@@ -122,7 +150,7 @@ def _transform(
     )
 
 
-def _shear_notes(rig: Rig, entries: list[Entry]) -> list[Note]:
+def _shear_notes(rig: Rig, entries: list[JsonObject]) -> list[Note]:
     sheared = [node for node, entry in enumerate(entries) if is_sheared(entry)]
     if not sheared:
         return []
