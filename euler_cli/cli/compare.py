@@ -8,6 +8,7 @@ import click
 
 from euler_cli.cli import for_each_file
 from euler_cli.cli.command import command
+from euler_cli.cli.help_texts import WHICH_TO_CHOOSE
 from euler_cli.cli.options import PATH, QUIET, option
 from euler_cli.cli.terminal import ProgressBar, say
 from euler_cli.errors import UsageError
@@ -62,9 +63,13 @@ _PARAMS = [
     option("Other", "strict", "Exit 2 on any warning."),
     QUIET,
 ]
+_MOST_USED = (
+    *("--tolerance DEG", "--align", "--by time", "--from-order ORDER"),
+    *("--track GLOB", "-o FILE", "--json"),
+)
 
 
-@command("compare", _PARAMS)
+@command("compare", _PARAMS, _MOST_USED, WHICH_TO_CHOOSE)
 def compare(
     a: str,
     b: str,
@@ -88,8 +93,8 @@ def compare(
     euler compare imu.csv optical.csv --align --tolerance 3
     euler compare imu.csv optical.csv --align --up y -o errors.png
 
-    Tracks pair by name, else by position. A reading option is for whichever file it fits. End it
-    in -a or -b for one file alone: --track-b Pelvis, --time-unit-a ms, --merge-a.
+    Tracks pair by name, else by position. An option such as --quat-order is used for each file
+    that needs it. To give it for just one file, end it in -a or -b, as in --track-b Pelvis.
 
     Exit 0: the same. Exit 1: beyond the tolerance, or tracks differ, or (by row, without --align)
     rows or gaps differ. Exit 2: could not compare.

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from euler_cli.cli.command import command
+from euler_cli.cli.help_texts import WHICH_TO_CHOOSE
 from euler_cli.cli.mistakes import refuse_bare_output
 from euler_cli.cli.options import (
     ANGLES,
@@ -22,7 +23,6 @@ from euler_cli.cli.options import (
     STRICT,
     VELOCITY,
     option,
-    with_common_first,
 )
 from euler_cli.cli.terminal import ProgressBar, say
 from euler_cli.errors import UsageError
@@ -32,7 +32,8 @@ from euler_cli.options.options import Options
 from euler_cli.streams.paths import STDOUT
 
 _writing = partial(option, "Writing")
-_OPTIONS = [
+_PARAMS = [
+    click.Argument(["inputs"], nargs=-1, type=PATH, metavar="[INPUT]..."),
     *READING,
     *ANGLES,
     *MOTION,
@@ -48,8 +49,9 @@ _OPTIONS = [
     ),
     _writing(
         "keep",
-        "Which input columns pass through: all but the rotations, all, only time, frame and "
-        "group, or none. Default: others.",
+        "Which of the input's columns are copied to the output. others: every one but the "
+        "rotations. all: the rotations too. time: just the time, the frame and the body's name. "
+        "Default: others.",
     ),
     NAMES,
     _writing("precision", "Decimals in text. Default: 6 for degrees, else 9.", metavar="N|full"),
@@ -67,15 +69,13 @@ _OPTIONS = [
     STRICT,
     QUIET,
 ]
-_PARAMS = [
-    click.Argument(["inputs"], nargs=-1, type=PATH, metavar="[INPUT]..."),
-    *with_common_first(
-        _OPTIONS, "output", "order", "smooth", "units", "quat_order", "track", "keep", "to"
-    ),
-]
+_MOST_USED = (
+    *("-o FILE", "--order ORDER", "--smooth", "--units rad", "--to FORM", "--quat-order ORDER"),
+    *("--from-order ORDER", "--section NAME", "--track GLOB", "--merge", "--out-dir DIR"),
+)
 
 
-@command("convert", _PARAMS)
+@command("convert", _PARAMS, _MOST_USED, WHICH_TO_CHOOSE)
 def convert(
     inputs: tuple[str, ...],
     output: str | None,
@@ -93,7 +93,7 @@ def convert(
     \b
     euler convert take.csv
     euler convert take.csv --order ZXY --smooth -o take.parquet
-    euler convert walk.bvh --smooth -o clean.bvh
+    euler convert walk.fbx --smooth --order best -o clean.bvh
     euler convert takes/ --out-dir angles/ --smooth
     euler convert thigh.csv shank.csv --merge --joint knee thigh shank
     tail -n +1 -f imu.csv | euler convert --units rad | ./controller

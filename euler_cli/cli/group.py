@@ -46,5 +46,5 @@ def euler() -> None:
     euler stats take.csv -o ranges.csv
     euler compare take.csv angles.csv --from-order ZXY
 
-    `euler help convert` shows the options of a command.
+    `euler convert -h` shows a command's most used options, and --help shows them all.
     """

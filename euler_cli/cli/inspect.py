@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from euler_cli.cli.command import command
+from euler_cli.cli.help_texts import WHICH_TO_CHOOSE
 from euler_cli.cli.options import ANGLES, MOTION, PATH, READING, only, option
 from euler_cli.cli.terminal import ProgressBar
 from euler_cli.motion.parts.files import one_recording, title_of
@@ -17,9 +18,13 @@ _PARAMS = [
     *MOTION,
     option("Writing", "json", "Print the figures as JSON, for scripts."),
 ]
+_MOST_USED = (
+    *("--section NAME", "--quat-order ORDER", "--from-order ORDER", "--track GLOB"),
+    *("--group-by COLUMN", "--merge", "--up AXIS", "--json"),
+)
 
 
-@command("inspect", _PARAMS)
+@command("inspect", _PARAMS, _MOST_USED, WHICH_TO_CHOOSE)
 def inspect(inputs: tuple[str, ...], json: bool, **given: Any) -> int:
     """Say what is in a file, and how to convert it.
 

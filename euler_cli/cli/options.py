@@ -1,7 +1,6 @@
 """The options that commands share, each declared once."""
 
 from collections.abc import Callable, Iterable
-from copy import copy
 from functools import partial
 from typing import Any
 
@@ -32,15 +31,6 @@ def without(options: Iterable[Option], *names: str) -> list[Option]:
 
 def only(options: Iterable[Option], *names: str) -> list[Option]:
     return [option for option in options if option.name in names]
-
-
-def with_common_first(options: Iterable[Option], *names: str) -> list[Option]:
-    """The named options move, in this order, into a group at the top of the help."""
-    by_name = {option.name: option for option in options}
-    common = [copy(by_name.pop(name)) for name in names]
-    for option in common:
-        option.group = "Most used"
-    return [*common, *by_name.values()]
 
 
 def _completer(words: Callable[[], Iterable[str]]) -> Callable[[Any, Any, str], list[str]]:

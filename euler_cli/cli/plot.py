@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from euler_cli.cli.command import command
+from euler_cli.cli.help_texts import WHICH_TO_CHOOSE
 from euler_cli.cli.mistakes import refuse_bare_output
 from euler_cli.cli.options import (
     ANGLES,
@@ -46,9 +47,13 @@ _PARAMS = [
     STRICT,
     QUIET,
 ]
+_MOST_USED = (
+    *("--order ORDER", "--smooth", "--quat-order ORDER", "--section NAME"),
+    *("--track GLOB", "--merge", "--between FROM-TO", "-o FILE"),
+)
 
 
-@command("plot", _PARAMS)
+@command("plot", _PARAMS, _MOST_USED, WHICH_TO_CHOOSE)
 def plot(inputs: tuple[str, ...], output: str | None, quiet: bool, **given: Any) -> int:
     """Draw the three angles over time.
 

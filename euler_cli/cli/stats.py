@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from euler_cli.cli.command import command
+from euler_cli.cli.help_texts import WHICH_TO_CHOOSE
 from euler_cli.cli.options import (
     ANGLES,
     EXCEL,
@@ -66,9 +67,13 @@ _PARAMS = [
     option("Other", "strict", "Count a file that has a warning as failed."),
     QUIET,
 ]
+_MOST_USED = (
+    *("-o FILE", "--order ORDER", "--track GLOB"),
+    *("--merge", "--isb JOINT PARENT CHILD", "--between FROM-TO"),
+)
 
 
-@command("stats", _PARAMS)
+@command("stats", _PARAMS, _MOST_USED, WHICH_TO_CHOOSE)
 def stats(
     inputs: tuple[str, ...],
     output: str | None,
@@ -84,7 +89,7 @@ def stats(
     \b
     euler stats take.csv --between 2s-8s
     euler stats trials/ --isb right-knee Thigh Shank --forward y -o knees.csv
-    euler stats trials/ --merge --still-from standing/ --calibrate --joint knee Thigh Shank
+    euler stats trials/ --merge --joint knee Thigh Shank
     euler stats head.csv --zero 50 --to swing-twist
 
     There is a row for each file, track and angle. The figures are those of the continuous curves,

@@ -83,7 +83,7 @@ def check_skeleton(recording: "Recording") -> None:
         if recording.groups:
             raise EulerError(
                 f"{file} has a row for each body, and a BVH needs a row for each frame.",
-                "Give each joint columns of its own, and each figure a file.",
+                "Add --merge, which gives each body columns of its own.",
             )
         if not figure.bone_of.keys() <= set(recording.selection.names):
             raise UsageError(
