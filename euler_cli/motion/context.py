@@ -50,6 +50,8 @@ class Context:
     """The skeleton in which the tracks hang, if there is one."""
     notes: list[Note] = field(default_factory=list)
     """What the steps have to say. A step may add to it until its stream ends."""
+    writes_times: bool = False
+    """The output has each row's time in seconds, whether or not a step needs it."""
     still_trial: StillTrial | None = None
     heading_pose: Floats | None = None
     """Once --zero-heading has run: the still pose, as it left it, of a track that it measured."""

@@ -90,6 +90,10 @@ class Recording:
         """Take the still poses from this trial. It must be given before a stream starts."""
         self.context.still_trial = trial
 
+    def adopt(self, options: Options) -> None:
+        """Go on with options that read the same tracks. The stream must not have started."""
+        self.options = self.context.options = options
+
     def workers(self, threads: int | None = None) -> Workers:
         count = 1 if self.table.is_small() else threads or usable_cores()
         return Workers(count, self.table.source.live)
@@ -228,7 +232,7 @@ class Recording:
     def _steps(self) -> list[Step]:
         selection = self.selection
         is_whole = len(selection.written) == len(selection.read) and self.keeps_rows
-        if is_whole and not self.options.changes_motion:
+        if is_whole and not (self.options.changes_motion or self.context.writes_times):
             return []
         # Most runs have no step, and start sooner without loading them.
         from euler_cli.motion.steps.order import steps_for

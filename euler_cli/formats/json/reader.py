@@ -27,6 +27,8 @@ class LinesTable(RecordTable):
     def __init__(self, source: Source, encoding: str | None, is_bare: bool) -> None:
         super().__init__(source, "jsonl", is_bare)
         self._encoding = encoding
+        self.first_line = _opening(source, encoding).partition("\n")[0] if is_bare else ""
+        """Of bare arrays, whose nesting the columns do not show."""
         if source.live:
             self._survey_pipe()
         else:

@@ -50,7 +50,10 @@ class DelimitedTable(Table):
     def __init__(self, source: Source, options: ReadOptions, layout: Layout) -> None:
         limits.check_columns(len(layout.labels), f"{source.name} line {layout.first_line}")
         is_tsv = layout.dialect.delimiter == "\t" and not layout.shape
-        self._layout = layout
+        self.layout = layout
+        self._above = b""
+        self.line_end = "\n"
+        """As its first line has it, once a row has been read."""
         self._options = options
         self._encoding = options.encoding or detect_encoding(source.head)
         self.parser = Parser(layout)
@@ -70,6 +73,12 @@ class DelimitedTable(Table):
                 return
             yield part
 
+    def preamble(self) -> str:
+        """The text above the first row, or of a long one the end, with line feeds alone."""
+        if not self.samples:
+            self.look_ahead()
+        return self._above.decode(errors="ignore").replace("\r", "")
+
     def further_tables(self) -> list[Opening]:
         """Read the whole input, to find the tables after this one."""
         return _openings(self._parts())
@@ -84,8 +93,8 @@ class DelimitedTable(Table):
         return found if isinstance(found, Table) else open_section(found, section, self.source.name)
 
     def _parts(self) -> Iterator[Block | Opening]:
-        layout, splitter = self._layout, self.parser.splitter
-        lines = line_blocks(self.source, self._encoding)
+        layout, splitter = self.layout, self.parser.splitter
+        lines = self._noting_start(line_blocks(self.source, self._encoding))
         blocks = between(lines, layout.first_line, layout.stop_line)
         if layout.rewrite:
             blocks = layout.rewrite(blocks)
@@ -93,6 +102,16 @@ class DelimitedTable(Table):
         if layout.may_have_more_tables:
             return TableFinder(layout, splitter).split(blocks)
         return blocks
+
+    def _noting_start(self, blocks: Iterable[Block]) -> Iterator[Block]:
+        for block in blocks:
+            if block.line == 1:
+                is_crlf = block.data.endswith(b"\r\n", 0, block.data.find(b"\n") + 1)
+                self.line_end, self._above = "\r\n" if is_crlf else "\n", b""
+            if (lines := self.layout.first_line - block.line) > 0:
+                below = block.data.split(b"\n", lines)[-1]
+                self._above = self._above[-limits.MIB :] + block.data.removesuffix(below)
+            yield block
 
     def _name_further_tables(self, openings: list[Opening]) -> None:
         names = section_names(openings)

@@ -18,7 +18,8 @@ class EvenTimes(HistoryStep):
 
     @staticmethod
     def is_wanted(context: Context) -> bool:
-        return context.options.needs_seconds and context.clock.counts_rows
+        needs_seconds = context.options.needs_seconds or context.writes_times
+        return needs_seconds and context.clock.counts_rows
 
     def run(self, batches: Iterator[Batch]) -> Iterator[Batch]:
         rate = self.context.clock.rate or 1.0

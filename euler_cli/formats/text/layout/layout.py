@@ -33,6 +33,8 @@ class Layout:
     """Whether a blank line and a new header end this table."""
     shape: str = ""
     """How the text is laid out, where the dialect is only that of its rewritten rows."""
+    line_width: int | None = None
+    """Of matrices over several lines: how many numbers stand on each."""
     producer: str = ""
     facts: Facts = field(default_factory=Facts)
     notes: list[Note] = field(default_factory=list)

@@ -229,6 +229,7 @@ def _layout(head: Head, stack: _Stack) -> Layout:
         rewrite=lambda blocks: Folder(style).fold(blocks),
         misfit=f"the matrix that starts here does not have {rows} lines of {columns} numbers",
         shape=f"a {rows}x{columns} matrix on every {rows} lines",
+        line_width=columns,
         facts=Facts([stated]),
         notes=notes,
     )
