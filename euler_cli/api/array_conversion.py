@@ -43,6 +43,11 @@ def converted_array(rotations: Any, given: Mapping[str, Any]) -> Floats:
         given = {name: _by_joint_names(value) for name, value in given.items()}
     with errors_reworded(Wording(set(texts_among(given.values())), unfit)):
         options = options_of({**given, "keep": "none"})
+    if options.to == "same":
+        raise UsageError(
+            'to="same" puts numbers back into a table\'s own columns, and this gives a new array.',
+            'Give to="euler", "quat", "matrix" or "rotvec", or use convert_frame.',
+        )
     if options.negates_angles:
         # A table must not show negated angles under their usual names. An array shows no names.
         options = replace(options, names=("first", "second", "third"))

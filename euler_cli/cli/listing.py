@@ -82,7 +82,7 @@ def _formats() -> Listing:
         "Xsens, Movella, OpenSim, APDM, TUM, KITTI, EuRoC, ROS, PX4, ArduPilot, COLMAP and g2o, "
         f"and printed matrices. A file may be compressed: {' '.join(COMPRESSIONS)}. A format "
         "that needs a library says how to install it. A plug-in can add a format by its "
-        "extension.",
+        "extension. --to same writes a file back in its own layout, where that can be written.",
     )
 
 

@@ -7,8 +7,11 @@ from typing import NamedTuple
 
 from euler_cli.cells.column import CellKind, Column, Path, Ref, dotted, packed_refs
 from euler_cli.cells.facts import Stated
+from euler_cli.cells.table import Table
 from euler_cli.convert.quantities import Quantity
 from euler_cli.errors import EulerError
+from euler_cli.formats.catalog import FORMATS
+from euler_cli.formats.writer import TrackColumns
 from euler_cli.motion.recording import Recording
 from euler_cli.notes import Note
 from euler_cli.phrases import printable
@@ -20,6 +23,7 @@ class ValueKind(Enum):
     ROTATION = auto()
     VELOCITY = auto()
     POSITION = auto()
+    TIME = auto()
 
 
 class Value(NamedTuple):
@@ -30,8 +34,15 @@ class Value(NamedTuple):
     track: int
 
 
-Origin = int | Value | Ref
+class Rewritten(NamedTuple):
+    """A column of the input, with new numbers in its cells."""
+
+    column: int
+
+
+Origin = int | Value | Ref | Rewritten
 """A column of the input, a computed one, or a number that shared a cell with others."""
+SECONDS = Value(ValueKind.TIME, 0, 0)
 _Output = tuple[Column, Origin]
 
 
@@ -48,13 +59,27 @@ class Arrangement(NamedTuple):
     @property
     def needed(self) -> set[int]:
         """The columns of the input that must come along with each batch."""
-        return {*self.kept, *(origin.column for origin in self.origins if isinstance(origin, Ref))}
+        parts = (origin.column for origin in self.origins if isinstance(origin, Ref | Rewritten))
+        return {*self.kept, *parts}
+
+    def tracks(self, names: Sequence[str]) -> list[TrackColumns]:
+        """Where each track's computed numbers stand, in the sequence of their components."""
+        values = [(o, n) for n, o in enumerate(self.origins) if isinstance(o, Value)]
+        places: dict[tuple[ValueKind, int], list[int]] = defaultdict(list)
+        for value, place in sorted(values, key=lambda pair: pair[0].component):
+            places[value.kind, value.track].append(place)
+        kinds = (ValueKind.ROTATION, ValueKind.VELOCITY, ValueKind.POSITION)
+        return [
+            TrackColumns(name, *(places[kind, track] for kind in kinds))
+            for track, name in enumerate(names)
+        ]
 
 
 def arrange(
-    recording: Recording, quantity: Quantity, output_format: str, nested: bool
+    recording: Recording, quantity: Quantity, output_format: str, nested: bool, timed: bool = False
 ) -> Arrangement:
-    return _Arranger(recording, quantity, output_format, nested).arrangement()
+    """With `timed`, a column of seconds comes first."""
+    return _Arranger(recording, quantity, output_format, nested).arrangement(timed)
 
 
 class _Arranger:
@@ -64,6 +89,7 @@ class _Arranger:
         self._recording = recording
         self._options = recording.options
         self._quantity = quantity
+        self._has_others = FORMATS[output_format].holds.other_columns
         self._nested = nested
         self._keep = recording.options.keep
         self._columns = recording.table.columns
@@ -84,8 +110,8 @@ class _Arranger:
             ref.column: ref.size for ref in self._moved if ref.column not in rotations
         }
 
-    def arrangement(self) -> Arrangement:
-        kept = self._kept()
+    def arrangement(self, timed: bool) -> Arrangement:
+        kept = kept_columns(self._recording, self._nested) if self._has_others else set()
         in_place = {index: self._in_place_of(index) for index in kept}
         packed_rest = list(self._packed_rest())
         placed = {origin for pairs in in_place.values() for _, origin in pairs}
@@ -101,6 +127,8 @@ class _Arranger:
             after[place].append(pair)
 
         outputs: list[_Output] = []
+        if timed:
+            outputs.append((Column("time", CellKind.COMPUTED, ("time",)), SECONDS))
         for index in range(len(self._columns) + 1):
             outputs += [*in_place.get(index, ()), *after[index]]
         # What labels the rows, such as the `file` of --stack, leads.
@@ -109,34 +137,6 @@ class _Arranger:
         self._refuse_clashes(columns)
         notes = self._quantity.naming_notes(self._names)
         return Arrangement(list(columns), list(origins), self._stated(origins), notes)
-
-    def _kept(self) -> set[int]:
-        table = self._recording.table
-        visible = {n for n, column in enumerate(self._columns) if self._nested or not column.hidden}
-        others = visible - {index for source in self._sources if source for index in source.columns}
-        if self._options.isb:
-            # The joints stand in for the segments, so those that are not written leave nothing.
-            for track in self._recording.tracks:
-                if track not in self._sources:
-                    others -= {*track.columns, *(ref.column for ref in track.translation)}
-        if self._keep == "time":
-            keys = self._keys()
-            chosen = {n for n in others if n in keys or is_time_or_frame(self._columns[n])}
-        else:
-            chosen = {"all": visible, "others": others, "none": set()}[self._keep]
-        return chosen | set(table.facts.index_columns)
-
-    def _keys(self) -> set[int]:
-        """What --keep time keeps beside the columns that are named like a time or a frame."""
-        recording, keys = self._recording, set()
-        if recording.groups:
-            keys.add(recording.groups.index)
-        if self._options.time or self._options.resample:
-            keys.update(recording.clock.indices)
-        if not recording.table.facts.has_header:
-            # A column before unnamed rotations can hardly be anything but their time or frame.
-            keys.add(0)
-        return keys
 
     def _in_place_of(self, index: int) -> list[_Output]:
         """A kept column as it is, unless it holds a position, which is then written anew."""
@@ -256,10 +256,48 @@ class _Arranger:
             columns = [places[Value(ValueKind.ROTATION, n, track)] for n in components]
             if readable := self._quantity.stated(name, track, columns):
                 stated.append(readable)
-        # Tracks that the input declared, and that pass through, stay declared.
-        for old in self._recording.table.facts.tracks:
-            passes = len(old.columns) > 1 and all(index in places for index in old.columns)
-            if passes and old.is_labelled and old.name not in self._names:
-                moved = tuple(places[index] for index in old.columns)
-                stated.append(old._replace(columns=moved, position=()))
+        kept = {origin: place for origin, place in places.items() if isinstance(origin, int)}
+        old = still_stated(self._recording.table, kept)
+        stated += [track for track in old if track.name not in self._names]
         return sorted(stated, key=lambda track: min(track.columns))
+
+
+def kept_columns(recording: Recording, nested: bool) -> set[int]:
+    """The columns of the input that --keep lets through."""
+    table, options, selection = recording.table, recording.options, recording.selection
+    sources = [selection.source_of(index) for index in range(len(selection.names))]
+    visible = {n for n, column in enumerate(table.columns) if nested or not column.hidden}
+    others = visible - {index for source in sources if source for index in source.columns}
+    if options.isb:
+        # The joints stand in for the segments, so those that are not written leave nothing.
+        for track in recording.tracks:
+            if track not in sources:
+                others -= {*track.columns, *(ref.column for ref in track.translation)}
+    if options.keep == "time":
+        keys = _keys(recording)
+        chosen = {n for n in others if n in keys or is_time_or_frame(table.columns[n])}
+    else:
+        chosen = {"all": visible, "others": others, "none": set()}[options.keep]
+    return chosen | set(table.facts.index_columns)
+
+
+def _keys(recording: Recording) -> set[int]:
+    """What --keep time keeps beside the columns that are named like a time or a frame."""
+    keys = set()
+    if recording.groups:
+        keys.add(recording.groups.index)
+    if recording.options.time or recording.options.resample:
+        keys.update(recording.clock.indices)
+    if not recording.table.facts.has_header:
+        # A column before unnamed rotations can hardly be anything but their time or frame.
+        keys.add(0)
+    return keys
+
+
+def still_stated(table: Table, places: dict[int, int]) -> list[Stated]:
+    """The tracks that the input declared, and whose columns have `places` in the output."""
+    return [
+        old._replace(columns=tuple(places[index] for index in old.columns), position=())
+        for old in table.facts.tracks
+        if old.is_labelled and len(old.columns) > 1 and all(n in places for n in old.columns)
+    ]

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
@@ -11,12 +12,24 @@ from euler_cli.cells.column import Column, Ref
 from euler_cli.checks.axes import AxesCheck
 from euler_cli.convert import output_format
 from euler_cli.convert.bvh_output import check_skeleton, with_needed_positions
-from euler_cli.convert.columns import Origin, Value, ValueKind, arrange
+from euler_cli.convert.columns import (
+    SECONDS,
+    Arrangement,
+    Origin,
+    Rewritten,
+    Value,
+    ValueKind,
+    arrange,
+)
+from euler_cli.convert.fitting import fit, left_out
+from euler_cli.convert.frame_rows import FrameRows
+from euler_cli.convert.output_format import Target
+from euler_cli.convert.quantities import Quantity
 from euler_cli.convert.quantity_choice import quantity_for
 from euler_cli.convert.summary import Detail, Summary
 from euler_cli.errors import EulerError, reason
-from euler_cli.formats.catalog import FORMATS, load
-from euler_cli.formats.writer import ByteSink, OutputPlan, Writer
+from euler_cli.formats.catalog import FORMATS
+from euler_cli.formats.writer import ByteSink, OutputPlan
 from euler_cli.motion.batch import Batch
 from euler_cli.motion.opening import open_recording
 from euler_cli.motion.parts.files import Input, paths_read
@@ -29,6 +42,9 @@ from euler_cli.progress import Progress
 from euler_cli.rotation.types import Floats
 from euler_cli.streams.destination import Destination, refuse_overwriting
 from euler_cli.threads import Stages
+
+if TYPE_CHECKING:
+    from euler_cli.convert.own_cells import OwnCells
 
 
 def convert(
@@ -49,7 +65,7 @@ def convert(
     stays JSON Lines, or uncompressed, where the input is. A pipe may never end, so the warnings
     known at its start go to `warn_now` as well as into the summary.
     """
-    name = output_format.named_format(output, options)
+    name = output_format.named_format(output, options, source if isinstance(source, str) else "")
     if name == "bvh":
         options = with_needed_positions(options)
     for read in paths_read(source, options):
@@ -58,17 +74,12 @@ def convert(
         output_format.refuse_binary_on_terminal(name or "csv", destination.is_terminal())
         with open_recording(source, options, progress) as recording:
             table = recording.table
-            name = output_format.final_format(name, table.format, options)
-            if (
-                keeps_form
-                and not options.output_format
-                and (name, table.format) == ("json", "jsonl")
-            ):
-                name = "jsonl"
+            target = output_format.target_for(recording, name, output, keeps_form)
+            name = target.name
+            output_format.refuse_binary_on_terminal(name, destination.is_terminal())
             if keeps_form and FORMATS[name].binary and not table.source.compression:
                 destination.leave_uncompressed()
-            writer = load(str(FORMATS[name].writer))
-            conversion = Conversion(recording, name, writer, destination, detail)
+            conversion = Conversion(recording, target, destination, detail)
             if warn_now and table.source.live and not options.strict:
                 for note in warnings_among(conversion.opening_notes()):
                     warn_now(note)
@@ -89,32 +100,46 @@ class Conversion:
     def __init__(
         self,
         recording: Recording,
-        format_name: str,
-        kind: type[Writer],
+        target: Target,
         out: ByteSink,
         detail: Detail = Detail.TRIED,
     ) -> None:
+        format_name, kind, as_input, _ = target
+        given = recording.options
+        fit(recording, format_name, as_input)
         options, table = recording.options, recording.table
         self._recording = recording
         self._format = format_name
         if format_name == "bvh":
             check_skeleton(recording)
-        self._quantity = quantity_for(recording, detail, for_bvh=format_name == "bvh")
+        has_frames = not (as_input or FORMATS[format_name].holds.other_columns)
+        self._frames = FrameRows(recording, format_name) if has_frames else None
+        self._is_timed = bool(self._frames and self._frames.is_timed)
+        self._own_cells: OwnCells | None = None
         bvh = None
-        if format_name == "bvh":
+        if options.to == "same":
+            self._quantity, arranged = self._in_own_form(target, detail)
+        elif format_name == "bvh":
             from euler_cli.convert.bvh_layout import bvh_layout
 
+            self._quantity = quantity_for(recording, detail, for_bvh=True)
             arranged, bvh = bvh_layout(recording, self._quantity)
         else:
-            arranged = arrange(recording, self._quantity, format_name, kind.nests(table))
+            self._quantity = quantity_for(recording, detail)
+            arranged = arrange(
+                recording, self._quantity, format_name, kind.nests(table), self._is_timed
+            )
         self.arrangement = arranged
         written = recording.selection.names
-        axes = AxesCheck(table, recording.tracks, written, options, arranged.origins)
+        passes = [*arranged.origins, *(self._own_cells.untouched if self._own_cells else ())]
+        axes = AxesCheck(table, recording.tracks, written, options, passes)
         self._notes = [
+            *target.notes,
             *arranged.notes,
             *axes.notes(),
-            *idle_options(options, table.format, format_name),
+            *idle_options(_as_judged(given, options), table.format, format_name),
             *(() if bvh else recording.context.idle_skeleton_notes()),
+            *(left_out(recording, format_name) if has_frames and given.keeps_others else ()),
         ]
         plan = OutputPlan(
             format_name,
@@ -126,8 +151,16 @@ class Conversion:
             rate=options.resample or options.rate or table.facts.rate,
             same_rows=recording.keeps_rows,
             bvh=bvh,
+            tracks=arranged.tracks(recording.selection.names),
+            times=[0] if self._is_timed else [],
+            units=options.units,
+            as_input=as_input,
+            rewritten=frozenset(
+                n for n, origin in enumerate(arranged.origins) if isinstance(origin, Rewritten)
+            ),
         )
         self.writer = kind(plan, out)
+        self._notes += self.writer.notes()
         self._rows = self._gaps = 0
         self._late: dict[str, None] = {}
 
@@ -140,12 +173,29 @@ class Conversion:
         stages = Stages(self._prepare, self._follow_on, self._encode)
         with closing(self.writer), recording.workers(threads) as workers:
             self._if_strict_refuse(self.opening_notes())
-            for encoded in recording.stream(workers, stages, kept=kept, progress=progress):
-                self.writer.write(encoded)
+            for encoded in recording.stream(
+                workers, stages, kept=kept, timed=self._is_timed, progress=progress
+            ):
+                if encoded is not None:
+                    self.writer.write(encoded)
             summary = self._summary()
             self._if_strict_refuse(summary.notes)
             self.writer.end()
         return summary
+
+    def _in_own_form(self, target: Target, detail: Detail) -> tuple[Quantity, Arrangement]:
+        # Most runs need none of these, and start sooner without them.
+        from euler_cli.convert.own_cells import OwnCells
+        from euler_cli.convert.own_columns import arrange_in_place
+        from euler_cli.convert.own_form import OwnForm
+
+        recording, selection = self._recording, self._recording.selection
+        tracks = [selection.read[index] for index in selection.written]
+        form = OwnForm(recording.options, tracks, detail)
+        self._own_cells = OwnCells(recording, tracks, target.writer.prints)
+        nested = target.writer.nests(recording.table)
+        columns = self._own_cells.columns()
+        return form, arrange_in_place(recording, form, columns, nested, target.as_input)
 
     def _if_strict_refuse(self, notes: Sequence[Note]) -> None:
         if self._recording.options.strict:
@@ -156,20 +206,32 @@ class Conversion:
 
     def _follow_on(self, prepared: tuple[Batch, Floats]) -> tuple[Batch, Floats]:
         batch = prepared[0]
+        values = self._quantity.follow(*prepared)
+        if self._frames:
+            batch, values = self._frames.fitted(batch, values)
         self._rows += batch.rows
         self._gaps += int(np.count_nonzero(batch.rotations.gaps()))
-        return batch, self._quantity.follow(*prepared)
+        return batch, values
 
     def _encode(self, followed: tuple[Batch, Floats]) -> Any:
         batch, writer = followed[0], self.writer
+        if not batch.rows:
+            return None
+        blocks = self._quantity.finish(*followed, writer.prints)
+        passing = batch.cells.arrays
         computed: list[pa.Array] = []
-        for block, decimals in self._quantity.finish(*followed, writer.prints):
-            computed += writer.numbers(block.reshape(-1, batch.rows), decimals)
+        if self._own_cells:
+            passing = self._own_cells.rewritten(batch, blocks)
+        else:
+            for block, decimals in blocks:
+                computed += writer.numbers(block.reshape(-1, batch.rows), decimals)
         tracks = len(self._recording.selection.names)
 
         def cells(origin: Origin) -> pa.Array:
             if isinstance(origin, int):
-                return batch.cells.arrays[origin]
+                return passing[origin]
+            if isinstance(origin, Rewritten):
+                return passing[origin.column]
             if isinstance(origin, Ref):
                 return writer.numbers(batch.cells.values(origin)[None], None)[0]
             if origin.kind is ValueKind.ROTATION:
@@ -179,7 +241,9 @@ class Conversion:
         return writer.encode(list(map(cells, self.arrangement.origins)), self._late_columns(batch))
 
     def _vector_column(self, batch: Batch, value: Value) -> tuple[Floats, int | None]:
-        """One component of a velocity or a position, as (1, rows), and its decimals."""
+        """The time, or a component of a velocity or a position, as (1, rows), and its decimals."""
+        if value == SECONDS and batch.times is not None:
+            return batch.times[None], None
         options = self._recording.options
         vectors = batch.velocities if value.kind is ValueKind.VELOCITY else batch.positions
         assert vectors is not None
@@ -209,6 +273,7 @@ class Conversion:
     def _summary(self) -> Summary:
         recording = self._recording
         notes = [*recording.notes(self._quantity.notes()), *self._notes]
+        notes += self._frames.notes() if self._frames else []
         if self._late:
             notes.append(
                 warning(
@@ -226,3 +291,8 @@ class Conversion:
             str(self._quantity),
             tuple(notes),
         )
+
+
+def _as_judged(given: Options, fitted: Options) -> Options:
+    """The user's own options, which alone can be idle, for the form that the format chose."""
+    return given if given.to == "same" else replace(given, to=fitted.to)

@@ -52,7 +52,7 @@ def named_angles(
 def named_components(names: Sequence[str], labels: Sequence[str], letters: str) -> Named:
     """For the quantities other than angles. `letters` are those of the components, if any."""
     _check_count(names, labels)
-    if places := _places([_letter(name) for name in names], letters):
+    if places := _places([component_letter(name) for name in names], letters):
         return Named(list(zip(names, places, strict=True)))
     pairs = listed(f"{label} as {name}" for name, label in zip(names, labels, strict=True))
     return Named(list(zip(names, range(len(names)), strict=True)), Note(f"Wrote {pairs}."))
@@ -65,7 +65,8 @@ def _places(stated: Sequence[str | None], axes: str) -> list[int] | None:
     return None
 
 
-def _letter(name: str) -> str | None:
+def component_letter(name: str) -> str | None:
+    """Which of w, x, y and z a name states, if it states one."""
     said = words(name)
     letters = lettered_axes(name) | {word[1] for word in said if word in ("qx", "qy", "qz")}
     letters |= {"w"} if said & _SCALAR_WORDS else set()

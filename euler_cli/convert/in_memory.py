@@ -11,6 +11,7 @@ from euler_cli.cells import arrays
 from euler_cli.cells.column import unique_names
 from euler_cli.convert.columns import Arrangement, Value
 from euler_cli.convert.conversion import Conversion
+from euler_cli.convert.output_format import Target
 from euler_cli.convert.summary import Detail, Summary
 from euler_cli.errors import NoTrackError
 from euler_cli.formats.columnar.reader import TypedTable
@@ -67,7 +68,8 @@ def convert_held(held: HeldTable, options: Options) -> Converted:
     # Unlike a file of Arrow's, a table in memory has no use for a rate that no step needs.
     recording.context.notes += idle_options(options, "arrow", "memory")
     tables = _Tables()
-    conversion = Conversion(recording, "arrow", _Collector, tables, Detail.NONE)
+    target = Target("arrow", _Collector, as_input=options.to == "same")
+    conversion = Conversion(recording, target, tables, Detail.NONE)
     summary = conversion.run()
     result = pa.concat_tables(tables)
 

@@ -118,10 +118,7 @@ class Quaternions(Quantity):
         return quaternions.positive(batch.rotations.quat())
 
     def follow(self, batch: Batch, values: Floats) -> Floats:
-        if not self.options.smooth:
-            return values
-        chains = Chains(np.isnan(values[0]), batch.groups)
-        return chains.scatter(self._signs(chains.gather(values), chains))
+        return with_steady_signs(values, batch, self._signs) if self.options.smooth else values
 
     def finish(
         self, batch: Batch, values: Floats, printed: bool
@@ -134,3 +131,9 @@ class Quaternions(Quantity):
         else:
             values = quaternions.to_rotvec(values) * (180 / np.pi if options.units == "deg" else 1)
         return [(values, self.decimals)]
+
+
+def with_steady_signs(quats: Floats, batch: Batch, signs: SignKeeper) -> Floats:
+    """Of q and -q, the one that is nearer to the row before. Batches must come in order."""
+    chains = Chains(np.isnan(quats[0]), batch.groups)
+    return chains.scatter(signs(chains.gather(quats), chains))

@@ -16,6 +16,7 @@ from euler_cli.cells.column import Path
 from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.errors import EulerError
 from euler_cli.formats.arrays.archive import Archive
+from euler_cli.formats.arrays.convention import stated_table
 from euler_cli.formats.arrays.reader import open_arrays
 from euler_cli.formats.arrays.stored import Stored, Unpacked, on_disk, with_fields_apart
 from euler_cli.formats.damage import DamageError, in_our_words
@@ -83,6 +84,8 @@ def open_npz(source: Source, options: ReadOptions) -> Table | list[Section[Table
             else:
                 locate = partial(unpacked, member, header.data_start)
                 archive.arrays += _arrays(path, header, locate)
+        if options.section is None and (table := stated_table(archive)):
+            return table
     return open_arrays(archive, options)
 
 

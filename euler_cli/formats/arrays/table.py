@@ -53,7 +53,7 @@ class ArrayTable(BinaryTable):
             headings += [Heading(label, kind, unit) for label in labels]
         facts = Facts(rate=rate, clock_column=0 if clock or self._counted_rate else None)
         super().__init__(archive.source, archive.format, headings, rows, facts)
-        self._kind, self._sources, self._count = archive.kind, sources, rows
+        self.archive, self.sources, self.rows = archive, sources, rows
         self.notes += archive.notes
 
     def columns_of(self, array: Stored, places: NDArray[np.intp]) -> tuple[int, ...]:
@@ -61,14 +61,14 @@ class ArrayTable(BinaryTable):
 
     def _pieces(self, rows: int) -> Iterator[Piece]:
         # Each column is a place in the rows of one source.
-        widths = [len(source.labels) for source in self._sources]
+        widths = [len(source.labels) for source in self.sources]
         if self._counted_rate:
             widths.insert(0, 1)
         origins = [(source, place) for source, width in enumerate(widths) for place in range(width)]
-        for start in range(0, self._count, rows):
-            stop = min(start + rows, self._count)
-            with in_our_words(self.source.name, self._kind):
-                slices = [array.rows(axis, start, stop) for array, axis, _ in self._sources]
+        for start in range(0, self.rows, rows):
+            stop = min(start + rows, self.rows)
+            with in_our_words(self.source.name, self.archive.kind):
+                slices = [array.rows(axis, start, stop) for array, axis, _ in self.sources]
             if self._counted_rate:
                 slices.insert(0, np.arange(start, stop)[:, None] / self._counted_rate)
             yield Piece(stop - start, partial(_column, slices, origins))

@@ -26,13 +26,16 @@ class DelimitedWriter(TextWriter):
     def encode(
         self, cells: Sequence[pa.Array], late: Sequence[tuple[Column, pa.Array]]
     ) -> pa.Buffer:
-        texts = [self._text(*pair) for pair in zip(self.columns, cells, strict=True)]
+        texts = self._fields(cells)
         try:
             return unquoted_lines(texts, self._delimiter)
         except pa.ArrowInvalid:
             quoted = map(self._quoted, texts)
             rows = pc.binary_join_element_wise(*quoted, arrays.text(self._delimiter))
             return pa.py_buffer(arrays.characters(arrays.joined(rows, "\n")))
+
+    def _fields(self, cells: Sequence[pa.Array]) -> list[pa.Array]:
+        return [self._text(*pair) for pair in zip(self.columns, cells, strict=True)]
 
     def _text(self, column: Column, cells: pa.Array) -> pa.Array:
         text = as_text(cells, column.kind)
@@ -55,6 +58,11 @@ def unquoted_lines(columns: Sequence[pa.Array], delimiter: str) -> pa.Buffer:
     batch = pa.RecordBatch.from_arrays(columns, [""] * len(columns))
     csv.write_csv(batch, pa.FixedSizeBufferWriter(lines), options)
     return lines
+
+
+def with_nan(cells: pa.Array) -> pa.Array:
+    """For readers that know no empty cell."""
+    return pc.if_else(pc.equal(cells, arrays.text("")), arrays.text("nan"), cells)
 
 
 def _defused(cells: pa.Array) -> pa.Array:

@@ -23,6 +23,7 @@ Pieces = list[pa.Array | str]
 
 class JsonWriter(TextWriter):
     takes_late_columns = True
+    _empty_record = "{}"
 
     @classmethod
     def nests(cls, table: Table) -> bool:
@@ -54,7 +55,7 @@ class JsonWriter(TextWriter):
         )
         pieces = _members(root)
         if any(isinstance(piece, pa.Array) and piece.null_count for piece in pieces):
-            pieces = [arrays.filled(arrays.joined(*pieces), "{}")]
+            pieces = [arrays.filled(arrays.joined(*pieces), self._empty_record)]
         if self._envelope is None:
             return arrays.joined(*pieces, "\n")
         return arrays.joined("" if self._envelope.separators else ",\n", *pieces)
