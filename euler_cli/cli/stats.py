@@ -25,7 +25,7 @@ from euler_cli.cli.options import (
 from euler_cli.cli.terminal import ProgressBar, say
 from euler_cli.convert.summary import Detail, Summary
 from euler_cli.errors import UsageError
-from euler_cli.formats.catalog import format_by_extension
+from euler_cli.formats.catalog import FORMATS, output_by_extension
 from euler_cli.motion.parts.files import (
     Input,
     is_folder,
@@ -127,8 +127,11 @@ def _output_format(output: str, options: Options) -> str | None:
             f"The figures are of angles, and --to {options.to} has none.",
             f"Give --to one of {', '.join(_ANGULAR)}.",
         )
-    if (options.output_format or format_by_extension(output)) == "bvh":
-        raise UsageError("BVH cannot hold a table of figures.", "Write CSV, JSON or Parquet.")
+    name = options.output_format or output_by_extension(output)
+    if name == "bvh" or (name and not FORMATS[name].holds.other_columns):
+        raise UsageError(
+            f"{name.upper()} cannot hold a table of figures.", "Write CSV, JSON or Parquet."
+        )
     return named_format(output, options)
 
 

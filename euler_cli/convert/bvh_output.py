@@ -21,7 +21,7 @@ def check_bvh_options(options: Options) -> None:
     unfit = {
         "radians (--units rad)": options.units != "deg",
         f"a repeated axis (--order {repeating})": repeating,
-        f"anything but Euler angles (--to {options.to})": options.to != "euler",
+        f"anything but Euler angles (--to {options.to})": options.to not in ("euler", "same"),
         "two solutions (--solution both)": options.solution == "both",
         "negated angles (--signs)": options.negates_angles,
         "rotations in the world (--global)": options.global_,
@@ -49,7 +49,7 @@ def check_bvh_options(options: Options) -> None:
     for what, asked in unfit.items():
         if asked:
             raise UsageError(f"BVH cannot hold {what}.", "Leave that option out, or write CSV.")
-    if _moves_world(options) and not options.wants_positions:
+    if _moves_world(options) and not (options.wants_positions or options.to == "same"):
         raise UsageError(
             "BVH cannot hold new axes or a turned world while its offsets and positions keep the "
             "old.",

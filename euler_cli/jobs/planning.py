@@ -8,7 +8,7 @@ from functools import cache
 
 from euler_cli.convert.summary import Detail
 from euler_cli.errors import UsageError
-from euler_cli.formats.catalog import FORMATS, WRITABLE, format_by_extension
+from euler_cli.formats.catalog import FORMATS, KEPT_UNASKED, WRITABLE, output_by_extension
 from euler_cli.jobs.job import Job, Measure
 from euler_cli.jobs.search import Take
 from euler_cli.options.options import Options
@@ -59,7 +59,13 @@ def _output_name(take: Take, options: Options) -> str:
         # The dots in the name of a folder, or of a bag, start no extension.
         return take.name + FORMATS[options.output_format or "csv"].extensions[0]
     stem, extension, compression = split_name(take.name)
-    own = format_by_extension(take.name)
+    own = output_by_extension(take.name)
+    if options.to == "same" and not (options.output_format or options.excel):
+        # An extension that names no format is taken for that of a text.
+        if own is None or own in WRITABLE:
+            return take.name
+    elif own != options.output_format and own not in KEPT_UNASKED:
+        own = None
     if own not in WRITABLE or extension.lower() == ".txt":
         own = None
     if options.output_format:

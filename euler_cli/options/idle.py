@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
+from euler_cli.formats.catalog import FORMATS, Holds, Need
 from euler_cli.notes import Note, warning
 from euler_cli.options.options import Options
 from euler_cli.options.spellings import flag
 
 _OF_EULER_ANGLES = ("order", "method", "range", "reference", "lock_zero", "lock_tolerance")
 _OF_TEXT = ("delimiter", "decimal", "skip_rows", "no_header")
-_WITHOUT_TEXT = ("parquet", "arrow", "feather")
 _DEFAULTS = Options()
 
 
@@ -40,12 +40,19 @@ def _without_effect(
             yield name, "it is for --zero-heading and --calibrate"
     if input_format not in ("csv", "tsv", "xlsx", "bvh"):
         yield from ((name, f"it is for text tables, not {input_format}") for name in _OF_TEXT)
-    if output_format in _WITHOUT_TEXT and options.precision != "full":
+    if _holds(output_format).every_digit and options.precision != "full":
         yield "precision", f"{output_format} holds every digit"
 
 
+def _holds(output_format: str) -> Holds:
+    return FORMATS[output_format].holds if output_format in FORMATS else Holds()
+
+
 def _of_the_quantity(options: Options) -> Iterator[tuple[str, str]]:
-    if options.to != "euler":
+    if options.to == "same":
+        for name in ("order", "units"):
+            yield name, "--to same keeps those of the input"
+    elif options.to != "euler":
         for name in _OF_EULER_ANGLES:
             yield name, f"it is for Euler angles, not --to {options.to}"
     if options.to in ("quat", "matrix") and not options.velocity:
@@ -61,10 +68,11 @@ def _of_the_quantity(options: Options) -> Iterator[tuple[str, str]]:
 def _of_the_clock(options: Options, output_format: str) -> Iterator[tuple[str, str]]:
     is_trial_timed = options.still_from and options.still and options.still.in_seconds
     has_timed_step = options.needs_seconds or is_trial_timed or options.lowpass
-    if has_timed_step or options.merge or output_format == "plot":
+    holds = _holds(output_format)
+    shows_times = output_format == "plot" or holds.clock is not Need.NEVER
+    if has_timed_step or options.merge or shows_times:
         return
-    # Parquet and Arrow record the rate, for later runs.
-    if output_format not in _WITHOUT_TEXT:
+    if not holds.rate:
         yield "rate", "it only says how fast the rows were taken; --resample HZ changes the rate"
     if not (options.fill_gaps or options.keep == "time"):
         yield from ((name, "no other option needs a clock") for name in ("time", "time_unit"))

@@ -47,7 +47,7 @@ _SIMILAR = {
     "positive": "360",
     "signed": "180",
     "body": "local",
-    "csv": "text excel xlsx xls",
+    "csv": "text",
 }
 _NEIGHBOURS = {
     "from_": ("input_format", tuple(FORMATS), "from_order"),

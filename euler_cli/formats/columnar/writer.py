@@ -8,9 +8,7 @@ from functools import partial
 from itertools import count
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from euler_cli.cells import arrays
 from euler_cli.cells.column import CellKind, Column
@@ -51,11 +49,6 @@ class TypedWriter(Writer):
         if self._finders:
             self._spool = self._resources.enter_context(TemporaryStore("the rows")).file
             self._spooler = pa.ipc.new_stream(self._spool, self.encode(self._no_rows(), ()).schema)
-
-    def numbers(self, block: NDArray[np.float64], decimals: int | None) -> list[pa.Array]:
-        if (block == 0).any():
-            block = block + 0.0  # No negative zeros.
-        return [arrays.from_numpy(*pair) for pair in zip(block, np.isnan(block), strict=True)]
 
     def encode(
         self, cells: Sequence[pa.Array], late: Sequence[tuple[Column, pa.Array]]
