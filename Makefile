@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test test-oldest fuzz bench quality docs samples
+.PHONY: demo test test-oldest test-peers peers-in-venv fuzz bench quality docs samples
 
 demo: $(VENV)/has-plot
 	@echo "A somersault, as plain Euler angles:"
@@ -26,6 +26,13 @@ test-oldest:
 	grep -oE '[a-z0-9-]+>=[0-9.]+' pyproject.toml | grep -vE '^(pip|hatchling)' | sed 's/>=/==/' > .venv-oldest/pins
 	.venv-oldest/bin/pip install -q -c .venv-oldest/pins -e ".[test]"
 	.venv-oldest/bin/pytest -q -n auto
+
+# Opens our files with the tools that they are for. Those are large, so they get their own venv.
+test-peers:
+	$(MAKE) VENV=.venv-peers peers-in-venv
+
+peers-in-venv: $(VENV)/has-peers
+	$(BIN)/pytest -q tests/peers
 
 fuzz: $(VENV)/has-test
 	FUZZ_RUNS=20000 FUZZ_SEED=$$(date +%s) $(BIN)/pytest -q -n auto tests/test_fuzz.py
