@@ -94,7 +94,8 @@ def compare(
     euler compare imu.csv optical.csv --align --up y -o errors.png
 
     Tracks pair by name, else by position. An option such as --quat-order is used for each file
-    that needs it. To give it for just one file, end it in -a or -b, as in --track-b Pelvis.
+    that needs it. To give it for just one file, end it in -a or -b, as in
+    --time-unit-a ms or --track-b Pelvis.
 
     Exit 0: the same. Exit 1: beyond the tolerance, or tracks differ, or (by row, without --align)
     rows or gaps differ. Exit 2: could not compare.

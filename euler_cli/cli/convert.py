@@ -106,10 +106,10 @@ def convert(
     if out_dir is not None:
         if output is not None:
             raise UsageError("-o names one file, and --out-dir a folder.", "Use one of them.")
-        from euler_cli.cli.archive import Archive
+        from euler_cli.cli.many_files import ManyFiles
 
-        archive = Archive(inputs, options, include, exclude, jobs, scheduler, quiet)
-        return archive.convert(out_dir, skip_existing)
+        many = ManyFiles(inputs, options, include, exclude, jobs, scheduler, quiet)
+        return many.convert(out_dir, skip_existing)
     if scheduler:
         raise UsageError("--scheduler converts many files.", "Add --out-dir DIR.")
     if include or exclude:

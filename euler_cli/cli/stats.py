@@ -112,11 +112,11 @@ def stats(
             for path in paths_read(source, options):
                 refuse_overwriting(path, output)
             return _measure_one(source, options, quiet, write)
-        from euler_cli.cli.archive import Archive
+        from euler_cli.cli.many_files import ManyFiles
         from euler_cli.report.stats.measuring import measure
 
-        archive = Archive(sources, options, include, exclude, jobs, scheduler, quiet)
-        return archive.measure(measure, output, write)
+        many = ManyFiles(sources, options, include, exclude, jobs, scheduler, quiet)
+        return many.measure(measure, output, write)
 
 
 def _output_format(output: str, options: Options) -> str | None:

@@ -9,7 +9,7 @@ from euler_cli.convert.summary import Summary
 from euler_cli.errors import EulerError
 from euler_cli.formats.catalog import DATA_EXTENSIONS, format_by_extension
 from euler_cli.jobs.job import Result
-from euler_cli.jobs.search import Search
+from euler_cli.jobs.search import FileSearch
 from euler_cli.notes import Level, Note
 from euler_cli.phrases import counted, listed, printable
 from euler_cli.streams.paths import split_name
@@ -57,7 +57,7 @@ def remarks(results: Sequence[Result]) -> list[str]:
     return messages
 
 
-def rows(results: Sequence[Result], skipped: int, search: Search, done: str) -> list[list[str]]:
+def rows(results: Sequence[Result], skipped: int, search: FileSearch, done: str) -> list[list[str]]:
     """The rows of the closing table: what happened, to how many files, rows and gaps, and how."""
     alike: dict[str, list[Summary]] = defaultdict(list)
     for summary in filter(None, (result.summary for result in results)):
@@ -75,7 +75,7 @@ def rows(results: Sequence[Result], skipped: int, search: Search, done: str) -> 
     return table + [[what, f"{count:,}", "", "", why] for what, count, why in unconverted if count]
 
 
-def nothing_found(inputs: Sequence[str], search: Search) -> EulerError:
+def nothing_found(inputs: Sequence[str], search: FileSearch) -> EulerError:
     remedies = [
         f"Folders are searched for {' '.join(sorted(DATA_EXTENSIONS))}; name other files, "
         "or a glob."

@@ -26,7 +26,7 @@ class Take(NamedTuple):
         return [file.path for file in self.parts.files] if self.parts else [self.path]
 
 
-class Search:
+class FileSearch:
     """A file that is named is a take. One in a folder must look like data, or match `include`.
 
     `exclude` overrules both.

@@ -39,7 +39,7 @@ def format_of(opening: str, is_named_yaml: bool = False, is_whole: bool = False)
         return "yaml"
     if _JSON.match(opening):
         return None if re.match(_PRINTED_MATRIX, opening) else "json"
-    # Flat YAML cannot be told from labelled lines by its content.
+    # FlatRecord YAML cannot be told from labelled lines by its content.
     if is_named_yaml and re.match(_ANY_YAML_START, opening):
         return "yaml"
     return "yaml" if _YAML_START.match(opening) and _is_yaml(opening) else None

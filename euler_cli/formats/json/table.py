@@ -18,7 +18,7 @@ from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError
 from euler_cli.formats.json.records.flattening import Flattener, titled
 from euler_cli.formats.json.records.leaves import Leaves, Piece
-from euler_cli.formats.json.records.survey import Survey, survey
+from euler_cli.formats.json.records.survey import RecordSurvey, survey
 from euler_cli.meaning.bodies import Numbering
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import listed, printable
@@ -65,7 +65,7 @@ class RecordTable(Table):
         """With `is_bare`, the records are arrays and not objects."""
         facts = Facts(has_header=not is_bare, has_keyed_rows=True)
         super().__init__(source, format_name, [], facts)
-        self._survey = Survey(Flattener(), False, source.name)
+        self._survey = RecordSurvey(Flattener(), False, source.name)
         self._paths: list[Path] = []
         """Where each column comes from. Detection may rename the columns of bare arrays."""
         self._kept: list[tuple[Leaves, dict[Path, pa.Array]]] = []
@@ -137,7 +137,7 @@ class RecordTable(Table):
         if len(held) == 1 or not self._survey.knows(piece(self._survey.flattener)):
             self._adopt(survey(flatten_held, not self.facts.has_header, self.source.name))
 
-    def _adopt(self, found: Survey) -> None:
+    def _adopt(self, found: RecordSurvey) -> None:
         self._survey = found
         # The order of each list travels with its rows, for the sake of JSON output.
         filled = found.filled | {(*path, ORDER): False for path in found.lists}

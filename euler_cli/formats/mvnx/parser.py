@@ -19,20 +19,20 @@ _UNKNOWN_FRAMES = warning("Frames that are neither normal nor for calibration we
 
 
 @dataclass
-class Frame:
+class MvnxFrame:
     line: int
     attributes: dict[str, str]
     texts: dict[str, str] = field(default_factory=dict)
     """The numbers of each element, by its name."""
 
 
-class Parser:
+class MvnxParser:
     def __init__(self, source: Source, encoding: str | None) -> None:
         """`encoding` is used only for a file that declares one which expat lacks."""
         self.labels: dict[str, list[str]] = {}
         """Of segments and sensors, by the name of the element that lists them."""
         self.subject: dict[str, str] | None = None
-        self.frames: list[Frame] = []
+        self.frames: list[MvnxFrame] = []
         """Those that are complete, for the reader to take away."""
         self.calibration_frames = 0
         self.notes: list[Note] = []
@@ -40,7 +40,7 @@ class Parser:
         self._source = source
         self._decoder = _decoder(source, encoding)
         self._open: list[str] = []
-        self._frame: Frame | None = None
+        self._frame: MvnxFrame | None = None
         self._text: list[str] = []
         self._is_further_subject = False
         self._bytes_read = self._last_tag_at = 0
@@ -101,7 +101,7 @@ class Parser:
     def _start_frame(self, attributes: dict[str, str]) -> None:
         kind = attributes.get("type", "normal")
         if kind == "normal":
-            self._frame = Frame(self._expat.CurrentLineNumber, attributes)
+            self._frame = MvnxFrame(self._expat.CurrentLineNumber, attributes)
         elif _CALIBRATION.search(kind):
             self.calibration_frames += 1
         elif _UNKNOWN_FRAMES not in self.notes:

@@ -15,7 +15,7 @@ from euler_cli.cells.numbers import Numbers, read_numbers, read_packed
 from euler_cli.cells.table import ReadOptions, Section, Table
 from euler_cli.errors import NoTrackError
 from euler_cli.formats.binary_table import BinaryTable, Heading, Piece, Values
-from euler_cli.formats.mvnx.parser import Frame, Parser
+from euler_cli.formats.mvnx.parser import MvnxFrame, MvnxParser
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted
 from euler_cli.rotation.types import Floats
@@ -67,15 +67,15 @@ def open_mvnx(source: Source, options: ReadOptions) -> list[Section[Table]]:
     return [Section(name, (), partial(open_table, name)) for name in sections]
 
 
-def _at_first_frame(source: Source, encoding: str | None) -> Parser:
-    parser = Parser(source, encoding)
+def _at_first_frame(source: Source, encoding: str | None) -> MvnxParser:
+    parser = MvnxParser(source, encoding)
     while not (parser.frames or parser.ended):
         parser.read_on()
     return parser
 
 
 class MvnxTable(BinaryTable):
-    def __init__(self, source: Source, parser: Parser, groups: tuple[_Group, ...]) -> None:
+    def __init__(self, source: Source, parser: MvnxParser, groups: tuple[_Group, ...]) -> None:
         self._parser = parser
         first = parser.frames[0]
         self._stamps = [name for name in _STAMPS if name in first.attributes]
@@ -139,7 +139,7 @@ class MvnxTable(BinaryTable):
             count = counted(parser.calibration_frames, "calibration frame")
             self.notes.append(Note(f"Passed over {count}."))
 
-    def _piece(self, frames: list[Frame], rows_before: int) -> Piece:
+    def _piece(self, frames: list[MvnxFrame], rows_before: int) -> Piece:
         numbers: dict[str, Numbers] = {}
         broken = {}
         for element, size in self._sizes.items():
@@ -152,7 +152,7 @@ class MvnxTable(BinaryTable):
         return Piece(len(frames), column, lambda row: f"line {frames[row].line}", broken)
 
     def _column(
-        self, frames: list[Frame], numbers: dict[str, Numbers], rows_before: int, index: int
+        self, frames: list[MvnxFrame], numbers: dict[str, Numbers], rows_before: int, index: int
     ) -> Values:
         if index >= self._leading:
             element, place = self._origins[index - self._leading]

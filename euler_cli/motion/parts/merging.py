@@ -15,7 +15,7 @@ from euler_cli.cells.table import Table
 from euler_cli.motion.parts.gathering import Gathered
 from euler_cli.motion.parts.overlap import CommonTime
 from euler_cli.motion.parts.reading import Part
-from euler_cli.motion.parts.timeline import Chunk
+from euler_cli.motion.parts.timeline import StoredRows
 from euler_cli.motion.recording import Recording
 from euler_cli.motion.selection import select
 from euler_cli.notes import warning
@@ -76,7 +76,7 @@ class MergedTable(Table):
                 yield partial(self._cells, chunk, rows[start : start + size], done + start)
             done += len(rows)
 
-    def _cells(self, chunk: Chunk, rows: range, rows_before: int, request: Request) -> Cells:
+    def _cells(self, chunk: StoredRows, rows: range, rows_before: int, request: Request) -> Cells:
         times, own_poses, passing = self.parts[0].timeline.rows_of(chunk)
         times = times[rows.start : rows.stop]
         cells = Cells(

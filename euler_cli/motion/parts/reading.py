@@ -11,7 +11,7 @@ from euler_cli.cells.column import Column
 from euler_cli.cells.facts import Facts
 from euler_cli.errors import EulerError
 from euler_cli.motion.batch import Batch
-from euler_cli.motion.parts.timeline import SharedStore, Timeline
+from euler_cli.motion.parts.timeline import PartTimeline, SharedStore
 from euler_cli.motion.recording import Recording
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted, printable
@@ -39,7 +39,7 @@ class Part:
     group: str
     tracks: list[Track]
     has_position: list[bool]
-    timeline: Timeline
+    timeline: PartTimeline
     clock: Clock
     """Empty where rows pair by their numbers."""
     format: str
@@ -67,7 +67,7 @@ class PartReader:
         self._by_row = recording.options.time == NO_COLUMN
         self._clock = Clock() if self._by_row else self._shared_clock()
         self._columns = self._passing_columns() if keeps_cells else {}
-        self._timelines: dict[int, Timeline] = {}
+        self._timelines: dict[int, PartTimeline] = {}
         self._unplaced = 0
 
     def read(self) -> list[Part]:
@@ -151,17 +151,19 @@ class PartReader:
                 taken = None if cells is None else cells.take(arrays.from_numpy(rows))
                 timeline.add(times, poses.take(rows, axis=-1), taken)
 
-    def _timeline_of(self, group: int) -> Timeline:
+    def _timeline_of(self, group: int) -> PartTimeline:
         if group not in self._timelines:
             if len(self._timelines) == _MOST_GROUPS:
                 raise EulerError(
                     f"{self._title} has over {_MOST_GROUPS:,} groups, too many to merge.",
                     "Give --group-by the column that names the body.",
                 )
-            self._timelines[group] = Timeline(self._store)
+            self._timelines[group] = PartTimeline(self._store)
         return self._timelines[group]
 
-    def _in_order(self, batch: Batch, all_times: Floats, rows: Ints, timeline: Timeline) -> Ints:
+    def _in_order(
+        self, batch: Batch, all_times: Floats, rows: Ints, timeline: PartTimeline
+    ) -> Ints:
         """The rows, less those that have no time or came late. A clock must not start again."""
         times = all_times[rows]
         latest = np.fmax.accumulate(np.concatenate([[timeline.last_s], times]))[:-1]
@@ -185,7 +187,7 @@ class PartReader:
         cells = {str(index): batch.cells.arrays[index] for index in self._columns}
         return pa.RecordBatch.from_arrays([*cells.values()], [*cells]) if cells else None
 
-    def _part(self, group: int, timeline: Timeline) -> Part:
+    def _part(self, group: int, timeline: PartTimeline) -> Part:
         recording = self._recording
         name = recording.groups.name_of(group) if recording.groups else ""
         return Part(

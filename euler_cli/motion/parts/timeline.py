@@ -33,7 +33,7 @@ class SharedStore(TemporaryStore):
             return self.read(*extent)
 
 
-class Chunk(NamedTuple):
+class StoredRows(NamedTuple):
     """Some consecutive rows. The row before them is stored too, to interpolate up to the first."""
 
     rows: int
@@ -42,12 +42,12 @@ class Chunk(NamedTuple):
     cells: _Extent | None
 
 
-class Timeline:
+class PartTimeline:
     """Times never go back. Poses are (4, tracks, rows), or (7, tracks, rows) with positions."""
 
     def __init__(self, store: SharedStore) -> None:
         self._store = store
-        self.chunks: list[Chunk] = []
+        self.chunks: list[StoredRows] = []
         self.rows = 0
         self.first_s = np.nan
         self.last_s = -np.inf
@@ -82,11 +82,11 @@ class Timeline:
             self._last_row, self.last_s = own[:, -1:].copy(), float(own[0, -1])
             kept = None if cells is None else self._put_cells(cells.slice(start, _CHUNK_ROWS))
             extent = self._store.put(stored.tobytes())
-            self.chunks.append(Chunk(own.shape[1], self.last_s, extent, kept))
+            self.chunks.append(StoredRows(own.shape[1], self.last_s, extent, kept))
         self.rows += len(times)
         self._usual_step_s = None
 
-    def rows_of(self, chunk: Chunk) -> tuple[Floats, Floats, list[pa.Array]]:
+    def rows_of(self, chunk: StoredRows) -> tuple[Floats, Floats, list[pa.Array]]:
         """Its times, poses and columns, as they were added."""
         times, poses = self._stored(chunk)
         columns = []
@@ -94,7 +94,9 @@ class Timeline:
             columns = pa.ipc.open_stream(self._store.get(chunk.cells)).read_next_batch().columns
         return times[-chunk.rows :], poses[..., -chunk.rows :], columns
 
-    def within(self, start_s: float, end_s: float, step_s: float) -> Iterator[tuple[Chunk, range]]:
+    def within(
+        self, start_s: float, end_s: float, step_s: float
+    ) -> Iterator[tuple[StoredRows, range]]:
         """Each chunk's rows between two times, but for the rounding of a clock with this step."""
         for chunk, earliest in zip(self.chunks, self._starts_s, strict=True):
             if start_s <= earliest and chunk.last_s <= end_s:
@@ -118,7 +120,7 @@ class Timeline:
                     found[4:, :, start:stop] = around.positions(poses[4:])
         return found
 
-    def _stored(self, chunk: Chunk) -> tuple[Floats, Floats]:
+    def _stored(self, chunk: StoredRows) -> tuple[Floats, Floats]:
         numbers = np.frombuffer(self._store.get(chunk.numbers))
         numbers = numbers.reshape(1 + self._shape[0] * self._shape[1], -1)
         return numbers[0], numbers[1:].reshape(*self._shape, -1)

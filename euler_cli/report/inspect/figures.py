@@ -9,7 +9,7 @@ from euler_cli.extractors import day
 from euler_cli.notes import Level
 from euler_cli.report.inspect.command import option_words
 from euler_cli.report.inspect.inspection import Inspection, Interpretation
-from euler_cli.report.inspect.poses import Poses
+from euler_cli.report.inspect.poses import PoseFigures
 from euler_cli.report.inspect.producer_angles import OwnAngles
 from euler_cli.report.inspect.survey import Survey
 from euler_cli.rotation.algebra import quaternions
@@ -93,7 +93,7 @@ def _bodies(survey: Survey) -> list[Report]:
     """Each track that is written; where rows are grouped, each of each of the first groups."""
     recording = survey.recording
     groups, selection = recording.groups, recording.selection
-    named: list[tuple[str | None, Poses]] = [(None, survey.poses)]
+    named: list[tuple[str | None, PoseFigures]] = [(None, survey.poses)]
     if groups:
         named = [(groups.name_of(number), poses) for number, poses in survey.groups.items()]
     bodies = []

@@ -16,11 +16,11 @@ _EXTRINSIC = tuple(order for order in ORDERS if not order.intrinsic)
 
 
 def lock_margins(batch: Batch) -> Floats:
-    """What `Poses.add` needs of a batch. Any thread may work it out."""
+    """What `PoseFigures.add` needs of a batch. Any thread may work it out."""
     return least_lock_margins(batch.rotations.matrix(), _EXTRINSIC)
 
 
-class Poses:
+class PoseFigures:
     """Sees the batches of a recording, or of one of its groups, in order."""
 
     def __init__(self, tracks: int) -> None:

@@ -12,7 +12,7 @@ from euler_cli.notes import Note
 from euler_cli.progress import Progress
 from euler_cli.report.inspect.health import Health
 from euler_cli.report.inspect.opening import problem
-from euler_cli.report.inspect.poses import Poses, lock_margins
+from euler_cli.report.inspect.poses import PoseFigures, lock_margins
 from euler_cli.report.inspect.producer_angles import ProducerAngles
 from euler_cli.rotation.orders import Order
 from euler_cli.rotation.types import Floats
@@ -34,8 +34,8 @@ class Survey:
         self.problems: list[Note] = []
         self.is_complete = True
         """False if an error ended the pass."""
-        self.poses = Poses(written)
-        self.groups: dict[int, Poses] = {}
+        self.poses = PoseFigures(written)
+        self.groups: dict[int, PoseFigures] = {}
         """The same for each of the first groups, by its number."""
         self._own = ProducerAngles(recording.table, list(map(selection.source_of, range(written))))
         self._times: list[Floats] = []
@@ -103,7 +103,9 @@ class Survey:
         for group, rows in batch.rows_by_group():
             if group in self.groups or len(self.groups) < _MOST_GROUPS:
                 its = batch.without_cells().take(rows)
-                poses = self.groups.setdefault(group, Poses(len(self.recording.selection.names)))
+                poses = self.groups.setdefault(
+                    group, PoseFigures(len(self.recording.selection.names))
+                )
                 poses.add(its, lock_margins(its))
 
     def _measured_rate(self) -> float | None:

@@ -13,7 +13,7 @@ from euler_cli.meaning.names import mentions_pose
 
 
 @dataclass(slots=True)
-class Flat:
+class FlatRecord:
     """One record, flattened."""
 
     leaves: dict[Path, str] = field(default_factory=dict)
@@ -46,8 +46,8 @@ class Flattener:
     """The lists that hold a rotation in any record, by their paths without indices."""
     numberings: dict[Path, Numbering] = field(default_factory=dict)
 
-    def flatten(self, record: Any, place: str) -> Flat:
-        flat = Flat()
+    def flatten(self, record: Any, place: str) -> FlatRecord:
+        flat = FlatRecord()
         try:
             self._add_record(record, flat)
         except RecursionError:
@@ -55,7 +55,7 @@ class Flattener:
         limits.check_columns(len(flat.leaves), place)
         return flat
 
-    def _add_record(self, record: Any, flat: Flat) -> None:
+    def _add_record(self, record: Any, flat: FlatRecord) -> None:
         if type(record) is dict:
             self._add_members(record.items(), (), flat)
         elif type(record) is not list:
@@ -68,7 +68,9 @@ class Flattener:
             cells = [cell for row in record for cell in row] if is_grid else record
             self._add_members(zip(positional_names(len(cells)), cells, strict=True), (), flat)
 
-    def _add_members(self, members: Iterable[tuple[Any, Any]], path: Path, flat: Flat) -> None:
+    def _add_members(
+        self, members: Iterable[tuple[Any, Any]], path: Path, flat: FlatRecord
+    ) -> None:
         if len(path) >= limits.JSON_DEPTH:
             raise RecursionError
         leaves = flat.leaves
@@ -83,7 +85,7 @@ class Flattener:
             else:
                 leaves[*path, key] = dumps(value, len(path) + 1)
 
-    def _add_list(self, items: list[Any], path: Path, flat: Flat) -> None:
+    def _add_list(self, items: list[Any], path: Path, flat: FlatRecord) -> None:
         is_numbers = type(items[0]) is Raw and type(items[-1]) is Raw
         if not is_numbers and self._holds(items, path):
             self._add_bodies(items, path, flat)
@@ -96,7 +98,7 @@ class Flattener:
     def _holds(self, items: list[Any], path: Path) -> bool:
         return without_indices(path) in self.body_lists or holds_rotation(items, len(path))
 
-    def _add_bodies(self, items: list[Any], path: Path, flat: Flat) -> None:
+    def _add_bodies(self, items: list[Any], path: Path, flat: FlatRecord) -> None:
         numbering = self.numberings.get(path)
         indices = list(range(len(items)))
         if numbering and numbering.is_doubtful:
@@ -113,7 +115,9 @@ class Flattener:
             flat.ids += [(*path, index, *key) for key in keys for index in indices]
         self._add_items(items, indices, path, flat)
 
-    def _add_items(self, items: list[Any], indices: Iterable[int], path: Path, flat: Flat) -> None:
+    def _add_items(
+        self, items: list[Any], indices: Iterable[int], path: Path, flat: FlatRecord
+    ) -> None:
         if path:
             flat.orders[path] = ",".join(map(str, indices))
         self._add_members(zip(indices, items, strict=True), path, flat)

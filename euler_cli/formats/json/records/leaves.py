@@ -14,7 +14,7 @@ from euler_cli.cells import arrays
 from euler_cli.cells.column import Path
 from euler_cli.cells.nesting import ORDER
 from euler_cli.errors import EulerError
-from euler_cli.formats.json.records.flattening import Flat, Flattener
+from euler_cli.formats.json.records.flattening import FlatRecord, Flattener
 from euler_cli.formats.json.records.template import Template, learn
 from euler_cli.formats.json.values import DECODER, syntax_finding, too_deep
 
@@ -31,7 +31,7 @@ class Alike(NamedTuple):
     rows: Rows
     texts: pa.Array
     template: Template
-    example: Flat
+    example: FlatRecord
 
     def columns(self) -> dict[Path, pa.Array]:
         cells = self.template.cut(self.texts)
@@ -47,11 +47,11 @@ class Leaves:
     rows: int
     place: Callable[[int], str]
     templated: list[Alike] = field(default_factory=list)
-    singles: dict[int, Flat] = field(default_factory=dict)
+    singles: dict[int, FlatRecord] = field(default_factory=dict)
     broken: dict[int, str] = field(default_factory=dict)
     skipped: int = 0
 
-    def examples(self) -> list[tuple[Flat, int]]:
+    def examples(self) -> list[tuple[FlatRecord, int]]:
         """Records that between them show every leaf, in order, and how many each stands for."""
         found = {row: (flat, 1) for row, flat in self.singles.items()}
         found |= {int(each.rows[0]): (each.example, len(each.rows)) for each in self.templated}
@@ -112,7 +112,7 @@ def of_texts(
     """Each text holds one record, after `lead`. One that does not is a broken row."""
     leaves = Leaves(len(texts), place)
 
-    def flattened(row: int, text: str) -> Flat | str:
+    def flattened(row: int, text: str) -> FlatRecord | str:
         """The record's leaves, or what is wrong with it."""
         where = f"{file} {place(row)}"
         if not text.startswith(lead):
@@ -131,7 +131,7 @@ def of_texts(
             break
         text = texts[0].as_py()
         flat = flattened(int(rows[0]), text)
-        fit = _fitting(text, flat, texts) if isinstance(flat, Flat) else None
+        fit = _fitting(text, flat, texts) if isinstance(flat, FlatRecord) else None
         if fit is None or isinstance(flat, str):
             # One odd record must not send all the others the slow way.
             odd.append((int(rows[0]), text))
@@ -151,7 +151,9 @@ def of_texts(
     return leaves
 
 
-def _fitting(text: str, flat: Flat, texts: pa.Array) -> tuple[Template, NDArray[np.bool_]] | None:
+def _fitting(
+    text: str, flat: FlatRecord, texts: pa.Array
+) -> tuple[Template, NDArray[np.bool_]] | None:
     template = learn(text.encode(), flat) if len(flat.leaves) <= _TEMPLATE_LEAVES else None
     if template is None:
         return None

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from euler_cli import limits
 from euler_cli.cells.column import Path
-from euler_cli.formats.json.records.flattening import Flat, Flattener, without_indices
+from euler_cli.formats.json.records.flattening import FlatRecord, Flattener, without_indices
 from euler_cli.formats.json.records.leaves import Leaves
 from euler_cli.meaning.bodies import IdSurvey
 
 _EMPTY = ("null", "{}", "[]")
 
 
-class Survey:
+class RecordSurvey:
     """What one pass over the records shows. With `is_bare`, they are arrays and not objects."""
 
     def __init__(self, flattener: Flattener, is_bare: bool, file: str) -> None:
@@ -84,7 +84,7 @@ class Survey:
         self.flattener = replace(self.flattener, numberings=numberings)
         return not moved
 
-    def _add_leaves(self, flat: Flat) -> None:
+    def _add_leaves(self, flat: FlatRecord) -> None:
         for path, leaf in flat.leaves.items():
             if not self.filled.get(path):
                 self.filled[path] = leaf not in _EMPTY
@@ -92,11 +92,13 @@ class Survey:
         limits.check_columns(len(self.filled), self._file)
 
 
-def survey(passes: Callable[[Flattener], Iterable[Leaves]], is_bare: bool, file: str) -> Survey:
+def survey(
+    passes: Callable[[Flattener], Iterable[Leaves]], is_bare: bool, file: str
+) -> RecordSurvey:
     """One pass is enough, unless bodies change places or a list shows its rotations late."""
     flattener = Flattener()
     while True:
-        found = Survey(flattener, is_bare, file)
+        found = RecordSurvey(flattener, is_bare, file)
         for leaves in passes(flattener):
             found.add(leaves)
             # Most lists of bodies show in the first piece, when starting again costs little.

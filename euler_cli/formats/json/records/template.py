@@ -15,7 +15,7 @@ import pyarrow as pa
 from euler_cli.cells import arrays
 from euler_cli.cells.column import Path
 from euler_cli.cells.numbers import JSON_NUMBER
-from euler_cli.formats.json.records.flattening import Flat
+from euler_cli.formats.json.records.flattening import FlatRecord
 
 # A key with its colon, a scalar, or one character of punctuation.
 _TOKEN = re.compile(rb'(?P<key>"[^"]*"\s*:)|(?P<scalar>"[^"]*"|[^\s,\[\]{}"]+)|\S')
@@ -71,7 +71,7 @@ class Template:
         return leaves
 
 
-def learn(text: bytes, flat: Flat) -> Template | None:
+def learn(text: bytes, flat: FlatRecord) -> Template | None:
     """The template of a record that was flattened so, unless it is too intricate for one."""
     if b"\\" in text:
         return None

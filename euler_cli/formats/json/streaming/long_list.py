@@ -11,7 +11,7 @@ import pyarrow as pa
 from euler_cli import limits
 from euler_cli.cells import arrays
 from euler_cli.errors import EulerError
-from euler_cli.formats.json.records.flattening import Flat, Flattener
+from euler_cli.formats.json.records.flattening import FlatRecord, Flattener
 from euler_cli.formats.json.records.leaves import Alike, Leaves, Piece, of_records, of_texts
 from euler_cli.formats.json.records.template import Template
 from euler_cli.formats.json.streaming.outline import ListExtent, value_ends
@@ -84,7 +84,7 @@ class LongListPieces:
         self._extent = records.extent
         self._rows_before = records.extent.counts
         self._is_surveyed = False
-        self._templates: dict[int, tuple[Template, Flat]] = {}
+        self._templates: dict[int, tuple[Template, FlatRecord]] = {}
         """By the start of a piece, the template that all of its records fit, if there is one."""
 
     def __iter__(self) -> Iterator[Piece]:

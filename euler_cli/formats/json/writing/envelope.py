@@ -16,7 +16,7 @@ from euler_cli.meaning import statements
 _PLACEHOLDER = Raw("\0")
 
 
-class Envelope:
+class Wrapping:
     """Gives the opening, then the text before each record, then the closing.
 
     Without `found` it is a plain list. With `same_rows` each record goes back where it stood, under

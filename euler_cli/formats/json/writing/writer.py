@@ -14,7 +14,7 @@ from euler_cli.cells.printing import as_json
 from euler_cli.cells.table import Table
 from euler_cli.formats.json.document import DocumentTable
 from euler_cli.formats.json.values import dumps, too_deep
-from euler_cli.formats.json.writing.envelope import Envelope
+from euler_cli.formats.json.writing.envelope import Wrapping
 from euler_cli.formats.writer import TextWriter
 
 Pieces = list[pa.Array | str]
@@ -32,17 +32,17 @@ class JsonWriter(TextWriter):
     def begin(self) -> None:
         plan, table = self.plan, self.plan.table
         self._written = 0
-        self._envelope: Envelope | None = None
+        self._envelope: Wrapping | None = None
         self._outside: Path | None = None
         """The path of a column that the envelope holds, so that the records do not."""
         if plan.format == "jsonl":
             return
         if isinstance(table, DocumentTable) and plan.whole:
-            self._envelope = Envelope(table.found, plan)
+            self._envelope = Wrapping(table.found, plan)
             if table.key_column and self._envelope.holds_keys:
                 self._outside = table.key_column.path
         else:
-            self._envelope = Envelope(None, plan)
+            self._envelope = Wrapping(None, plan)
 
     def encode(
         self, cells: Sequence[pa.Array], late: Sequence[tuple[Column, pa.Array]]

@@ -14,13 +14,13 @@ from euler_cli.jobs.folder_takes import by_folder
 from euler_cli.jobs.job import Job, Measure, Result
 from euler_cli.jobs.planning import plan_jobs, plan_measurements
 from euler_cli.jobs.running import run_jobs
-from euler_cli.jobs.search import Search
+from euler_cli.jobs.search import FileSearch
 from euler_cli.motion.parts.files import named_path
 from euler_cli.options.options import Options
 from euler_cli.streams.paths import STDIN
 
 
-class Archive(NamedTuple):
+class ManyFiles(NamedTuple):
     """Which files to work on, and how."""
 
     inputs: Sequence[str]
@@ -68,13 +68,13 @@ class Archive(NamedTuple):
     def _detail(self) -> Detail:
         return Detail.NONE if self.quiet else Detail.COUNTS
 
-    def _search(self, out_dir: str) -> Search:
+    def _search(self, out_dir: str) -> FileSearch:
         # What is wrong with the options is said once, and not for every take.
         if self.options.method not in BUILT_IN:
             find_extractor(self.options.method)
         if self.options.has_parts and any(named_path(given)[0] for given in self.inputs):
             raise UsageError("NAME=PATH names a part of one recording, not of many.", "Use -o.")
-        search = Search(self.inputs, out_dir, self.include, self.exclude)
+        search = FileSearch(self.inputs, out_dir, self.include, self.exclude)
         if not search.takes:
             raise closing_report.nothing_found(self.inputs, search)
         return search
@@ -95,7 +95,7 @@ class Archive(NamedTuple):
         return sorted(results, key=lambda result: result.source)
 
     def _report(
-        self, results: Sequence[Result], search: Search, title: str, done: str, skipped: int = 0
+        self, results: Sequence[Result], search: FileSearch, title: str, done: str, skipped: int = 0
     ) -> int:
         """`done` is the word for what happened to a take."""
         _say_all(closing_report.errors(results))
