@@ -5,10 +5,12 @@ from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from euler_cli.api.boundary import errors_reworded, options_of, texts_among, warn_of
 from euler_cli.api.kinds import frame_of, one_row
+from euler_cli.api.planned import plan_for
 from euler_cli.api.rotation_array import (
     RotationArray,
     rotation_array,
@@ -33,6 +35,8 @@ _ABOUT_NAMES += ("isb", "forward", "still_from")
 
 def converted_array(rotations: Any, given: Mapping[str, Any]) -> Floats:
     """The results lie along the last axis. The axes before it are those of `rotations`."""
+    if (angles := _by_plan(rotations, given)) is not None:
+        return angles
     row = one_row(rotations)
     quaternions = scipy_quaternions(rotations)
     frame = frame_of(row or rotations) if quaternions is None else None
@@ -60,6 +64,22 @@ def converted_array(rotations: Any, given: Mapping[str, Any]) -> Floats:
     return values[0] if row else values
 
 
+def _by_plan(rotations: Any, given: Mapping[str, Any]) -> Floats | None:
+    """The angles of a plain array or a SciPy Rotation; None if they need the whole pipeline."""
+    plan = plan_for(given)
+    if plan is None:
+        return None
+    kind, quat_order = plan.options.input_kind, plan.options.quat_order
+    is_array = type(rotations) is np.ndarray and not rotations.dtype.names
+    if not is_array and (quaternions := scipy_quaternions(rotations)) is not None:
+        if quat_order == "wxyz":
+            return None
+        rotations, kind, quat_order = quaternions, "quat", "xyzw"
+    elif not (is_array or type(rotations) in (list, tuple)):
+        return None
+    return plan.angles(rotation_array(rotations, kind, quat_order is not None), quat_order)
+
+
 def _is_one_matrix(held: HeldTable, options: Options) -> bool:
     """A table may show a single matrix as it is printed, with a row to a row."""
     shapes = {None: ((3, 3),), "matrix": MATRIX_SHAPES}.get(options.input_kind, ())
@@ -73,8 +93,8 @@ def _of_array(array: RotationArray, options: Options, unfit: tuple[str, ...]) ->
         with errors_reworded(wording):
             converted = convert_held(array.held(), replace(options, strict=False))
     except EulerError as error:
-        if array.if_invalid and not isinstance(error, UsageError):
-            raise EulerError(error.finding, f"{error.remedy} {array.if_invalid}") from None
+        if not isinstance(error, UsageError) and (other := array.other_reading()):
+            raise EulerError(error.finding, f"{error.remedy} {other}") from None
         raise
     _tell(converted, array.notes, wording, options)
     values = converted.values()

@@ -51,7 +51,7 @@ def to_euler(
         [90.0, 0.0, 0.0]
     """
     given = given_only(options)
-    if _choice("to", given.get("to", "euler")) != "euler":
+    if "to" in given and _choice("to", given["to"]) != "euler":
         raise UsageError("to_euler gives Euler angles only.", "Use from_euler or convert_frame.")
     named = given_only({"order": order, "units": units, "quat_order": quat_order, "smooth": smooth})
     return converted_array(rotations, named | given)

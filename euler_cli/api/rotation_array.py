@@ -14,7 +14,7 @@ from euler_cli.convert.in_memory import HeldTable
 from euler_cli.errors import EulerError, UsageError, reason
 from euler_cli.meaning import fit, shapes
 from euler_cli.notes import Note, warning
-from euler_cli.rotation.types import Floats
+from euler_cli.rotation.types import Bools, Floats
 
 _EXPECTED = {
     "quat": "(n, 4) quaternions, or (frames, joints, 4)",
@@ -34,8 +34,8 @@ class RotationArray:
     values: Floats
     """Each rotation lies flat along the last axis. Before it may stand frames, and then joints."""
     notes: list[Note] = field(default_factory=list)
-    if_invalid: str = ""
-    """The other way to read this shape, to be offered if the numbers prove no rotations."""
+    assumed_matrices: Floats | None = None
+    """The numbers as they came, if only their shape says that they are 3x3 matrices."""
 
     @property
     def has_joints(self) -> bool:
@@ -44,6 +44,15 @@ class RotationArray:
     @property
     def width(self) -> int:
         return int(self.values.shape[-1])
+
+    def other_reading(self) -> str:
+        """The other way to read this shape, to be offered if the numbers prove no rotations."""
+        if self.assumed_matrices is None or _what_fits(self.assumed_matrices.reshape(-1, 3, 3))[0]:
+            return ""
+        return (
+            'This shape was read as matrices. For rotation vectors pass from_="rotvec", and '
+            "for angles `from_order`."
+        )
 
     def held(self) -> HeldTable:
         """The joints side by side, a column for each of their numbers."""
@@ -68,38 +77,44 @@ def scipy_quaternions(value: Any) -> Floats | None:
         return np.asarray(value.as_quat(), np.float64)
     is_list = isinstance(value, list | tuple) or is_instance(value, "pandas", "Series")
     if is_list and is_instance(next(iter(value), None), _SCIPY, "Rotation"):
-        return np.asarray(_numbers([scipy_quaternions(item) for item in value]))
+        return _numbers([scipy_quaternions(item) for item in value])[0]
     return None
 
 
 def rotation_array(value: Any, kind: str | None, has_quat_order: bool) -> RotationArray:
     """`kind` is what the keywords say that the array holds, if they do."""
-    numbers = _numbers(value.as_matrix() if is_instance(value, _SCIPY, "RigidTransform") else value)
-    array, shape = RotationArray(numbers.filled(np.nan)), numbers.shape
+    is_transform = is_instance(value, _SCIPY, "RigidTransform")
+    numbers, mask = _numbers(value.as_matrix() if is_transform else value)
+    array, shape = RotationArray(numbers), numbers.shape
     if shape[-2:] in shapes.MATRIX_SHAPES and _holds_matrices(array, kind, has_quat_order):
         numbers = numbers.reshape(*shape[:-2], shape[-2] * shape[-1])
     _check_shape(numbers.shape, shape, kind)
-    array.values = array.values.reshape(numbers.shape)
-    if np.ma.is_masked(numbers):
+    array.values = numbers
+    if mask is not None:
         # A rotation that lacks one of its numbers is as lost as one that lacks all.
-        array.values = np.where(numbers.mask.any(axis=-1, keepdims=True), np.nan, array.values)
+        is_lost = mask.reshape(numbers.shape).any(axis=-1, keepdims=True)
+        array.values = np.where(is_lost, np.nan, numbers)
     return array
 
 
-def _numbers(value: Any) -> "np.ma.MaskedArray[Any, np.dtype[np.float64]]":
+def _numbers(value: Any) -> tuple[Floats, Bools | None]:
+    """The numbers, with NaN for those that are masked, and the mask if any are."""
     try:
         has_masks = isinstance(value, list | tuple) and any(map(np.ma.isMaskedArray, value))
-        given = np.ma.asarray(
-            value if has_masks or np.ma.isMaskedArray(value) else np.asarray(value)
-        )
+        has_masks = has_masks or np.ma.isMaskedArray(value)
+        given = np.ma.asarray(value) if has_masks else np.asarray(value)
         if given.dtype.kind in "cmM":
             raise TypeError(f"its dtype is {given.dtype}")
-        return np.ma.array(np.asarray(given.data, np.float64), mask=given.mask)
+        numbers = np.asarray(given, np.float64)
     except (TypeError, ValueError, OverflowError, RuntimeError) as error:
         raise EulerError(
             f"The array is not all numbers, in rows of one length: {reason(error)}.",
             "Use NaN or a mask for gaps.",
         ) from error
+    if not (has_masks and np.ma.is_masked(given)):
+        return numbers, None
+    mask = np.ma.getmaskarray(given)
+    return np.where(mask, np.nan, numbers), mask
 
 
 def _holds_matrices(array: RotationArray, kind: str | None, has_quat_order: bool) -> bool:
@@ -114,11 +129,7 @@ def _holds_matrices(array: RotationArray, kind: str | None, has_quat_order: bool
     if values.ndim > 3:
         return True
     if shape[-1] == 3:
-        if not _what_fits(values.reshape(-1, 3, 3))[0]:
-            array.if_invalid = (
-                'This shape was read as matrices. For rotation vectors pass from_="rotvec", and '
-                "for angles `from_order`."
-            )
+        array.assumed_matrices = values
         return True
     if values.ndim == 2:
         if has_quat_order:

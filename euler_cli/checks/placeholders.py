@@ -4,8 +4,6 @@ An exact identity is often a true pose, so it is doubted only where the motion s
 the body jumps to it, although it hardly moved on the step before, or comes straight back.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from euler_cli.rotation.algebra import quaternions
@@ -16,16 +14,17 @@ _LEAST_JUMP_RAD = np.radians(30)
 _JUMP_OVER_STEP = 5
 # The poses that are compared lie within so many rows, so only these are kept between batches.
 _REACH = 256
+FEWEST_ROWS = 3
+"""A jump is judged beside another step, so fewer rows than this show no placeholder."""
 
 
-@dataclass
 class _Rhythm:
     """Whether a track's identities recur at one interval, as a still body's do in a long table."""
 
-    first: int
-    last: int
-    interval: int = 0
-    is_even: bool = True
+    def __init__(self, first: int) -> None:
+        self.first = self.last = first
+        self.interval = 0
+        self.is_even = True
 
     def add(self, starts: Ints) -> None:
         steps = np.diff(starts, prepend=self.last)
@@ -52,11 +51,25 @@ class Placeholders:
     def see(self, values: Floats, groups: Ints | None) -> None:
         """Look at the next batch of quaternions or matrices, shaped (..., tracks, rows)."""
         recent = values[..., :0] if self._recent is None else self._recent
-        identities = np.concatenate([_are_identities(recent), _are_identities(values)], axis=-1)
-        held, count = recent.shape[-1], values.shape[-1]
         if groups is not None:
             groups = np.concatenate([self._recent_groups, groups])
             self._recent_groups = groups[-_REACH:]
+        identities = [_are_identities(recent), _are_identities(values)]
+        if any(map(np.count_nonzero, identities)):
+            self._judge(recent, values, np.concatenate(identities, axis=-1), groups)
+        self._rows += values.shape[-1]
+        self._recent = np.concatenate([recent, values[..., -_REACH:]], axis=-1)[..., -_REACH:]
+
+    @property
+    def has_suspects(self) -> bool:
+        """Whether any identity was reached by a jump, even if its rhythm may yet excuse it."""
+        return bool(self._first_rows)
+
+    def _judge(
+        self, recent: Floats, values: Floats, identities: Bools, groups: Ints | None
+    ) -> None:
+        """`identities` and `groups` are of the `recent` rows and then of the new ones."""
+        held = recent.shape[-1]
         for track in np.flatnonzero(identities.any(axis=1) & ~identities.all(axis=1)).tolist():
             is_identity, first_row = identities[track], self._rows - held
             self._follow_rhythm(track, first_row + _run_starts(is_identity, held))
@@ -67,9 +80,7 @@ class Placeholders:
                     self._first_rows[track] = first_row + found
         if not self._rows:
             for track in np.flatnonzero(identities.all(axis=1)).tolist():
-                self._rhythms[track] = _Rhythm(0, 0)
-        self._rows += count
-        self._recent = np.concatenate([recent, values[..., -_REACH:]], axis=-1)[..., -_REACH:]
+                self._rhythms[track] = _Rhythm(0)
 
     def first_rows(self) -> dict[int, int]:
         """For each track that has placeholders, the row of the first, counting from 0."""
@@ -82,7 +93,7 @@ class Placeholders:
     def _follow_rhythm(self, track: int, starts: Ints) -> None:
         if len(starts):
             first = int(starts[0])
-            self._rhythms.setdefault(track, _Rhythm(first, first)).add(starts)
+            self._rhythms.setdefault(track, _Rhythm(first)).add(starts)
 
 
 def _are_identities(values: Floats) -> Bools:

@@ -11,6 +11,7 @@ from euler_cli.checks.placeholders import Placeholders
 from euler_cli.meaning import fit
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted, listed
+from euler_cli.rotation.algebra.quaternions import length
 from euler_cli.rotation.algebra.validation import LEAST_MARKER, is_marker, markers
 from euler_cli.rotation.types import Floats
 from euler_cli.tracks.evidence import sample_of
@@ -204,6 +205,20 @@ class ValueCheck:
         return listed(
             (track.name or column_list(self._table, track.columns) for track in tracks), 6
         )
+
+
+def may_be_axis_and_angle(numbers: Floats, drift: float) -> bool:
+    """Whether `ValueCheck` could take any sample of these quaternions for axes and angles.
+
+    `numbers` are in the file's order, and `drift` is their worst distance from unit length.
+    """
+    # The margin covers the last digits, which differ with the order of a sum.
+    four = fit.Span(0, 4, 1.001 * drift)
+    if not fit.Span(0, 3, 0).beats(four):
+        return False
+    with np.errstate(over="ignore"):
+        least = np.fmin.reduce(np.abs(length(numbers[:3]) - 1), axis=None)
+    return fit.Span(0, 3, float(least)).beats(four)
 
 
 def _may_be_other_form(track: Track, options: TrackOptions) -> bool:
