@@ -21,7 +21,7 @@ class Request(NamedTuple):
     keep_empty_rows: bool = True
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class Cells:
     rows: int
     arrays: dict[int, pa.Array]

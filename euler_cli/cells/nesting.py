@@ -11,7 +11,7 @@ ORDER = -1
 """Ends the path of a hidden column that says which items each row's list has, as in "2,0"."""
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class Node:
     column: Column | None = None
     cells: pa.Array = None

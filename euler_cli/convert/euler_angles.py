@@ -1,9 +1,9 @@
 """Euler angles as the output: extraction, continuity, range and diagnostics."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from itertools import cycle
 from math import radians
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,8 +34,7 @@ _WRAPS = {"signed": solutions.signed, "positive": solutions.unsigned}
 _SIGNED = ("signed",) * 3
 
 
-@dataclass
-class _Bank:
+class _Bank(NamedTuple):
     """The tracks that share an order, and so are extracted in one call."""
 
     tracks: list[int]

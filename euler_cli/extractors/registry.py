@@ -1,7 +1,6 @@
 """Find an extractor by name: built in, registered by a program, or installed as a plug-in."""
 
 import importlib
-from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
 from euler_cli.errors import EulerError, UsageError, reason
@@ -69,6 +68,8 @@ def _plug_ins() -> dict[str, "EntryPoint"]:
 def _load_plug_in(name: str) -> "Extractor":
     point = _plug_ins().get(name)
     if point is None:
+        from difflib import get_close_matches
+
         names = method_names()
         remedy = f"Use one of: {listed(names)}."
         if near := get_close_matches(name.lower(), names, 1):

@@ -7,7 +7,6 @@ places.
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import count
 from typing import Any, NamedTuple
@@ -19,13 +18,13 @@ from euler_cli.meaning import vocabulary
 _THING = "|".join(sorted(vocabulary.BODY))
 # The keys that tell bodies apart, without case or punctuation, from the surest to the least sure.
 _ID_KEYS = [
-    re.compile("(?:track|tracking|instance)(?:id|token)"),
-    re.compile(f"(?:{_THING})?(?:id|uid|uuid|guid|identifier|serial|serialnumber)"),
-    re.compile(f"(?:{_THING})?name|(?:{_THING})(?:index|idx|number)?|(?:joint|bone)type"),
-    re.compile(f"(?:{_THING})?label|key|handedness|side|role"),
+    "(?:track|tracking|instance)(?:id|token)",
+    f"(?:{_THING})?(?:id|uid|uuid|guid|identifier|serial|serialnumber)",
+    f"(?:{_THING})?name|(?:{_THING})(?:index|idx|number)?|(?:joint|bone)type",
+    f"(?:{_THING})?label|key|handedness|side|role",
 ]
 # Any other id or name may do where nothing surer does, unless it is that of a frame or a class.
-_OTHER_ID = re.compile(r"(?i)(?!(?:frame|class|category)_)\w+_(?:name|id|uid|uuid)")
+_OTHER_ID = r"(?i)(?!(?:frame|class|category)_)\w+_(?:name|id|uid|uuid)"
 _LEAST_SURE = len(_ID_KEYS) - 1
 # In Parquet and Arrow, a body's columns are named after the first of these that tells it apart.
 # Scripts rely on those names, so the list must never change.
@@ -66,8 +65,7 @@ def lineup_of(items: list[Any]) -> Lineup:
     return Lineup(tuple(map(bool, items)), ids)
 
 
-@dataclass(frozen=True)
-class Numbering:
+class Numbering(NamedTuple):
     """How the bodies of one list get their indices."""
 
     first: Lineup
@@ -104,17 +102,17 @@ class Numbering:
         return [numbered[place] for place in places], is_sure
 
 
-@dataclass
 class _IdHistory:
     """What one key has shown, over all records."""
 
-    indices: dict[str, int] = field(default_factory=dict)
-    first_places: dict[str, int] = field(default_factory=dict)
-    appearances: int = 0
-    moves: bool = False
-    swaps: bool = False
-    """The same value stood at two places."""
-    is_useless: bool = False
+    def __init__(self) -> None:
+        self.indices: dict[str, int] = {}
+        self.first_places: dict[str, int] = {}
+        self.appearances = 0
+        self.moves = False
+        self.swaps = False
+        """The same value stood at two places."""
+        self.is_useless = False
 
     def add(self, ids: list[str | None], records: int, longest: int) -> None:
         present = {name: place for place, name in enumerate(ids) if name is not None}
@@ -198,8 +196,8 @@ def _ids_in(item: dict[str, Any]) -> list[tuple[Path, str]]:
 def id_rank(key: str) -> int | None:
     """How surely a key tells bodies apart, from 0 for the surest; None if it does not."""
     letters = re.sub(r"[\W_]", "", key.lower())
-    ranks = (rank for rank, pattern in enumerate(_ID_KEYS) if pattern.fullmatch(letters))
-    return next(ranks, _LEAST_SURE if _OTHER_ID.fullmatch(key) else None)
+    ranks = (rank for rank, pattern in enumerate(_ID_KEYS) if re.fullmatch(pattern, letters))
+    return next(ranks, _LEAST_SURE if re.fullmatch(_OTHER_ID, key) else None)
 
 
 def title_keys(keys: Sequence[str]) -> list[str]:

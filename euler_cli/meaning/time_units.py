@@ -20,12 +20,12 @@ _NAMES = {
     _MICRO: "microseconds",
     _NANO: "nanoseconds",
 }
-_UNIT = re.compile(rf"(?:([0-9]{{1,9}}(?:\.[0-9]{{1,9}})?) ?)?({'|'.join(SECONDS_IN)})")
+_UNIT = rf"(?:([0-9]{{1,9}}(?:\.[0-9]{{1,9}})?) ?)?({'|'.join(SECONDS_IN)})"
 
 
 def parse_time_unit(text: str) -> Fraction | None:
     """The seconds in a unit such as `ms` or `100ns`; None if it is no unit of time."""
-    found = _UNIT.fullmatch(text.strip(" []()").lower())
+    found = re.fullmatch(_UNIT, text.strip(" []()").lower())
     if not found:
         return None
     return Fraction(found[1] or 1) * SECONDS_IN[found[2]] or None

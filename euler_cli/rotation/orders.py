@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from functools import cached_property
 from itertools import product
 
@@ -156,6 +155,9 @@ def _advice(text: str, option: str) -> str:
             f"Did you mean {option} ZYX? That is yaw, pitch and roll about the body's own z, y "
             "and x, as in aerospace."
         )
+    # Only a refusal needs this, so a conversion starts without it.
+    from difflib import get_close_matches
+
     if option == "--order" and get_close_matches(bare, ["best", "auto"], 1, 0.75):
         return "Did you mean --order best? That is the order which stays farthest from gimbal lock."
     axes = bare.translate(str.maketrans("123ijk", "xyzxyz"))

@@ -13,9 +13,9 @@ from euler_cli.meaning.time_units import SECONDS_IN, parse_time_unit
 
 _UNIT_WORDS = SECONDS_IN.keys() - {"min", "minute", "hour"}
 _HOUR, _MINUTE = SECONDS_IN["hours"], SECONDS_IN["minutes"]
-_BRACKETED = re.compile(r"[\[(][^\[\]()]*[\])]\s*$")
+_BRACKETED = r"[\[(][^\[\]()]*[\])]\s*$"
 # The 100 of time_100ns multiplies the unit, but the 2 of imu2ms counts sensors.
-_MULTIPLE = re.compile(r"(?<![^\W_])(?<!\.)[0-9][0-9.]*[^\W\d_]+$")
+_MULTIPLE = r"(?<![^\W_])(?<!\.)[0-9][0-9.]*[^\W\d_]+$"
 
 
 def is_time(column: Column) -> bool:
@@ -116,14 +116,14 @@ def part_unit(column: Column) -> Fraction:
 
 def stated_unit(column: Column) -> Fraction | None:
     """The seconds in one unit of the column, if its name or its units row says."""
-    endings = (pattern.search(column.label[-80:]) for pattern in (_BRACKETED, _MULTIPLE))
+    endings = (re.search(pattern, column.label[-80:]) for pattern in (_BRACKETED, _MULTIPLE))
     spellings = [column.unit, *(ending[0] for ending in endings if ending)]
     spellings += sorted(words(f"{column.label} {column.unit}") & _UNIT_WORDS)
     return next(filter(None, map(parse_time_unit, spellings)), None)
 
 
 def _name_words(column: Column) -> frozenset[str]:
-    return words(_MULTIPLE.sub("", split_unit(column.label)[0]))
+    return words(re.sub(_MULTIPLE, "", split_unit(column.label)[0]))
 
 
 def _stem_and_unit(column: Column) -> tuple[list[str], Fraction | None]:

@@ -79,7 +79,7 @@ class _Choice(NamedTuple):
     is_near: bool
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class _History:
     """What is known of a chain that has jumped."""
 
