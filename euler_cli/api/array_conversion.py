@@ -20,7 +20,7 @@ from euler_cli.api.wording import ArrayWording, FrameWording, Wording, joint_nam
 from euler_cli.convert.in_memory import Converted, HeldTable, convert_held
 from euler_cli.errors import EulerError, NoTrackError, UsageError
 from euler_cli.meaning.names import stated_axis
-from euler_cli.meaning.shapes import MATRIX_SHAPES, SIZES
+from euler_cli.meaning.sizes import MATRIX_SHAPES, SIZES
 from euler_cli.notes import Note, refuse_warnings, warning
 from euler_cli.options.options import Options
 from euler_cli.rotation.types import Floats

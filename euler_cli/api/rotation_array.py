@@ -12,7 +12,8 @@ from euler_cli.cells import arrays
 from euler_cli.cells.column import positional_names
 from euler_cli.convert.in_memory import HeldTable
 from euler_cli.errors import EulerError, UsageError, reason
-from euler_cli.meaning import fit, shapes
+from euler_cli.meaning import fit
+from euler_cli.meaning.sizes import MATRIX_SHAPES, SIZES
 from euler_cli.notes import Note, warning
 from euler_cli.rotation.types import Bools, Floats
 
@@ -86,7 +87,7 @@ def rotation_array(value: Any, kind: str | None, has_quat_order: bool) -> Rotati
     is_transform = is_instance(value, _SCIPY, "RigidTransform")
     numbers, mask = _numbers(value.as_matrix() if is_transform else value)
     array, shape = RotationArray(numbers), numbers.shape
-    if shape[-2:] in shapes.MATRIX_SHAPES and _holds_matrices(array, kind, has_quat_order):
+    if shape[-2:] in MATRIX_SHAPES and _holds_matrices(array, kind, has_quat_order):
         numbers = numbers.reshape(*shape[:-2], shape[-2] * shape[-1])
     _check_shape(numbers.shape, shape, kind)
     array.values = numbers
@@ -163,7 +164,7 @@ def _what_fits(values: Floats) -> tuple[bool, bool]:
 
 
 def _check_shape(flat: tuple[int, ...], given: tuple[int, ...], kind: str | None) -> None:
-    widths = shapes.SIZES[kind] if kind else (3, 4, 9, 12, 16)
+    widths = SIZES[kind] if kind else (3, 4, 9, 12, 16)
     if not 1 <= len(flat) <= 3 or flat[-1] not in widths or 0 in flat[1:]:
         raise UsageError(
             f"An array of shape {given} holds no rotations.", f"Pass {_EXPECTED[kind]}."

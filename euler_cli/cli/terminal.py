@@ -18,7 +18,7 @@ _STALL_S = 1.0
 _COMMAND = r"Run: .*"
 # An option stays with the word after it, and with any further options and their words.
 _OPTIONS = r"""(?:[(]?--?[a-z][\w-]*(?: (?!--)(?:'[^']*'\S*|"[^"]*"\S*|\S+))?(?: (?=--)|\S*))+"""
-_UNBROKEN = re.compile(rf"( *)({_COMMAND}|\S*`[^`]*`\S*|{_OPTIONS}|\S+)")
+_UNBROKEN = rf"( *)({_COMMAND}|\S*`[^`]*`\S*|{_OPTIONS}|\S+)"
 
 
 def say(message: str) -> None:
@@ -138,7 +138,7 @@ def wrapped(line: str, width: int) -> list[str]:
     if line.startswith(" "):
         return [line]
     lines = [""]
-    for space, piece in _UNBROKEN.findall(line):
+    for space, piece in re.findall(_UNBROKEN, line):
         if lines[-1] and _cells(lines[-1] + space + piece) > width:
             lines.append(piece)
         else:

@@ -54,12 +54,12 @@ _UNREAD = (
 )
 
 _XML_DECLARATION = re.compile(rb"(?:\xef\xbb\xbf)?\s*<\?xml\s")
-_XML_MARKUP = re.compile(
+_XML_MARKUP = (
     rb"(?s)<!--.*?-->|<[?!][^<>]*>"
     rb"""|</?[\w:.-]+(?:\s+[\w:.-]+\s*=\s*(?:"[^"<]*"|'[^'<]*'))*\s*/?>"""
 )
 # Delimiters, labels, line ends and loose ends are what the readers of text find rows by.
-_ROW_LIKE = re.compile(rb"[,;=(\[<\r\n]|:\s|^\s|[A-Za-z]:[-+.\d]")
+_ROW_LIKE = rb"[,;=(\[<\r\n]|:\s|^\s|[A-Za-z]:[-+.\d]"
 _XML_BYTES_JUDGED = 4096
 
 
@@ -97,7 +97,7 @@ def _is_other_xml(head: bytes) -> bool:
     has_whole_element = b"</" in head or b"/>" in head
     if not (is_declared and has_whole_element) or re.search(rb"<(?:\w+:)?mvnx[\s>]", head):
         return False
-    *texts, rest = _XML_MARKUP.split(head)
+    *texts, rest = re.split(_XML_MARKUP, head)
     # The head may end within a tag.
     texts.append(rest.partition(b"<")[0])
-    return not any(text.strip() and _ROW_LIKE.search(text) for text in texts)
+    return not any(text.strip() and re.search(_ROW_LIKE, text) for text in texts)

@@ -20,7 +20,6 @@ from euler_cli.options.options import Options
 from euler_cli.phrases import printable
 from euler_cli.rotation.types import Floats
 from euler_cli.timing.clock import Clock
-from euler_cli.timing.finding import find_clock
 from euler_cli.tracks.track import Track
 
 
@@ -38,8 +37,10 @@ class StillTrial(NamedTuple):
     notes: list[Note]
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class Context:
+    """What the steps of one recording share."""
+
     table: Table
     options: Options
     tracks: list[Track]
@@ -67,6 +68,9 @@ class Context:
     @cached_property
     def clock(self) -> Clock:
         """Found on first use, as that takes a look at the first rows."""
+        # Most runs need no clock, and start sooner without the search for one.
+        from euler_cli.timing.finding import find_clock
+
         options = self.options
         is_grouped = self.groups is not None
         return find_clock(self.table, options.time, options.time_unit, options.rate, is_grouped)

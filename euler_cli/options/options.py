@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from euler_cli.errors import UsageError
@@ -46,13 +47,14 @@ class _StepOptions:
     velocity: str | None = None
     between: Span | None = None
 
-    @property
+    @cached_property
     def changes_motion(self) -> bool:
         """Whether any is given. If none is, the steps need not even be imported."""
         return any(getattr(self, field.name) != field.default for field in fields(_StepOptions))
 
 
-@dataclass(frozen=True)
+# Nothing compares or prints these, and making those methods for so many fields slows the start.
+@dataclass(frozen=True, repr=False, eq=False)
 class Options(_StepOptions):
     """Named as on the command line. Build one with `Options.of`."""
 

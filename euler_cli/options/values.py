@@ -22,7 +22,7 @@ from euler_cli.rotation.orders import QUAT_ORDERS, Order, parse_order
 Value = TypeVar("Value", covariant=True)
 Parsed = TypeVar("Parsed")
 _END = r"\s*([0-9]{1,15}(?:\.[0-9]{1,12})?)\s*([^\W\d_]*)\s*"
-_WINDOW = re.compile(f"{_END}(?:-{_END})?")
+_WINDOW = f"{_END}(?:-{_END})?"
 KINDS = ("quat", "matrix", "rotvec", "euler")
 _UNITS = ("deg", "rad")
 CHOICES = {
@@ -106,7 +106,7 @@ def _span(name: str, value: Any) -> Span:
 
 
 def _read(text: str) -> Span | None:
-    found = _WINDOW.fullmatch(text)
+    found = re.fullmatch(_WINDOW, text)
     if not found:
         return None
     first, last = float(found[1]), float(found[3] or found[1])

@@ -120,6 +120,18 @@ def test_converting_imports_no_pandas(sample, output):
     assert "numpy" in modules and not modules & {"pandas", "scipy", "rich"}
 
 
+def test_a_plain_table_imports_nothing_that_only_other_runs_need():
+    rows = [f"{n / 100},{n % 2},0.{n}5,0.6,0.8,0,0" for n in range(9)]
+    Path("take.csv").write_text("\n".join(["time,status,height,qw,qx,qy,qz", *rows]))
+    modules = imported_by("convert", "take.csv", "--smooth", "-o", "out.csv")
+    needless = {
+        "pyarrow.compute",
+        "euler_cli.timing.finding",
+        "euler_cli.meaning.shapes",
+    }
+    assert "euler_cli.checks.bodies" in modules and not modules & needless
+
+
 @pytest.mark.parametrize(
     ("typed", "offered"),
     [

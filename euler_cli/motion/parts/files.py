@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 from euler_cli.errors import EulerError, UsageError
@@ -26,8 +25,8 @@ class PartFile(NamedTuple):
     @property
     def label(self) -> str:
         """What the column `file` of --stack calls it."""
-        below = Path(os.path.relpath(self.path, self.folder)).as_posix() if self.folder else ""
-        return self.name or below or self.path
+        below = os.path.relpath(self.path, self.folder) if self.folder else ""
+        return self.name or below.replace(os.sep, "/") or self.path
 
 
 class FileSet(NamedTuple):
@@ -127,6 +126,9 @@ def part_names(files: Sequence[PartFile]) -> list[str]:
 
 def natural_key(path: str) -> list[list[tuple[str, int, str]]]:
     """Sorts 2.txt before 10.txt. A stem that is a decimal, such as a time, sorts by its value."""
+    # A single file needs no sorting, and starts sooner without this.
+    from pathlib import Path
+
     *folders, name = Path(path).parts or [""]
     key = [_runs(step) for step in folders]
     if decimal := _DECIMAL.fullmatch(split_name(name)[0]):

@@ -10,7 +10,7 @@ from euler_cli.cells.column import Ref, packed_refs
 from euler_cli.cells.table import Table
 from euler_cli.meaning import fit, names, vocabulary
 from euler_cli.meaning.fit import Span
-from euler_cli.meaning.shapes import MATRIX_SIZES
+from euler_cli.meaning.sizes import MATRIX_SIZES
 from euler_cli.phrases import counted
 from euler_cli.rotation.types import Floats
 from euler_cli.tracks.evidence import sample_of, size_in

@@ -8,7 +8,7 @@ from itertools import product
 from euler_cli.cells.column import Ref
 from euler_cli.meaning import names, vocabulary
 from euler_cli.meaning.names import TOKEN, last_word, words
-from euler_cli.meaning.shapes import MATRIX_SIZES
+from euler_cli.meaning.sizes import MATRIX_SIZES
 from euler_cli.tracks.find import components
 from euler_cli.tracks.find.components import Group, occurrences, refs_of
 from euler_cli.tracks.track import Candidate, Labelling, Naming

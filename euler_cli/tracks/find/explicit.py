@@ -6,7 +6,7 @@ from euler_cli.cells.column import Ref, dotted, packed_refs
 from euler_cli.cells.table import Table
 from euler_cli.errors import EulerError, UsageError
 from euler_cli.meaning.names import quat_order_in
-from euler_cli.meaning.shapes import SIZES
+from euler_cli.meaning.sizes import SIZES
 from euler_cli.phrases import counted, listed
 from euler_cli.rotation.orders import QUAT_ORDERS
 from euler_cli.tracks.evidence import Evidence

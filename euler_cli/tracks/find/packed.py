@@ -10,7 +10,7 @@ from euler_cli.cells import arrays
 from euler_cli.cells.column import Ref, packed_refs
 from euler_cli.meaning import names, vocabulary
 from euler_cli.meaning.names import words
-from euler_cli.meaning.shapes import MATRIX_SIZES
+from euler_cli.meaning.sizes import MATRIX_SIZES
 from euler_cli.notes import warning
 from euler_cli.phrases import printable
 from euler_cli.tracks.evidence import Evidence

@@ -8,7 +8,7 @@ import numpy as np
 from euler_cli.cells.column import Ref
 from euler_cli.cells.table import Table
 from euler_cli.meaning import fit, names
-from euler_cli.meaning.shapes import MATRIX_SIZES
+from euler_cli.meaning.sizes import MATRIX_SIZES
 from euler_cli.notes import warning
 from euler_cli.phrases import listed
 from euler_cli.timing.columns import is_time_or_frame

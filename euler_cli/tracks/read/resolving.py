@@ -7,7 +7,7 @@ from euler_cli.cells.facts import Stated
 from euler_cli.errors import EulerError
 from euler_cli.meaning import names, vocabulary
 from euler_cli.meaning.guess import Basis, Guess, given
-from euler_cli.meaning.shapes import SIZES
+from euler_cli.meaning.sizes import SIZES
 from euler_cli.rotation.algebra.validation import MAX_DRIFT
 from euler_cli.rotation.orders import parse_order
 from euler_cli.tracks.evidence import Evidence

@@ -24,8 +24,10 @@ class NeedMore(Exception):
     """The lines seen so far do not settle the layout."""
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class Head:
+    """The first lines of a text, in which its layout is sought."""
+
     source: Source
     options: ReadOptions
     lines: list[str]

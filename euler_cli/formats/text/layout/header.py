@@ -14,15 +14,13 @@ _UNIT_WORDS = (
     "(?:no[ _])?units?|unitless|dimensionless|counts?|frames?|samples?|ticks?|quat|quaternion|"
     "float\\d*|double|u?int\\d*|integer|number|real|bool|boolean|string|text"
 )
-_UNIT = re.compile(
-    rf"(?i)\[.*\]|\(.*\)|[-=_]+|(?:{_UNIT_WORDS})(?>(?:[/ *·^²³\d-]+(?:{_UNIT_WORDS})?)*)"
-)
-_COMPONENT = re.compile(r"(?i)[a-z][\w./]*[wxyz\d]\]?(?: ?[\[(].*)?|[wxyz]|\w+\[\d+\]")
-_MARKS = re.compile(r"^\s*(?:#+|//+|%+)\s*")
+_UNIT = rf"(?i)\[.*\]|\(.*\)|[-=_]+|(?:{_UNIT_WORDS})(?>(?:[/ *·^²³\d-]+(?:{_UNIT_WORDS})?)*)"
+_COMPONENT = r"(?i)[a-z][\w./]*[wxyz\d]\]?(?: ?[\[(].*)?|[wxyz]|\w+\[\d+\]"
+_MARKS = r"^\s*(?:#+|//+|%+)\s*"
 
 
 def is_unit(word: str) -> bool:
-    return len(word) < 40 and bool(_UNIT.fullmatch(word))
+    return len(word) < 40 and bool(re.fullmatch(_UNIT, word))
 
 
 def is_units(row: Row) -> bool:
@@ -94,7 +92,7 @@ def is_plain(header: Row) -> bool:
 
 def names_components(names: Sequence[str]) -> bool:
     """Whether at least three names end like a component's, in a letter or an index."""
-    return sum(len(name) < 200 and bool(_COMPONENT.fullmatch(name)) for name in names) >= 3
+    return sum(len(name) < 200 and bool(re.fullmatch(_COMPONENT, name)) for name in names) >= 3
 
 
 def stands_below_header(upper: Row, lower: Row) -> bool:
@@ -107,7 +105,7 @@ def stands_below_header(upper: Row, lower: Row) -> bool:
 
 def comment_names(line: str, delimiter: str, width: int) -> list[str] | None:
     """The column names in a comment, which may list more than there are."""
-    text = _MARKS.sub("", line)
+    text = re.sub(_MARKS, "", line)
     text = re.sub(r"(?i)^(?:columns?|format|fields)\s*:\s*", "", text)
     for separator in (delimiter, ",", RUNS):
         names = [cell.strip() for cell in split_line(text, separator).cells]

@@ -12,6 +12,8 @@ from euler_cli.notes import Note
 
 @dataclass
 class Layout:
+    """Where the table stands in a text, and how its lines are read."""
+
     dialect: Dialect
     labels: list[str | None]
     """One for each field of a row; None for a field that only separates."""

@@ -11,7 +11,7 @@ TEXT = -1
 """The kind of a cell that holds neither numbers nor a gap."""
 _NUMBER = rf"[+\-{MINUS}]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE][+\-{MINUS}]?\d++)?"
 _ONE_NUMBER = re.compile(rf"{_NUMBER}|\({_NUMBER}|{_NUMBER}\)|[+-]?(?i:inf(?:inity)?)")
-_PACKED = re.compile(rf"[+\-{MINUS}]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?|{NAN}")
+_PACKED = rf"[+\-{MINUS}]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?|{NAN}"
 _PACKING = re.compile(rf"{WRAPPERS}|[\s,;|\[\](){{}}]")
 
 
@@ -71,4 +71,5 @@ def _other_kind(cell: str) -> int:
     if ("=" in cell or ":" in cell) and re.match(LETTERED, cell):
         return 4
     parts = [part for part in _PACKING.split(cell) if part]
-    return len(parts) if len(parts) >= 3 and all(map(_PACKED.fullmatch, parts)) else TEXT
+    is_packed = len(parts) >= 3 and all(re.fullmatch(_PACKED, part) for part in parts)
+    return len(parts) if is_packed else TEXT
