@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from euler_cli.cells.compute import as_float64, pc, take
+from euler_cli.cells.compute import as_float64, dictionary_encoded, pc, take
 from euler_cli.rotation.types import Bools
 
 _LISTS = (
@@ -179,5 +179,5 @@ def _bits(array: pa.Array, buffer: int) -> Bools:
 
 def encoded(text: pa.Array) -> tuple[NDArray[np.int64], pa.Array]:
     """A code for each cell, and the distinct values that the codes stand for."""
-    found = text.dictionary_encode()
+    found = dictionary_encoded(text)
     return values_of(found.indices, np.int32).astype(np.int64), found.dictionary

@@ -23,6 +23,8 @@ class Request(NamedTuple):
 
 @dataclass(repr=False, eq=False)
 class Cells:
+    """One batch of rows, column by column."""
+
     rows: int
     arrays: dict[int, pa.Array]
     """The cells of each column that was asked for, by the column's index."""

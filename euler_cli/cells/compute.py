@@ -30,6 +30,16 @@ def take(values: pa.Array, places: pa.Array) -> pa.Array:
     return call_function("array_take", [values, places], TakeOptions(boundscheck=False))
 
 
+def as_strings(values: pa.Array) -> pa.Array:
+    """The values as Arrow prints them."""
+    return call_function("cast", [values], CastOptions.safe(pa.string()))
+
+
+def dictionary_encoded(values: pa.Array) -> pa.DictionaryArray:
+    """The distinct values in the order in which they first come, and each one's place there."""
+    return call_function("dictionary_encode", [values])
+
+
 def as_float64(values: pa.Array) -> pa.Array:
     """Text is parsed, and a number that a double cannot hold is rounded."""
     return call_function("cast", [values], CastOptions.unsafe(pa.float64()))

@@ -13,6 +13,8 @@ ORDER = -1
 
 @dataclass(repr=False, eq=False)
 class Node:
+    """A column, or an object or a list of further nodes."""
+
     column: Column | None = None
     cells: pa.Array = None
     children: dict[str | int, "Node"] = field(default_factory=dict)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from euler_cli.cells import arrays
 from euler_cli.cells.column import CellKind
-from euler_cli.cells.compute import pc
+from euler_cli.cells.compute import as_strings, pc
 from euler_cli.cells.decimals import without_exponents
 from euler_cli.cells.numbers import JSON_NUMBER
 
@@ -66,7 +66,7 @@ def printed(cells: pa.Array) -> pa.Array:
         values = cells.to_pylist()
         return arrays.from_strings([None if v is None else _dumped(_jsonable(v)) for v in values])
     try:
-        return _dates_and_times(cells) if pa.types.is_timestamp(kind) else cells.cast(pa.string())
+        return _dates_and_times(cells) if pa.types.is_timestamp(kind) else as_strings(cells)
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
         return arrays.from_strings(
             [v if v is None else str(_jsonable(v)) for v in cells.to_pylist()]

@@ -6,7 +6,6 @@ from euler_cli.cells.table import Table
 from euler_cli.checks.as_read import AsRead
 from euler_cli.checks.bodies import BodyCheck
 from euler_cli.checks.rows import RowCheck
-from euler_cli.checks.turns import TurnCheck
 from euler_cli.checks.values import ValueCheck
 from euler_cli.notes import Note
 from euler_cli.options.options import Options
@@ -34,9 +33,14 @@ class Checks:
         self._options = options
         reading = track_options(options)
         self.values = ValueCheck(table, read, reading)
-        self.bodies = None if is_grouped else BodyCheck(table, tracks, at_hand)
+        bodies = None if is_grouped else BodyCheck(table, tracks, at_hand)
+        self.bodies = bodies if bodies and bodies.columns else None
         self._rows = RowCheck(table, read, reading)
-        self._turns = TurnCheck(read if options.smooth and options.to == "euler" else ())
+        self._turns = None
+        if options.smooth and options.to == "euler" and any(t.kind == "euler" for t in read):
+            from euler_cli.checks.turns import TurnCheck
+
+            self._turns = TurnCheck(read)
         self._clock = None
         if clock and clock.counts_rows and options.time is None and not is_grouped:
             from euler_cli.checks.clock import ClockCheck
@@ -60,7 +64,7 @@ class Checks:
         return [
             *self._rows.notes(skipped_lines, self._options.section is not None),
             *self.values.notes(),
-            *self._turns.notes,
+            *(self._turns.notes if self._turns else ()),
             *(self.bodies.notes(follows_rows) if self.bodies else ()),
             *(self._clock.notes() if self._clock else ()),
         ]

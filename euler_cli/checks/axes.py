@@ -43,6 +43,8 @@ class AxesCheck:
     def notes(self) -> Iterator[Note]:
         """Must be called before the stream starts, as it may look at the first rows."""
         options = self._options
+        if not options.changes_motion:
+            return
         if changes := _changing_rotations(options):
             yield from self._other_tracks(changes[0])
         if options.changes_axes:
@@ -128,6 +130,8 @@ class AxesCheck:
 
 def local_as_world(table: Table, tracks: Sequence[Track], options: Options) -> list[Note]:
     """Warn where local rotations without a skeleton meet an option that speaks of the world."""
+    if not options.changes_motion:
+        return []
     if not (options.joints or options.calibrates or len(set(options.frames)) > 1):
         return []
     are_vectors = all(track.kind == "rotvec" for track in tracks)

@@ -1,7 +1,8 @@
 """Check for several bodies that take turns in one track, and find the column that names them."""
 
+import re
 from collections.abc import Collection, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import islice
 
 import numpy as np
@@ -17,6 +18,7 @@ from euler_cli.meaning.names import words
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import printable
 from euler_cli.rotation.algebra import quaternions
+from euler_cli.rotation.algebra.rotations import Rotations
 from euler_cli.rotation.types import Floats, Ints
 from euler_cli.timing.columns import is_time, is_time_or_frame
 from euler_cli.tracks.track import Track
@@ -28,6 +30,7 @@ _MOST_LABEL_COLUMNS = 12
 _MOST_KEY_COLUMNS = 3
 # Only the first rows are searched for fractions, which show that a column holds measurements.
 _ROWS_FOR_FRACTIONS = 64
+_LIST_OR_FRACTION = r"(?a)[\[({][-+.\d\s\[({\"']|[-+]?[0-9]*\.[0-9]*[1-9][0-9]*(?:\Z|[eE,; ])"
 # Bodies are told apart if each alone moves this many times less than the rows as they stand.
 _CALMER_BY = 3
 _FEWEST_TURNS = 4
@@ -57,8 +60,11 @@ class BodyCheck:
             self._keys = [0]
         self._named = {index for index in others if words(others[index].label) & vocabulary.GROUP}
         # A count such as idx may number the bodies, but a time never does.
-        labels = [index for index in others if index in self._named or not is_time(others[index])]
-        labels = [index for index in labels if index in self._named or [index] != self._keys]
+        labels = [
+            index
+            for index, column in others.items()
+            if index in self._named or not ([index] == self._keys or is_time(column))
+        ]
         if at_hand is not None:
             labels = [index for index in labels if index in self._named or index in at_hand]
         labels.sort(key=lambda index: index not in self._named)
@@ -66,23 +72,37 @@ class BodyCheck:
         self.columns = {*self._labels, *self._keys} if self._labels else set()
         """Those that the rows it sees must have."""
         self._texts: dict[int, list[pa.Array]] = {index: [] for index in self.columns}
-        self._quats: list[Floats] = []
+        self._poses: list[Rotations] = []
         self._rows = 0
         self._most_rows = _MOST_ROWS
         self._unchanged: dict[int, str] | None = None
         """The labels that have had one value so far, with that value."""
 
     def see(self, as_read: AsRead) -> None:
+        if (unsearched := _ROWS_FOR_FRACTIONS - self._rows) > 0:
+            self._labels = [
+                n for n in self._labels if not self._is_measured(as_read, n, unsearched)
+            ]
         if not self._labels:
             return
-        if (unsearched := _ROWS_FOR_FRACTIONS - self._rows) > 0:
-            firsts = {n: self._text(as_read, n, 0, unsearched) for n in self._labels}
-            self._labels = [index for index, text in firsts.items() if not _is_measured(text)]
         start = self._keep(as_read, 0)
         is_waiting = self._keys and self._most_rows == _MOST_ROWS and start < as_read.cells.rows
         if is_waiting and (change := self._first_change(as_read, start)) is not None:
             self._most_rows += _LATE_ROWS
             self._keep(as_read, change)
+
+    def _is_measured(self, as_read: AsRead, index: int, rows: int) -> bool:
+        """Whether any of the first cells is a fraction or a list, which no name of a body is."""
+        cells = as_read.cells.arrays[index].slice(0, rows)
+        if pa.types.is_floating(cells.type):
+            numbers = arrays.to_floats(cells)
+            return bool((numbers > np.floor(numbers)).any())
+        text = as_text(cells, self._table.columns[index].kind)
+        characters = arrays.characters(text)
+        # Arrow's own patterns take longer to load and to compile than these few cells to match.
+        return any(mark in characters for mark in b".[({") and any(
+            re.match(_LIST_OR_FRACTION, cell.as_py() or "") for cell in text
+        )
 
     def _keep(self, as_read: AsRead, start: int) -> int:
         """Keep the rows from `start` on that there is room for. Gives their number."""
@@ -90,8 +110,8 @@ class BodyCheck:
         if count:
             for index in {*self._labels, *self._keys}:
                 self._texts[index].append(self._text(as_read, index, start, count))
-            first_track = as_read.decoded.rotations.tracks([0]).take(start + np.arange(count))
-            self._quats.append(first_track.quat()[:, 0])
+            first_track = as_read.decoded.rotations.tracks([0])
+            self._poses.append(first_track.take(np.arange(start, start + count)))
             self._rows += count
         return count
 
@@ -116,25 +136,42 @@ class BodyCheck:
         """The name of the column that tells the bodies apart, if the rows seen have several."""
         if not (self._labels and self._rows):
             return None
-        quat = np.concatenate(self._quats, axis=1)
-        codes = {
-            index: arrays.encoded(pa.concat_arrays(self._texts[index]))[0]
-            for index in {*self._labels, *self._keys}
-        }
         for index in self._labels:
-            bodies = codes[index]
-            if not 2 <= bodies.max() + 1 < self._rows:
+            text = pa.concat_arrays(self._texts[index])
+            never_changes = text[1:].equals(text[:-1])
+            if never_changes:
                 continue
-            splits_frames = any(
-                _splits_frames(bodies, codes[key])
-                or _starts_again(bodies, read_numbers(pa.concat_arrays(self._texts[key])).values)
-                for key in self._keys
-                if key != index
-            )
-            is_label = index in self._named or _is_text(pa.concat_arrays(self._texts[index]))
-            if (splits_frames and is_label) or _is_calmer_apart(bodies, quat):
+            bodies, names = arrays.encoded(text)
+            if not 2 <= len(names) < self._rows:
+                continue
+            is_label = index in self._named or _is_text(names)
+            if (is_label and self._shares_frames(index, bodies)) or self._is_calmer_apart(bodies):
                 return self._table.columns[index].name
         return None
+
+    def _shares_frames(self, label: int, bodies: Ints) -> bool:
+        """Whether a time or a frame's number comes again for each of the bodies."""
+        keys = (pa.concat_arrays(self._texts[key]) for key in self._keys if key != label)
+        return any(
+            _splits_frames(bodies, arrays.encoded(key)[0])
+            or _starts_again(bodies, read_numbers(key).values)
+            for key in keys
+        )
+
+    def _is_calmer_apart(self, bodies: Ints) -> bool:
+        """Whether the pose jumps where the label changes, and is as it was when it comes back."""
+        changes = np.flatnonzero(bodies[1:] != bodies[:-1])
+        if len(changes) < _FEWEST_TURNS or not _has_histories(bodies):
+            return False
+        by_body = np.argsort(bodies, kind="stable")
+        # A body comes back where its next row is not the next row of the table.
+        leaves = np.flatnonzero((np.diff(bodies[by_body]) == 0) & (np.diff(by_body) > 1))
+        poses = reduce(Rotations.followed_by, self._poses)
+        mixed = _angles_between(poses, changes + 1, changes)
+        apart = _angles_between(poses, by_body[leaves + 1], by_body[leaves])
+        if min(len(mixed), len(apart)) < _FEWEST_TURNS:
+            return False
+        return bool(np.median(mixed) > _CALMER_BY * np.median(apart) + np.radians(1))
 
     def notes(self, are_mixed: bool) -> list[Note]:
         """A warning if a step followed the rows as one motion, and otherwise a remark."""
@@ -160,17 +197,10 @@ class BodyCheck:
         return pa.concat_arrays([as_text(cells, self._table.columns[index].kind)])
 
 
-def _is_measured(text: pa.Array) -> bool:
-    """Whether any cell is a fraction or a list, which no name of a body is."""
-    return bool(
-        arrays.matches(
-            text, r"^[\[({][-+.\d\s\[({\"']|^[-+]?[0-9]*\.[0-9]*[1-9][0-9]*(?:$|[eE,; ])"
-        ).true_count
-    )
-
-
 def _is_text(text: pa.Array) -> bool:
-    return not arrays.matches(text, r"\pL").false_count
+    """Whether each of these distinct values has a letter."""
+    cells = (cell.as_py() for cell in text)
+    return all(cell is None or any(map(str.isalpha, cell)) for cell in cells)
 
 
 def _splits_frames(bodies: Ints, frames: Ints) -> bool:
@@ -193,15 +223,7 @@ def _has_histories(bodies: Ints) -> bool:
     return bool(len(bodies) >= _ROWS_PER_BODY * (bodies.max() + 1))
 
 
-def _is_calmer_apart(bodies: Ints, quat: Floats) -> bool:
-    """Whether the pose jumps where the label changes, and is much as it was when it comes back."""
-    changes = bodies[1:] != bodies[:-1]
-    by_body = np.argsort(bodies, kind="stable")
-    # A body comes back where its next row is not the next row of the table.
-    comes_back = (np.diff(bodies[by_body]) == 0) & (np.diff(by_body) > 1)
-    mixed = quaternions.distance(quat[:, 1:], quat[:, :-1])[changes]
-    apart = quaternions.distance(quat[:, by_body[1:]], quat[:, by_body[:-1]])[comes_back]
-    mixed, apart = mixed[~np.isnan(mixed)], apart[~np.isnan(apart)]
-    if not _has_histories(bodies) or min(len(mixed), len(apart)) < _FEWEST_TURNS:
-        return False
-    return bool(np.median(mixed) > _CALMER_BY * np.median(apart) + np.radians(1))
+def _angles_between(poses: Rotations, rows: Ints, others: Ints) -> Floats:
+    """The angle from each of the `rows` to its partner among `others`, where both are tracked."""
+    angles = quaternions.distance(poses.take(rows).quat(), poses.take(others).quat())
+    return angles[~np.isnan(angles)]

@@ -45,6 +45,8 @@ class Placeholders:
         self._rows = 0
         self._recent: Floats | None = None
         self._recent_groups: Ints = np.zeros(0, np.int64)
+        self._has_identities = False
+        """Whether there is one among the recent rows."""
         self._first_rows: dict[int, int] = {}
         self._rhythms: dict[int, _Rhythm] = {}
 
@@ -54,11 +56,15 @@ class Placeholders:
         if groups is not None:
             groups = np.concatenate([self._recent_groups, groups])
             self._recent_groups = groups[-_REACH:]
-        identities = [_are_identities(recent), _are_identities(values)]
-        if any(map(np.count_nonzero, identities)):
-            self._judge(recent, values, np.concatenate(identities, axis=-1), groups)
+        identities = _are_identities(values)
+        if self._has_identities or np.count_nonzero(identities):
+            identities = np.concatenate([_are_identities(recent), identities], axis=-1)
+            self._judge(recent, values, identities, groups)
+            self._has_identities = bool(identities[:, -_REACH:].any())
         self._rows += values.shape[-1]
-        self._recent = np.concatenate([recent, values[..., -_REACH:]], axis=-1)[..., -_REACH:]
+        if values.shape[-1] < _REACH:
+            values = np.concatenate([recent, values], axis=-1)
+        self._recent = values[..., -_REACH:].copy()
 
     @property
     def has_suspects(self) -> bool:

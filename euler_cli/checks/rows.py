@@ -43,9 +43,11 @@ class RowCheck:
     def see(self, as_read: AsRead) -> None:
         self._rows += as_read.cells.rows
         if not self._moves:
-            quat = as_read.decoded.rotations.quat()
-            self._first = quat[..., :1] if self._first is None else self._first
-            self._moves = _differ(np.concatenate([self._first, quat], axis=-1))
+            poses = as_read.decoded.rotations.as_held()
+            self._first = poses[..., :1] if self._first is None else self._first
+            # The last row nearly always tells.
+            has_moved = bool(np.count_nonzero(poses[..., -1:] > self._first))
+            self._moves = has_moved or _differ(np.concatenate([self._first, poses], axis=-1))
 
     def notes(self, skipped_lines: int, is_section_named: bool) -> list[Note]:
         """The stream must have ended, as this may go back to the start of the file."""
@@ -118,9 +120,9 @@ class RowCheck:
         return False
 
 
-def _differ(quat: Floats) -> bool:
-    """Whether any track, of quaternions shaped (4, tracks, rows), has two different poses."""
-    return bool((np.fmax.reduce(quat, axis=-1) > np.fmin.reduce(quat, axis=-1)).any())
+def _differ(poses: Floats) -> bool:
+    """Whether any track, of poses shaped (..., tracks, rows), has two different ones."""
+    return bool((np.fmax.reduce(poses, axis=-1) > np.fmin.reduce(poses, axis=-1)).any())
 
 
 def _holds_quaternion(line: str) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from euler_cli.checks.as_read import AsRead
 from euler_cli.notes import Note, warning
 from euler_cli.rotation.continuity.chains import Carry, Chains
+from euler_cli.rotation.types import Floats
 from euler_cli.tracks.track import Track
 
 # Angles within these bounds may be wrapped, so their steps say nothing of whole turns.
@@ -27,16 +28,19 @@ class TurnCheck:
         self.notes: list[Note] = []
 
     def see(self, as_read: AsRead) -> None:
-        if self.notes or not self._tracks:
+        if self.notes:
             return
         cells, tracks = as_read.cells, self._tracks.values()
         angles = np.array([[cells.values(track.refs[n]) for track in tracks] for n in range(3)])
-        angles *= np.array([[1 if track.units == "deg" else 180 / np.pi] for track in tracks])
+        if any(track.units != "deg" for track in tracks):
+            angles *= np.array([[1 if track.units == "deg" else 180 / np.pi] for track in tracks])
         chains = Chains(as_read.decoded.rotations.gaps()[list(self._tracks)], as_read.groups)
         if not chains:
             return
         now, carried = chains.gather(angles), self._last_angles.recall(chains.keys)
         self._last_angles.store(chains.keys, now[:, chains.ends])
+        if not (_has_wound(now) or _has_wound(carried)):
+            return
         sizes = np.abs(chains.steps(now, carried))
         is_large = (sizes > 180 + _NEAR_DEG) & (np.abs(sizes - 360) > _NEAR_DEG)
         if not is_large.any():
@@ -55,3 +59,8 @@ class TurnCheck:
                     "there. Export more rows, or leave out --smooth if only the poses matter."
                 )
             )
+
+
+def _has_wound(angles_deg: Floats) -> bool:
+    lowest, highest = np.fmin.reduce(angles_deg, axis=None), np.fmax.reduce(angles_deg, axis=None)
+    return bool(lowest < _LOWEST_WRAPPED_DEG or highest > _HIGHEST_WRAPPED_DEG)

@@ -1,6 +1,8 @@
 """Check the values: stand-ins for a lost body, numbers of another form, and assumed units."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from euler_cli.meaning import fit
 from euler_cli.notes import Note, warning
 from euler_cli.phrases import counted, listed
 from euler_cli.rotation.algebra.quaternions import length
-from euler_cli.rotation.algebra.validation import LEAST_MARKER, is_marker, markers
+from euler_cli.rotation.algebra.validation import LEAST_MARKER, MAX_DRIFT, is_marker, markers
 from euler_cli.rotation.types import Floats
 from euler_cli.tracks.evidence import sample_of
 from euler_cli.tracks.read.decoding import Decoded
@@ -33,10 +35,9 @@ class ValueCheck:
         self._table = table
         self._tracks = tracks
         self._normalizes = options.normalize
-        self._has_matrices = any(track.kind == "matrix" for track in tracks)
         self._rows = 0
-        self._has_pose = np.zeros(len(tracks), bool)
-        self._has_invalid = np.zeros(len(tracks), bool)
+        self._may_lack_poses = True
+        self._has_pose, self._has_invalid = np.zeros((2, len(tracks)), bool)
         self._markers = 0
         self._first_marker = ""
         self._placeholders = Placeholders()
@@ -45,7 +46,6 @@ class ValueCheck:
         self._has_turned = False
         self._lone_marker = ""
         self._unjudged = [track for track in tracks if _may_be_other_form(track, options)]
-        self._columns_read = len({column for track in tracks for column in track.columns})
         self._other_forms: list[Note] = []
 
     def see(self, as_read: AsRead) -> None:
@@ -54,14 +54,12 @@ class ValueCheck:
             return
         rotations = decoded.rotations
         self._rows += cells.rows
-        if not self._has_pose.all():
-            self._has_pose |= ~rotations.gaps().all(axis=1)
-            self._has_invalid |= decoded.invalid.any(axis=1)
-        if decoded.markers.any():
+        if self._may_lack_poses:
+            self._see_gaps(decoded)
+        if np.count_nonzero(decoded.markers):
             self._see_markers(decoded, cells)
         if not self._table.facts.is_animation:
-            values = rotations.matrix() if self._has_matrices else rotations.quat()
-            self._placeholders.see(values, groups)
+            self._placeholders.see(rotations.as_held(), groups)
             self._lone_marker = self._lone_marker or self._first_lone_marker(decoded, cells)
         if self._unjudged:
             self._judge_forms(cells)
@@ -80,9 +78,26 @@ class ValueCheck:
         """The warnings that say the numbers are not what they were read as."""
         return self._other_forms[:1]
 
+    def _see_gaps(self, decoded: Decoded) -> None:
+        gaps = decoded.rotations.gaps()
+        if np.count_nonzero(gaps):
+            self._has_pose |= ~gaps.all(axis=1)
+            self._has_invalid |= decoded.invalid.any(axis=1)
+            self._may_lack_poses = not self._has_pose.all()
+        else:
+            self._has_pose[:] = True
+            self._may_lack_poses = False
+
+    @cached_property
+    def _columns_read(self) -> int:
+        return len({column for track in self._tracks for column in track.columns})
+
     def _judge_forms(self, cells: Cells) -> None:
         """Judge each track once, by the first batch in which it has two different rows."""
         for track in self._unjudged[:]:
+            if track.kind in TRIPLES and _starts_as_no_direction(cells, track):
+                self._unjudged.remove(track)
+                continue
             values = sample_of(cells, track.refs)
             values = values[:, np.isfinite(values).all(axis=0) & values.any(axis=0)]
             if values.size and (track.kind == "matrix" or (values != values[:, :1]).any()):
@@ -127,7 +142,8 @@ class ValueCheck:
             # In only some of three angles, it may be a wound angle.
             for ref in track.refs if track.kind in TRIPLES else ():
                 angles = cells.values(ref)
-                if len(rows := np.flatnonzero(np.abs(angles) >= LEAST_MARKER)):
+                if np.count_nonzero(is_large := np.abs(angles) >= LEAST_MARKER):
+                    rows = np.flatnonzero(is_large)
                     rows = rows[is_marker(angles[rows]) & ~decoded.markers[index, rows]]
                     found += [(int(row), float(angles[row])) for row in rows[:1]]
             # With --normalize, four times -1 is a quaternion of length 2.
@@ -153,9 +169,9 @@ class ValueCheck:
         return any((np.abs(cells.values(ref)[is_tracked]) > 0).any() for ref in translation)
 
     def _empty_tracks(self) -> Iterator[Note]:
-        empty = np.flatnonzero(~self._has_pose)
-        if not (self._rows and len(empty)):
+        if not (self._rows and self._may_lack_poses):
             return
+        empty = np.flatnonzero(~self._has_pose)
         is_blanked = self._has_invalid[empty].any()
         finding = (
             f"No row holds a rotation in {self._named(empty)}: "
@@ -219,6 +235,12 @@ def may_be_axis_and_angle(numbers: Floats, drift: float) -> bool:
     with np.errstate(over="ignore"):
         least = np.fmin.reduce(np.abs(length(numbers[:3]) - 1), axis=None)
     return fit.Span(0, 3, float(least)).beats(four)
+
+
+def _starts_as_no_direction(cells: Cells, track: Track) -> bool:
+    """Whether the first row, which every sample has, is of a length that no unit vector has."""
+    size = math.hypot(*(cells.values(ref)[0] for ref in track.refs))
+    return 0 < size < math.inf and abs(size - 1) > MAX_DRIFT
 
 
 def _may_be_other_form(track: Track, options: TrackOptions) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 import pyarrow as pa
 
@@ -20,7 +21,7 @@ _MULTIPLE = r"(?<![^\W_])(?<!\.)[0-9][0-9.]*[^\W\d_]+$"
 
 def is_time(column: Column) -> bool:
     """Whether a column holds times of any kind, by its name or its type."""
-    said = _name_words(column)
+    said = _name_words(column.label)
     kind = pa.null() if column.arrow_field is None else column.arrow_field.type
     is_pandas_index = column.name.startswith("__index_level_")
     is_dated = pa.types.is_timestamp(kind) or (pa.types.is_duration(kind) and is_pandas_index)
@@ -76,7 +77,7 @@ def likely_clocks(columns: Sequence[Column]) -> list[tuple[int, ...]]:
 
     def rank(clock: tuple[int, ...]) -> tuple[bool, bool, bool]:
         column = columns[clock[0] if len(clock) < 3 else clock[2]]
-        said = _name_words(column)
+        said = _name_words(column.label)
         is_plain = said <= vocabulary.TIME | vocabulary.SHORT_TIME | _UNIT_WORDS
         # A ROS header's stamp is often left at zero, unlike the time of recording.
         return not is_plain, "stamp" in said and "time" not in said, stated_unit(column) is None
@@ -122,8 +123,9 @@ def stated_unit(column: Column) -> Fraction | None:
     return next(filter(None, map(parse_time_unit, spellings)), None)
 
 
-def _name_words(column: Column) -> frozenset[str]:
-    return words(re.sub(_MULTIPLE, "", split_unit(column.label)[0]))
+@lru_cache(maxsize=4096)
+def _name_words(label: str) -> frozenset[str]:
+    return words(re.sub(_MULTIPLE, "", split_unit(label)[0]))
 
 
 def _stem_and_unit(column: Column) -> tuple[list[str], Fraction | None]:

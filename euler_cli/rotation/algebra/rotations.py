@@ -54,6 +54,10 @@ class Rotations:
     def matrix(self) -> Floats:
         return quaternions.to_matrix(self._values) if self._is_quat else self._values
 
+    def as_held(self) -> Floats:
+        """The quaternions or the matrices, whichever takes no work."""
+        return self._values
+
     def gaps(self) -> Bools:
         missing: Bools = np.isnan(self._values[0] if self._is_quat else self._values[0, 0])
         return missing
