@@ -7,10 +7,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
-import click
-
-from euler_cli.cli.group import euler
-from euler_cli.cli.terminal import say
 from euler_cli.errors import explained
 from euler_cli.process_settings import tune_process
 
@@ -43,6 +39,12 @@ def run() -> NoReturn:
 
 
 def main(arguments: Sequence[str]) -> int:
+    # These load only once the process is tuned, which spares them many vain garbage collections.
+    import click
+
+    from euler_cli.cli.group import euler
+    from euler_cli.cli.terminal import say
+
     # No option of `euler` itself takes a value, so the first plain word is the command.
     command = next((word for word in arguments if not word.startswith("-")), "")
     # As with diff, 1 is the answer "they differ", so trouble must be 2.

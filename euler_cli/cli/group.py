@@ -1,17 +1,32 @@
 """`euler` itself."""
 
+from collections.abc import Iterator, Mapping
+from importlib import import_module
 from itertools import takewhile
 
 import click
 
 from euler_cli import __version__
-from euler_cli.cli.compare import compare
-from euler_cli.cli.convert import convert
-from euler_cli.cli.inspect import inspect
-from euler_cli.cli.listing import listing
 from euler_cli.cli.mistakes import no_such_command
-from euler_cli.cli.plot import plot
-from euler_cli.cli.stats import stats
+
+# Each command's module, whose function has the same name.
+_MODULES = {name: name for name in ("convert", "inspect", "plot", "stats", "compare")}
+_MODULES["list"] = "listing"
+
+
+class _Commands(Mapping[str, click.Command]):
+    """Loads a command when it is asked for, so that a run builds only its own options."""
+
+    def __getitem__(self, name: str) -> click.Command:
+        module = _MODULES[name]
+        command: click.Command = getattr(import_module(f"{__package__}.{module}"), module)
+        return command
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_MODULES)
+
+    def __len__(self) -> int:
+        return len(_MODULES)
 
 
 class _Group(click.Group):
@@ -31,7 +46,7 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[convert, inspect, plot, stats, compare, listing],
+    commands=_Commands(),
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="euler", message="%(prog)s %(version)s")

@@ -14,7 +14,6 @@ from euler_cli.cells.facts import Facts
 from euler_cli.cells.table import ReadOptions, Table
 from euler_cli.errors import EulerError, reason
 from euler_cli.formats.columnar import files, metadata, parquet_types
-from euler_cli.formats.columnar.bodies import with_bodies_spread
 from euler_cli.formats.columnar.contents import Contents, without_views
 from euler_cli.formats.columnar.pandas_metadata import as_pandas_wrote_it
 from euler_cli.formats.columnar.parquet_types import with_intervals
@@ -60,7 +59,12 @@ class TypedTable(Table):
         """`batches` may be read more than once, so an iterator is first made a list."""
         if not isinstance(batches, Contents):
             batches = Contents.of(schema, list(batches).copy)
-        self._contents = with_bodies_spread(without_views(batches), source.name)
+        self._contents = without_views(batches)
+        if any(map(arrays.is_list, self._contents.schema.types)):
+            # Most tables have no lists, and start sooner without this.
+            from euler_cli.formats.columnar.bodies import with_bodies_spread
+
+            self._contents = with_bodies_spread(self._contents, source.name)
         self._rows = rows
         leaves = _all_leaves(self._contents.schema)
         limits.check_columns(len(leaves), source.name)
