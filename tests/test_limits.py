@@ -66,6 +66,8 @@ def test_a_workbook_that_unpacks_too_far():
     ):
         for _ in range(limits.WORKBOOK_BYTES // limits.MIB + 1):
             member.write(bytes(limits.MIB))
+    with zipfile.ZipFile("take.xlsx", "a") as archive:
+        archive.writestr("xl/workbook.xml", "<workbook/>")
     assert capped("take.xlsx").refused("MiB unpacked")
 
 

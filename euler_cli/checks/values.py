@@ -114,7 +114,8 @@ class ValueCheck:
         # A vector such as 0, 0, 1 is a likely axis only if there is a number for its angle.
         has_spare = track.refs[0].size == 4 or len(self._table.columns) > self._columns_read
         may_be_whole = track.kind == "rotvec" and has_spare
-        if track.kind in TRIPLES and fit.are_directions(values, may_be_whole):
+        may_be_axis = track.kind == "rotvec" or (track.kind == "euler" and has_spare)
+        if may_be_axis and fit.are_directions(values, may_be_whole):
             return warning(
                 f"The three numbers in {where} have length 1 in every row, as an axis has. If its "
                 "angle stands beside it, give --from axis-angle."

@@ -1,6 +1,7 @@
 """An opened input with its tracks found: the one way that every command reads."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import fields, replace
 from typing import TypeVar
 
 from euler_cli.cells.cells import PendingCells, Request
@@ -92,7 +93,14 @@ class Recording:
 
     def adopt(self, options: Options) -> None:
         """Go on with options that read the same tracks. The stream must not have started."""
-        self.options = self.context.options = options
+        # The steps may have other options already, as where a column has moved in a merge.
+        changes = {
+            field.name: getattr(options, field.name)
+            for field in fields(options)
+            if getattr(options, field.name) != getattr(self.options, field.name)
+        }
+        self.options = options
+        self.context.options = replace(self.context.options, **changes)
 
     def workers(self, threads: int | None = None) -> Workers:
         count = 1 if self.table.is_small() else threads or usable_cores()

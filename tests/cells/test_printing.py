@@ -59,6 +59,6 @@ def test_excel_shows_formulas_as_text(convert):
     assert convert(text, "--excel", "-o", "out.json").refused("--excel", code=2)
 
 
-@pytest.mark.parametrize("name", ["out.xlsx", "out.c3d"])
+@pytest.mark.parametrize("name", ["out.xls", "out.c3d"])
 def test_an_extension_that_cannot_be_written(convert, name):
     assert convert("qw,qx,qy,qz\n", "-o", name).refused("--output-format", code=2)

@@ -12,7 +12,7 @@ import pytest
 from euler_cli.errors import UsageError
 from euler_cli.jobs import planning, processes, running
 from euler_cli.jobs.job import Job
-from euler_cli.jobs.search import Search
+from euler_cli.jobs.search import FileSearch
 from euler_cli.options.options import Options
 from tests.jobs.folders import tree, write
 from tests.support import POSES, about, quat_csv
@@ -34,7 +34,7 @@ def lab():
 
 
 def found(inputs="lab", **globs):
-    return {Path(take.name).as_posix() for take in Search([inputs], "out", **globs).takes}
+    return {Path(take.name).as_posix() for take in FileSearch([inputs], "out", **globs).takes}
 
 
 def test_globs_widen_and_narrow_the_search(lab):
@@ -52,7 +52,7 @@ def test_a_bag_folder_is_one_take(lab):
     assert found(include=["run*"], exclude=["*.db3"]) == lab
     assert {name for name in found("lab/**") if "run" in name} == {"run.1"}
     for name in ("lab/run.1", "lab/run.1/", "lab/run*"):
-        jobs = planning.plan_jobs(Search([name], "out").takes, "out", Options())
+        jobs = planning.plan_jobs(FileSearch([name], "out").takes, "out", Options())
         assert [(job.source, job.output) for job in jobs] == [("lab/run.1", "out/run.1.csv")]
 
 
@@ -113,7 +113,7 @@ def test_macos_takes_two_spellings_of_an_accent_for_one_name(monkeypatch):
     write("two/e\u0301.csv", TAKE)
     monkeypatch.setattr(planning, "sys", SimpleNamespace(platform="darwin"))
     with pytest.raises(UsageError, match="would both be written"):
-        planning.plan_jobs(Search(["one", "two"], "out").takes, "out", Options())
+        planning.plan_jobs(FileSearch(["one", "two"], "out").takes, "out", Options())
 
 
 def test_windows_gets_no_more_processes_than_it_can_wait_for(monkeypatch):

@@ -44,9 +44,10 @@ def part_options(options: Options) -> Options:
 
 def gather_files(source: FileSetSource, options: Options, open_part: OpenPart) -> Gathered:
     options = part_options(options)
-    if options not in source.parts_read:
-        source.parts_read[options] = _Gatherer(source, options, open_part).gathered()
-    found: Gathered = source.parts_read[options]
+    key = tuple(getattr(options, name) for name in _OF_READING)
+    if key not in source.parts_read:
+        source.parts_read[key] = _Gatherer(source, options, open_part).gathered()
+    found: Gathered = source.parts_read[key]
     return found
 
 
