@@ -101,7 +101,10 @@ def left_out(recording: Recording, name: str) -> list[Note]:
     names = [column.name for index, column in columns if index not in used and not column.hidden]
     if not names:
         return []
-    return [Note(f"Left out {listed(names, 6)}, as the .{name} file has no place for them.")]
+    holds, options = FORMATS[name].holds, recording.options
+    has_room = not options.wants_positions and options.to not in holds.bare_forms
+    cure = " --positions writes a position." if has_room and _has_positions(recording) else ""
+    return [Note(f"Left out {listed(names, 6)}, as the .{name} file holds no other columns.{cure}")]
 
 
 def _in_one_form(recording: Recording, name: str) -> Options:

@@ -121,7 +121,10 @@ def test_a_rounded_frame_time_stands_for_its_rate(printed, seconds):
     assert unrounded_interval(Decimal(printed)) == pytest.approx(seconds, rel=1e-12)
 
 
-@pytest.mark.parametrize(("frame_time", "rows"), [("0.0333333", 101), ("0.0333000", 100)])
+@pytest.mark.parametrize(
+    ("frame_time", "rows"),
+    [("0.0333333", 101), ("0.03333", 101), ("0.03334", 101), ("0.0333000", 100)],
+)
 def test_a_second_of_bvh_keeps_its_last_frame(convert, frame_time, rows):
     text = (
         "HIERARCHY\nROOT Hips\n{\nOFFSET 0 0 0\nCHANNELS 3 Zrotation Xrotation Yrotation\n"

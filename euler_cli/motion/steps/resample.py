@@ -72,6 +72,7 @@ class Resample(HistoryStep):
     def run(self, batches: Iterator[Batch]) -> Iterator[Batch]:
         overlap, aliasing = Overlap(), Aliasing(self._rate)
         is_filtered = (self.options.lowpass or np.inf) <= self._rate / 2
+        batch = None
         for batch in batches:
             batch = batch._replace(rotations=Rotations(batch.rotations.quat()))
             window = overlap.window(batch)
@@ -81,7 +82,25 @@ class Resample(HistoryStep):
             self._tracked_in += (~batch.rotations.gaps()).sum(axis=1)
             if not is_filtered:
                 aliasing.see(batch)
+        if batch is not None:
+            yield from self._last_frame(batch)
         self.context.notes += [*self._notes(), *aliasing.notes()]
+
+    def _last_frame(self, batch: Batch) -> Iterator[Batch]:
+        """An animation's last row, if only a rounded frame time puts it before the next new one."""
+        facts = self.context.table.facts
+        if not (facts.is_animation and facts.rate) or batch.groups is not None or not batch.rows:
+            return
+        assert batch.times is not None
+        due_s = self._rows_out / self._rate
+        time_s = self._first_times.recall(np.zeros(1, np.int64))[0] + due_s
+        is_on_frame = abs((self._rows_in - 1) / facts.rate - due_s) <= self._slack_s
+        if is_on_frame and time_s[0] - batch.times[-1] < 1 / facts.rate:
+            last = batch.take(np.array([batch.rows - 1]))
+            self._rows_out += 1
+            self._tracked_out += ~last.rotations.gaps()[:, 0]
+            cells = with_times(last.cells, time_s, self._clock, self._rate)
+            yield last._replace(cells=cells, times=time_s)
 
     def _new_rows(self, window: Window) -> Iterator[Batch]:
         times, steps = checked_times(window, self.context, "--resample")
