@@ -46,12 +46,15 @@ class Support(IntEnum):
     """How well the values bear out that they are rotations."""
 
     REFUTED = 0
+    """Too many rows are no rotations."""
     UNTESTED = 1
     """They are all gaps, or they are triples, which any three numbers are."""
     CONSTANT = 2
+    """They are rotations that never change, or only zeros and ones."""
     NAMED = 3
     """They were not looked at, but their names are those of a rotation."""
     MOVING = 4
+    """They are rotations that change from row to row."""
 
 
 class Span(NamedTuple):
@@ -170,9 +173,10 @@ def are_one_large_number(quaternions: Floats) -> bool:
 
     Normalised, they would be the same pose whatever the other three were.
     """
+    filled = quaternions[:, np.nan_to_num(quaternions).any(axis=0)]
     with np.errstate(all="ignore"):
-        lengths = length(quaternions[:, np.nan_to_num(quaternions).any(axis=0)])
-        shares = np.abs(quaternions).max(axis=0)[np.nan_to_num(quaternions).any(axis=0)] / lengths
+        lengths = length(filled)
+        shares = np.abs(filled).max(axis=0) / lengths
         is_usual = are_unit(lengths[None, :, None] / _USUAL_SCALES).any(axis=1)
     return bool(len(lengths) and (shares > 1 - _ROUNDING).all() and not is_usual.all())
 

@@ -37,6 +37,7 @@ AEROSPACE = (Order("xyz", intrinsic=False), Order("zyx", intrinsic=True))
 
 @lru_cache(maxsize=4096)
 def words(text: str) -> frozenset[str]:
+    """The words and numbers of a name, in lower case: LeftHand_q0 has left, hand, q and 0."""
     return frozenset(token.lower() for token in TOKEN.findall(text))
 
 
@@ -110,10 +111,8 @@ def names_measurement(label: str, unit: str) -> bool:
 def rotation_sizes(name: str) -> frozenset[int]:
     """How many numbers a rotation under this key may have. Empty if it names no rotation."""
     said = words(name)
-    if said & (vocabulary.ROTATION | vocabulary.ROTVEC | {"euler", "rpy"}) or said >= {
-        "axis",
-        "angle",
-    }:
+    is_axis_angle = said >= {"axis", "angle"}
+    if is_axis_angle or said & (vocabulary.ROTATION | vocabulary.ROTVEC | {"euler", "rpy"}):
         return _POSE_SIZES | {3}
     poses = vocabulary.ANY_ROTATION | (vocabulary.MATRIX - {"mat", "matrix"}) | {"q", "r"}
     if said & poses or any(word.startswith(("quat", "orient", "transform")) for word in said):

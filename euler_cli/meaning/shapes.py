@@ -132,6 +132,7 @@ def packed_readings(shape: tuple[int, ...], form: Form, is_matlab: bool) -> Iter
 
 
 def long_axes(shape: tuple[int, ...]) -> list[int]:
+    """Those with more than one place."""
     return [axis for axis, size in enumerate(shape) if size > 1]
 
 

@@ -26,11 +26,15 @@ _NUMBERED_AXIS = re.compile(r"(?i)(?<=r)([xyz])[12]?$")
 
 
 class Member(NamedTuple):
+    """A column, and the component that its name gives it."""
+
     label: str
     column: int
 
 
 class Group(NamedTuple):
+    """Columns whose names share the text `before` and `after` their component."""
+
     before: str
     after: str
     members: list[Member]
