@@ -21,6 +21,8 @@ from euler_cli.tracks.wording import column_list
 _BLANK = "--on-invalid gap to blank such rows"
 # Among good rows, a quaternion further than this factor from unit length is not merely scaled.
 _MOST_STRAY_SCALE = 4
+# A table of a time and a quaternion has no room for a rotation elsewhere.
+_POSE_COLUMNS = 5
 
 
 def fault_error(
@@ -62,7 +64,8 @@ def fault_error(
         ]
         hints = [Hint(offer.options, EulerError(f"{finding}.", offer.words)) for offer in offers]
     if fault in (Fault.LENGTH, Fault.SKEWED) and _is_mendable(cells, track, raw, has_valid_rows):
-        other_place = "" if has_valid_rows else ", or --columns if the rotations are elsewhere"
+        is_sure = has_valid_rows or (track.is_lettered and len(table.columns) <= _POSE_COLUMNS)
+        other_place = "" if is_sure else ", or --columns if the rotations are elsewhere"
         repair = error(finding, f"Use --normalize for scaled data{other_place}", "normalize")
         hints.append(Hint({"normalize": True}, repair))
     if fault is Fault.MIRROR and _is_mirror(raw):
