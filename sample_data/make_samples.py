@@ -1,4 +1,4 @@
-"""Write the sample files. Needs SciPy, so that they owe nothing to the code they demonstrate."""
+"""Write the sample files. SciPy and rosbags make them, so they owe nothing to euler's code."""
 
 import csv
 import json
@@ -10,6 +10,8 @@ import numpy as np
 import pyarrow.csv
 import pyarrow.parquet
 from numpy.typing import NDArray
+from rosbags.rosbag1 import Writer
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from scipy.spatial.transform import Rotation
 
 FOLDER = Path(__file__).parent
@@ -283,6 +285,82 @@ def write_glb(name: str, document: dict[str, object], arrays: Sequence[Floats]) 
     (FOLDER / name).write_bytes(struct.pack("<4sII", b"glTF", 2, 12 + len(chunks)) + chunks)
 
 
+FLIGHT_START_S = 1_700_000_000
+FLIGHT_SECONDS = 12
+
+
+def flight(time: Floats) -> tuple[Rotation, Floats]:
+    """A drone's attitude and position in metres, in a room with z up. It flies a wide curve."""
+    yaw = 30 + 20 * time + 25 * np.sin(0.8 * time)
+    angles = np.c_[15 * np.sin(1.3 * time), 10 * np.sin(0.9 * time) * np.cos(0.4 * time), yaw]
+    places = np.c_[2 * np.sin(0.35 * time), 2 - 2 * np.cos(0.35 * time), 1 + 0.2 * np.sin(time)]
+    return Rotation.from_euler("xyz", angles, degrees=True), places
+
+
+def ground_truth() -> None:
+    """The flight as motion capture saw it, at 25 Hz, in the TUM format."""
+    time = np.arange(25 * FLIGHT_SECONDS + 1) / 25
+    attitude, places = flight(time)
+    rows = np.c_[FLIGHT_START_S + time, places, attitude.as_quat()]
+    lines = ["# timestamp tx ty tz qx qy qz qw", *(" ".join(cells(row)) for row in rows)]
+    (FOLDER / "ground_truth.txt").write_text("\n".join(lines) + "\n", newline="\n")
+
+
+def drone() -> None:
+    """The drone's own estimate at 10 Hz, as a ROS 1 bag with /odom and /tf.
+
+    Its world is turned by 30° from the room's, and its heading drifts by 0.25° a second.
+    Its camera tilts down as it flies.
+    """
+    time = np.arange(10 * FLIGHT_SECONDS) / 10
+    attitude, places = flight(time)
+    world = Rotation.from_euler("z", 0.25 * time[:, None] - 30, degrees=True)
+    quats, places = noisy(world * attitude, 7, 0.1).as_quat().round(6), world.apply(places).round(4)
+    tilts = Rotation.from_euler("y", 4 * time[:, None], degrees=True).as_quat().round(6)
+
+    store = get_typestore(Stores.ROS1_NOETIC)
+    tf_type, odom_type = "tf2_msgs/msg/TFMessage", "nav_msgs/msg/Odometry"
+    store.register(get_types_from_msg("geometry_msgs/TransformStamped[] transforms", tf_type))
+
+    def geometry(name: str, *fields: object) -> object:
+        return store.types[f"geometry_msgs/msg/{name}"](*fields)
+
+    def header(stamp_ns: int, frame: str) -> object:
+        stamp = store.types["builtin_interfaces/msg/Time"](*divmod(stamp_ns, 10**9))
+        return store.types["std_msgs/msg/Header"](0, stamp, frame)
+
+    def link(stamp_ns: int, parent: str, child: str, place: Floats, quat: Floats) -> object:
+        pose = geometry("Transform", geometry("Vector3", *place), geometry("Quaternion", *quat))
+        return geometry("TransformStamped", header(stamp_ns, parent), child, pose)
+
+    def odometry(stamp_ns: int, place: Floats, quat: Floats) -> object:
+        pose = geometry("Pose", geometry("Point", *place), geometry("Quaternion", *quat))
+        zero, covariance = geometry("Vector3", 0, 0, 0), np.zeros(36)
+        return store.types[odom_type](
+            header(stamp_ns, "odom"),
+            "base_link",
+            geometry("PoseWithCovariance", pose, covariance),
+            geometry("TwistWithCovariance", geometry("Twist", zero, zero), covariance),
+        )
+
+    path = FOLDER / "drone.bag"
+    path.unlink(missing_ok=True)
+    bag = Writer(path)
+    bag.set_compression(Writer.CompressionFormat.BZ2)
+    with bag:
+        odom = bag.add_connection("/odom", odom_type, typestore=store)
+        tf = bag.add_connection("/tf", tf_type, typestore=store)
+        for seconds, place, quat, tilt in zip(time, places, quats, tilts, strict=True):
+            stamp_ns = FLIGHT_START_S * 10**9 + round(seconds * 10**9)
+            links = [
+                link(stamp_ns, "odom", "base_link", place, quat),
+                link(stamp_ns, "base_link", "camera_link", np.array([0.1, 0, 0]), tilt),
+            ]
+            estimate, tree = odometry(stamp_ns, place, quat), store.types[tf_type](links)
+            bag.write(odom, stamp_ns, store.serialize_ros1(estimate, odom_type))
+            bag.write(tf, stamp_ns, store.serialize_ros1(tree, tf_type))
+
+
 SKELETON = """HIERARCHY
 ROOT Hips
 {{
@@ -311,3 +389,5 @@ Frame Time: {step:.7f}
 if __name__ == "__main__":
     for make in (tumble, glitch, leg, sensors, imu, optical, near_lock, cartwheel, wave):
         make()
+    ground_truth()
+    drone()
