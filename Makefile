@@ -44,11 +44,11 @@ bench: $(VENV)/has-bench
 quality: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks.quality
 
-docs: $(VENV)/has-plot
+docs: $(VENV)/has-all
 	$(BIN)/python docs/generate.py
-	cd sample_data && $(abspath $(BIN))/euler plot glitch.csv --smooth --despike 15 --fill-gaps 15 -o ../docs/glitch.png
+	$(BIN)/python docs/draw.py
 
-samples: $(VENV)/has-filter
+samples: $(VENV)/has-all
 	$(BIN)/python sample_data/make_samples.py
 
 $(VENV)/has-%: pyproject.toml

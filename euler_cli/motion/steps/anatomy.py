@@ -56,7 +56,7 @@ class IntoIsbAxes(Step):
         options = self.options
         forward, up = map(axis_name, self._axes[:2])
         if options.forward or options.zero_heading:
-            whose = "" if options.calibrate else "each segment's own "
+            whose = "the world's " if options.calibrate else "each segment's own "
             return Note(f"--isb takes {whose}{forward} for forwards and {up} for up.")
         return warning(
             f"Nothing says which way the subject faces, so --isb took {forward} for forwards. For "

@@ -6,6 +6,7 @@ from euler_cli.notes import Note, warning
 from euler_cli.phrases import listed
 from euler_cli.report.compare.comparison import Comparison, Method, Pair
 
+_ROUNDING_DEG = 0.01
 _LOWER_THAN_EVO = Note(
     "These errors are lower than evo's would be, as --align fits more: it fits the rotations "
     "themselves, with a turn of the body as well as of the world."
@@ -21,13 +22,16 @@ def of_alignment(result: Comparison) -> Iterator[Note]:
             f"The motion{of_tracks(loose)} is about one axis at most, so it cannot fix both turns: "
             "others fit it as well as those shown. Record turns about a second axis."
         )
-    if turning := [pair for pair in result.beyond if pair.drift.heading_deg]:
+    # A drift matters within the tolerance too, as aligning hides half of it.
+    least_deg = min(result.method.tolerance_deg, _ROUNDING_DEG)
+    imperfect = [pair for pair in result.pairs if (pair.errors.largest_deg or 0) > least_deg]
+    if turning := [pair for pair in imperfect if pair.drift.heading_deg]:
         degrees = max((pair.drift.heading_deg or 0 for pair in turning), key=abs)
         yield Note(
             f"The error{of_tracks(turning)} grows with time, as from a drifting heading: B turns "
             f"{_amount(degrees, len(turning))}° from A between the first row and the last."
         )
-    if slipping := [pair for pair in result.beyond if pair.drift.clock]:
+    if slipping := [pair for pair in imperfect if pair.drift.clock]:
         gain = max((pair.drift.clock or 0 for pair in slipping), key=abs)
         yield Note(
             f"The error{of_tracks(slipping)} grows with time, as from a drifting clock: B's "
