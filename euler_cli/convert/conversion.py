@@ -295,4 +295,4 @@ class Conversion:
 
 def _as_judged(given: Options, fitted: Options) -> Options:
     """The user's own options, which alone can be idle, for the form that the format chose."""
-    return given if given.to == "same" else replace(given, to=fitted.to)
+    return given if given.to in ("same", fitted.to) else replace(given, to=fitted.to)

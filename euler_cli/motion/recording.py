@@ -93,6 +93,8 @@ class Recording:
 
     def adopt(self, options: Options) -> None:
         """Go on with options that read the same tracks. The stream must not have started."""
+        if options is self.options:
+            return
         # The steps may have other options already, as where a column has moved in a merge.
         changes = {
             field.name: getattr(options, field.name)
