@@ -1,17 +1,21 @@
 """Fit a conversion to what its output format holds: refuse, or leave out and say so."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from euler_cli.convert.bvh_output import check_bvh_options
 from euler_cli.errors import EulerError, UsageError
 from euler_cli.formats.catalog import FORMATS, Need
-from euler_cli.motion.recording import Recording
 from euler_cli.notes import Note
 from euler_cli.options.options import Options
 from euler_cli.options.values import ForTracks
 from euler_cli.phrases import NO_NAME, counted, listed
 from euler_cli.rotation.orders import QUAT_ORDERS
-from euler_cli.tracks.track import Track
+
+# The process that hands out many takes checks its options here, and must start without NumPy.
+if TYPE_CHECKING:
+    from euler_cli.motion.recording import Recording
+    from euler_cli.tracks.track import Track
 
 _DEFAULTS = Options()
 
@@ -63,7 +67,7 @@ def check_options(name: str, options: Options) -> None:
             )
 
 
-def fit(recording: Recording, name: str, as_input: bool) -> None:
+def fit(recording: "Recording", name: str, as_input: bool) -> None:
     """Give the recording the options that the format implies, or refuse it."""
     options, holds = recording.options, FORMATS[name].holds
     check_same(options)
@@ -90,7 +94,7 @@ def fit(recording: Recording, name: str, as_input: bool) -> None:
     recording.adopt(options)
 
 
-def left_out(recording: Recording, name: str) -> list[Note]:
+def left_out(recording: "Recording", name: str) -> list[Note]:
     """Names the input's columns that a format without other columns drops."""
     context = recording.context
     used = {index for track in recording.tracks for index in track.columns}
@@ -107,7 +111,7 @@ def left_out(recording: Recording, name: str) -> list[Note]:
     return [Note(f"Left out {listed(names, 6)}, as the .{name} file holds no other columns.{cure}")]
 
 
-def _in_one_form(recording: Recording, name: str) -> Options:
+def _in_one_form(recording: "Recording", name: str) -> Options:
     """--to same for a format that has one form for all tracks: the options that ask for it."""
     options, selection = recording.options, recording.selection
     tracks = [selection.read[index] for index in selection.written]
@@ -128,12 +132,12 @@ def _in_one_form(recording: Recording, name: str) -> Options:
     )
 
 
-def _quat_order(track: Track) -> str:
+def _quat_order(track: "Track") -> str:
     in_file = "".join(letter for _, letter in sorted(zip(track.refs, "wxyz", strict=False)))
     return in_file if track.kind == "quat" and in_file in QUAT_ORDERS else _DEFAULTS.to_quat_order
 
 
-def _check_tracks_and_clock(recording: Recording, name: str) -> None:
+def _check_tracks_and_clock(recording: "Recording", name: str) -> None:
     holds, names = FORMATS[name].holds, recording.selection.names
     if holds.one_track and len(names) > 1:
         raise EulerError(
@@ -146,7 +150,7 @@ def _check_tracks_and_clock(recording: Recording, name: str) -> None:
         recording.context.notes.append(recording.clock.note())
 
 
-def _check_positions(recording: Recording, name: str) -> None:
+def _check_positions(recording: "Recording", name: str) -> None:
     try:
         recording.context.find_positions()
     except EulerError as error:
@@ -158,7 +162,7 @@ def _check_positions(recording: Recording, name: str) -> None:
         ) from error
 
 
-def _has_positions(recording: Recording) -> bool:
+def _has_positions(recording: "Recording") -> bool:
     """Whether --positions would find them. If not, other columns pass through, with a note."""
     try:
         recording.context.find_positions()

@@ -1,24 +1,27 @@
 """Choose the output's format, and refuse what it cannot hold."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from euler_cli.convert.bvh_output import check_bvh_options
 from euler_cli.convert.fitting import check_options, check_same
 from euler_cli.errors import UsageError
 from euler_cli.formats.catalog import FORMATS, WRITABLE, load, output_by_extension
-from euler_cli.formats.writer import Writer
-from euler_cli.motion.recording import Recording
 from euler_cli.notes import Note, warning
 from euler_cli.options.options import Options
 from euler_cli.phrases import printable
 from euler_cli.streams.paths import split_name
+
+# The process that hands out many takes checks its options here, and must start without NumPy.
+if TYPE_CHECKING:
+    from euler_cli.formats.writer import Writer
+    from euler_cli.motion.recording import Recording
 
 _DELIMITERS = {"csv": ",", "tsv": "\t"}
 
 
 class Target(NamedTuple):
     name: str
-    writer: type[Writer]
+    writer: "type[Writer]"
     as_input: bool = False
     """It has the input's own layout."""
     notes: tuple[Note, ...] = ()
@@ -48,7 +51,7 @@ def final_format(named: str | None, input_format: str, options: Options) -> str:
     )
 
 
-def target_for(recording: Recording, named: str | None, output: str, keeps_form: bool) -> Target:
+def target_for(recording: "Recording", named: str | None, output: str, keeps_form: bool) -> Target:
     """`keeps_form` says that the output has the input's name, so JSON Lines stay so."""
     table, options = recording.table, recording.options
     is_same = options.to == "same" and not options.excel
@@ -68,7 +71,7 @@ def target_for(recording: Recording, named: str | None, output: str, keeps_form:
     return Target(name, load(str(FORMATS[name].writer)), notes=notes)
 
 
-def _layout_lost(recording: Recording, name: str) -> Note:
+def _layout_lost(recording: "Recording", name: str) -> Note:
     if name == "xlsx":
         return Note("The workbook has this table alone, without other sheets, formulas or styles.")
     why = "" if recording.keeps_rows else " with other rows"
@@ -78,7 +81,7 @@ def _layout_lost(recording: Recording, name: str) -> Note:
     )
 
 
-def _own_target(recording: Recording, named: str | None, output: str) -> Target | None:
+def _own_target(recording: "Recording", named: str | None, output: str) -> Target | None:
     """The input's own format and layout, if that can be written and no other is asked for."""
     table, options = recording.table, recording.options
     is_opensim = table.facts.dialect.startswith("OpenSim")
@@ -103,7 +106,7 @@ def _own_target(recording: Recording, named: str | None, output: str) -> Target 
     return None
 
 
-def _sections_lost(recording: Recording) -> Note:
+def _sections_lost(recording: "Recording") -> Note:
     section = printable(str(recording.table.section))
     finding = f"The new file has the section {section} alone, and none of the others."
     if recording.options.section is not None:

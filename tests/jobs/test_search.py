@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import subprocess
 import sys
 from contextlib import nullcontext
 from pathlib import Path
@@ -128,3 +129,8 @@ def test_strict_fails_only_the_takes_with_a_warning(euler):
     write("lab/doubt.csv", IN_DOUBT)
     run = euler("convert", "lab", "--out-dir", "out", "--jobs", 1, "--strict", "-q")
     assert run.refused("lab/doubt.csv", "not UTF-8") and tree("out").keys() == {"clean.csv"}
+
+
+def test_the_process_that_hands_out_takes_loads_no_numpy():
+    code = "import sys, euler_cli.cli.many_files; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
